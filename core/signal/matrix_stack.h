@@ -1,0 +1,48 @@
+#ifndef PRECODER_CORE_SIGNAL_MATRIX_STACK_H_
+#define PRECODER_CORE_SIGNAL_MATRIX_STACK_H_
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "core/signal/matrix.h"
+
+namespace precoder {
+
+// Matrices of one shape in one row-major array, (count, rows, cols): a band's channels, its taps
+// or its precoders.
+class MatrixStack {
+ public:
+  using RowMajor = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+  MatrixStack() = default;
+  // All zeros.
+  MatrixStack(int count, int rows, int cols)
+      : count_(count), rows_(rows), cols_(cols), entries_(Offset(count)) {}
+
+  int count() const { return count_; }
+  int rows() const { return rows_; }
+  int cols() const { return cols_; }
+
+  Eigen::Map<RowMajor> operator[](int index) {
+    return {entries_.data() + Offset(index), rows_, cols_};
+  }
+  Eigen::Map<const RowMajor> operator[](int index) const {
+    return {entries_.data() + Offset(index), rows_, cols_};
+  }
+
+  std::span<Complex> entries() { return entries_; }
+  std::span<const Complex> entries() const { return entries_; }
+
+ private:
+  size_t Offset(int index) const { return static_cast<size_t>(index) * rows_ * cols_; }
+
+  int count_ = 0;
+  int rows_ = 0;
+  int cols_ = 0;
+  std::vector<Complex> entries_;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_SIGNAL_MATRIX_STACK_H_

@@ -1,0 +1,41 @@
+#ifndef PRECODER_CORE_SIGNAL_RANDOM_H_
+#define PRECODER_CORE_SIGNAL_RANDOM_H_
+
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+#include <random>
+
+#include "core/signal/matrix.h"
+
+namespace precoder {
+
+// Seeded draws that are the same with every standard library, which fixes its engines' output but
+// not its distributions'.
+class Random {
+ public:
+  explicit Random(uint64_t seed) : engine_(seed) {}
+
+  // Uniform on (0, 1).
+  double Uniform() { return (static_cast<double>(engine_() >> 12) + 0.5) * 0x1p-52; }
+
+  // CN(0, 1).
+  Complex Gaussian() {
+    const double radius = std::sqrt(-std::log(Uniform()));
+    return std::polar(radius, 2 * std::numbers::pi * Uniform());
+  }
+
+  // Independent CN(0, 1) entries.
+  Matrix Gaussian(int rows, int cols) {
+    Matrix draws(rows, cols);
+    for (Complex& entry : draws.reshaped()) entry = Gaussian();
+    return draws;
+  }
+
+ private:
+  std::mt19937_64 engine_;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_SIGNAL_RANDOM_H_

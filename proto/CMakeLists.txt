@@ -1,0 +1,13 @@
+set(contract array design information link service)
+list(TRANSFORM contract REPLACE "(.+)" "precoder/v1/\\1.proto")
+
+add_library(precoder_proto STATIC ${contract})
+add_library(precoder::proto ALIAS precoder_proto)
+target_link_libraries(precoder_proto PUBLIC gRPC::grpc++ protobuf::libprotobuf)
+target_include_directories(precoder_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+
+protobuf_generate(TARGET precoder_proto LANGUAGE cpp)
+protobuf_generate(TARGET precoder_proto LANGUAGE grpc
+  PROTOS precoder/v1/service.proto
+  GENERATE_EXTENSIONS .grpc.pb.h .grpc.pb.cc
+  PLUGIN "protoc-gen-grpc=\$<TARGET_FILE:gRPC::grpc_cpp_plugin>")
