@@ -30,7 +30,9 @@ add_library(precoder_options INTERFACE)
 target_include_directories(precoder_options INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(precoder_options INTERFACE
   -Wall -Wextra -Wshadow -Wno-sign-compare -Wno-missing-field-initializers
-  $<$<BOOL:${PRECODER_WERROR}>:-Werror>)
+  $<$<BOOL:${PRECODER_WERROR}>:-Werror>
+  # Entries are checked to be finite at the edge, so complex products need no NaN recovery.
+  $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 # precoder_library(name SOURCES ... PUBLIC ... PRIVATE ...) defines precoder::name.
 function(precoder_library name)

@@ -8,6 +8,5 @@ target_include_directories(precoder_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_D
 
 protobuf_generate(TARGET precoder_proto LANGUAGE cpp)
 protobuf_generate(TARGET precoder_proto LANGUAGE grpc
-  PROTOS precoder/v1/service.proto
   GENERATE_EXTENSIONS .grpc.pb.h .grpc.pb.cc
   PLUGIN "protoc-gen-grpc=\$<TARGET_FILE:gRPC::grpc_cpp_plugin>")

@@ -2,6 +2,7 @@
 #define PRECODER_CORE_SIGNAL_MATRIX_H_
 
 #include <Eigen/Core>
+#include <cmath>
 #include <complex>
 
 namespace precoder {
@@ -9,6 +10,21 @@ namespace precoder {
 using Complex = std::complex<double>;
 using Matrix = Eigen::MatrixXcd;
 using RealVector = Eigen::VectorXd;
+
+inline bool IsFinite(Complex value) {
+  return std::isfinite(value.real()) && std::isfinite(value.imag());
+}
+
+// "nan" or "inf", for messages about a value that is not finite.
+inline const char* NameNonFinite(Complex value) {
+  return std::isnan(value.real()) || std::isnan(value.imag()) ? "nan" : "inf";
+}
+
+// The largest real or imaginary part: a measure of scale that cannot overflow.
+template <class Derived>
+double LargestPart(const Eigen::MatrixBase<Derived>& matrix) {
+  return std::max(matrix.real().cwiseAbs().maxCoeff(), matrix.imag().cwiseAbs().maxCoeff());
+}
 
 }  // namespace precoder
 

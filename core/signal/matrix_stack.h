@@ -2,6 +2,7 @@
 #define PRECODER_CORE_SIGNAL_MATRIX_STACK_H_
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -33,6 +34,28 @@ class MatrixStack {
 
   std::span<Complex> entries() { return entries_; }
   std::span<const Complex> entries() const { return entries_; }
+
+  // Writes `scale` times a matrix, which may be smaller, into one matrix's top left corner.
+  void SetCorner(int index, const Matrix& corner, double scale) {
+    (*this)[index].topLeftCorner(corner.rows(), corner.cols()) = scale * corner;
+  }
+
+  struct NonFinite {
+    int index;
+    int row;
+    int col;
+    const char* name;
+  };
+  // The first entry of matrices `begin` to `end` - 1 that is NaN or infinite.
+  std::optional<NonFinite> FindNonFinite(int begin, int end) const {
+    for (size_t at = Offset(begin); at < Offset(end); ++at) {
+      if (IsFinite(entries_[at])) continue;
+      const int line = static_cast<int>(at / cols_);
+      return NonFinite{line / rows_, line % rows_, static_cast<int>(at % cols_),
+                       NameNonFinite(entries_[at])};
+    }
+    return std::nullopt;
+  }
 
  private:
   size_t Offset(int index) const { return static_cast<size_t>(index) * rows_ * cols_; }

@@ -1,0 +1,26 @@
+#ifndef PRECODER_CORE_INFORMATION_KERNELS_PARTICLES_H_
+#define PRECODER_CORE_INFORMATION_KERNELS_PARTICLES_H_
+
+#include <cstdint>
+#include <span>
+
+#include "core/information/kernels/posterior.h"
+
+namespace precoder {
+
+// ScorePosteriors for alphabets too large to enumerate.
+//
+// It walks the same tree, but keeps about `particles` branches at each level: the heavy ones for
+// certain, and the light ones at random with their weights raised to match (Fearnhead and Clifford,
+// 2003). The sum of weights is unbiased, and its logarithm is not, so each sample is walked twice
+// and the jackknife removes the bias's leading term.
+//
+// Returns the sum of those corrections, in nats, as a measure of the bias that is left. Fills only
+// `second` and `mean_by_mean` of `moments`, and those as for a joint receiver.
+double ScoreWithParticles(const PosteriorModel& model, int particles, uint64_t seed,
+                          std::span<const StreamDraws> draws, std::span<float> losses,
+                          PosteriorMoments* moments);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_INFORMATION_KERNELS_PARTICLES_H_

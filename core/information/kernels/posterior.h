@@ -1,0 +1,53 @@
+#ifndef PRECODER_CORE_INFORMATION_KERNELS_POSTERIOR_H_
+#define PRECODER_CORE_INFORMATION_KERNELS_POSTERIOR_H_
+
+#include <span>
+#include <vector>
+
+#include "core/information/kernels/samples.h"
+#include "core/signal/constellation.h"
+#include "core/signal/matrix.h"
+
+namespace precoder {
+
+// A receiver that sees y = R x + n, with R square and upper triangular and its diagonal real,
+// weighs each hypothesis x_k by
+//
+//   w_k = exp(|n|^2 - |n + R d_k|^2),   d_k = x - x_k.
+//
+// The sent vector weighs 1, so the sum needs no maximum taken out. Working with d_k rather than y
+// keeps the noise from being rounded away at high SNR.
+struct PosteriorModel {
+  Alphabet alphabet;
+  // R, with moderate gains: see gains.h.
+  Matrix triangle;
+  // If not empty, n is this unitary matrix times the drawn noise.
+  Matrix noise_rotation;
+  // Whether the receiver decides each label bit by itself. Needs 2^k points on every stream.
+  bool bitwise = false;
+};
+
+// Sums over samples, where <.> is a mean over hypotheses with the weights w_k.
+//
+// For a bitwise receiver <.> stands for the sum over bits of the mean over all hypotheses, less the
+// mean over those that share the sent bit. Either way a change dR changes the losses by
+// -2 Re tr(dR^H (noise_by_mean + R second)).
+struct PosteriorMoments {
+  Matrix second;         // <d d^H>
+  Matrix noise_by_mean;  // n <d>^H
+  Matrix mean_by_mean;   // <d> <d>^H
+};
+
+// Writes each sample's loss in nats, laid out [draw][replicate]: ln of the sum of w_k, or for a
+// bitwise receiver the sum over bits of -ln P(sent bit | y). The rate is the total bits less the
+// mean loss. Also sets `moments`, unless it is null.
+void ScorePosteriors(const PosteriorModel& model, std::span<const StreamDraws> draws,
+                     std::span<float> losses, PosteriorMoments* moments);
+
+// Writes |n|^2 and |signal x + noise n|^2 for each sample, laid out [draw][replicate].
+void MeasureEnergies(const Matrix& signal, const Matrix& noise, std::span<const StreamDraws> draws,
+                     std::span<float> noise_energies, std::span<float> energies);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_INFORMATION_KERNELS_POSTERIOR_H_

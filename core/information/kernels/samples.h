@@ -1,0 +1,41 @@
+#ifndef PRECODER_CORE_INFORMATION_KERNELS_SAMPLES_H_
+#define PRECODER_CORE_INFORMATION_KERNELS_SAMPLES_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/information/rate.h"
+#include "core/signal/constellation.h"
+
+namespace precoder {
+
+// Each replicate is an independent scrambling of one Sobol sequence.
+inline constexpr int kReplicates = Rate::kReplicates;
+
+// The most streams that are sampled together.
+inline constexpr int kMaxSampledStreams = 32;
+
+// One stream's share of one draw from each replicate.
+struct alignas(64) StreamDraws {
+  // Bit for bit one of KernelPoints.
+  float sent_re[kReplicates];
+  float sent_im[kReplicates];
+  int32_t sent_label[kReplicates];
+  // CN(0, 1), at the receiver's dimension of the same index.
+  float noise_re[kReplicates];
+  float noise_im[kReplicates];
+};
+
+// A constellation's points as the kernels see them: in single precision, and moved to zero mean,
+// which changes no rate.
+std::vector<std::complex<float>> KernelPoints(const Constellation& constellation);
+
+// Draws [begin, begin + count) of the Owen-scrambled Sobol sequence over symbols and noise
+// together, laid out [draw][stream]. Ranges of 2^k draws that start at a multiple of 2^k are
+// evenly spread.
+std::vector<StreamDraws> DrawSamples(const Alphabet& alphabet, uint64_t seed, int begin, int count);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_INFORMATION_KERNELS_SAMPLES_H_

@@ -1,0 +1,128 @@
+// Included once for each SIMD target, hence Highway's toggled guard.
+#if defined(PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_
+#undef PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_
+#else
+#define PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_
+#endif
+
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <array>
+#include <complex>
+#include <numbers>
+#include <type_traits>
+
+HWY_BEFORE_NAMESPACE();
+namespace precoder::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+using Tag = hn::CappedTag<T, 16>;
+template <class T>
+using Vec = hn::Vec<Tag<T>>;
+template <class T>
+inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(Tag<T>()));
+
+template <class T>
+HWY_INLINE Vec<T> Splat(T value) {
+  return hn::Set(Tag<T>(), value);
+}
+
+template <class T>
+HWY_INLINE Vec<T> Zeros() {
+  return hn::Zero(Tag<T>());
+}
+
+template <class T>
+HWY_INLINE Vec<T> Load(const T* from) {
+  return hn::LoadU(Tag<T>(), from);
+}
+
+template <class T>
+HWY_INLINE void Store(Vec<T> values, T* to) {
+  hn::StoreU(values, Tag<T>(), to);
+}
+
+template <class T>
+HWY_INLINE double LaneSum(Vec<T> values) {
+  return hn::GetLane(hn::SumOfLanes(Tag<T>(), values));
+}
+
+// One complex number in each lane.
+template <class T>
+struct ComplexVec {
+  Vec<T> re;
+  Vec<T> im;
+
+  static HWY_INLINE ComplexVec Zero() { return {Zeros<T>(), Zeros<T>()}; }
+  static HWY_INLINE ComplexVec Of(std::complex<T> z) { return {Splat(z.real()), Splat(z.imag())}; }
+
+  HWY_INLINE ComplexVec operator+(const ComplexVec& z) const { return {re + z.re, im + z.im}; }
+  HWY_INLINE ComplexVec operator*(Vec<T> scale) const { return {re * scale, im * scale}; }
+
+  // This plus a b.
+  HWY_INLINE ComplexVec Plus(Vec<T> a, const ComplexVec& b) const {
+    return {hn::MulAdd(a, b.re, re), hn::MulAdd(a, b.im, im)};
+  }
+  HWY_INLINE ComplexVec Plus(const ComplexVec& a, const ComplexVec& b) const {
+    return {hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, re)),
+            hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, im))};
+  }
+  // This plus a conj(b).
+  HWY_INLINE ComplexVec PlusOuter(const ComplexVec& a, const ComplexVec& b) const {
+    return {hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, re)),
+            hn::NegMulAdd(a.re, b.im, hn::MulAdd(a.im, b.re, im))};
+  }
+
+  HWY_INLINE Vec<T> Norm() const { return hn::MulAdd(re, re, im * im); }
+  // `budget` less the squared magnitude.
+  HWY_INLINE Vec<T> SpentFrom(Vec<T> budget) const {
+    return hn::NegMulAdd(im, im, hn::NegMulAdd(re, re, budget));
+  }
+  HWY_INLINE std::complex<double> Sum() const { return {LaneSum<T>(re), LaneSum<T>(im)}; }
+};
+
+// Exp2 gives exactly 0 below this, so that a product of two terms is never denormal, which is slow.
+template <class T>
+inline constexpr T kLeastExponent = std::is_same_v<T, float> ? -56 : -400;
+
+// 2^x, to 3e-6 in float and to rounding in double. The kernels spend most of their time here, and
+// Highway's Exp, which covers the whole range to an ulp, takes over twice the instructions.
+template <class T>
+HWY_INLINE Vec<T> Exp2(Vec<T> x) {
+  constexpr bool kFloat = std::is_same_v<T, float>;
+  // Adding this rounds x to an integer, and leaves that integer in the low bits.
+  const Vec<T> rounder = Splat<T>(kFloat ? 0x1.8p23 : 0x1.8p52);
+  const Vec<T> rounded = x + rounder;
+  const Vec<T> fraction = x - (rounded - rounder);
+  Vec<T> power;
+  if constexpr (kFloat) {
+    // The minimax quartic that is exact at 0.
+    power = hn::MulAdd(Splat(0.00958285306f), fraction, Splat(0.0559064247f));
+    power = hn::MulAdd(power, fraction, Splat(0.240240986f));
+    power = hn::MulAdd(power, fraction, Splat(0.693124193f));  // NOLINT(modernize-use-std-numbers)
+    power = hn::MulAdd(power, fraction, Splat(1.0f));
+  } else {
+    constexpr int kDegree = 12;
+    constexpr auto kTaylor = [] {
+      std::array<double, kDegree + 1> terms = {1};
+      for (int k = 1; k <= kDegree; ++k) terms[k] = terms[k - 1] * std::numbers::ln2 / k;
+      return terms;
+    }();
+    power = Splat(kTaylor[kDegree]);
+    HWY_UNROLL(12)
+    for (int k = kDegree - 1; k >= 0; --k) power = hn::MulAdd(power, fraction, Splat(kTaylor[k]));
+  }
+  const hn::RebindToSigned<Tag<T>> integers;
+  const auto exponent = hn::ShiftLeft<kFloat ? 23 : 52>(hn::BitCast(integers, rounded));
+  const Vec<T> scaled = hn::BitCast(Tag<T>(), hn::BitCast(integers, power) + exponent);
+  return hn::IfThenElseZero(x > Splat(kLeastExponent<T>), scaled);
+}
+
+}  // namespace precoder::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

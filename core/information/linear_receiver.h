@@ -1,0 +1,35 @@
+#ifndef PRECODER_CORE_INFORMATION_LINEAR_RECEIVER_H_
+#define PRECODER_CORE_INFORMATION_LINEAR_RECEIVER_H_
+
+#include <memory>
+#include <vector>
+
+#include "core/information/rate.h"
+#include "core/information/scalar_curve.h"
+#include "core/signal/constellation.h"
+#include "core/signal/matrix.h"
+
+namespace precoder {
+
+// A linear MMSE filter for y = A x + CN(0, I), and then one demapping pass on each stream.
+//
+// Stream i has the SINR 1 / E_ii - 1, where E = (I + A^H A)^-1. Its rate is its constellation's
+// bitwise rate at that SINR, which takes the interference that is left for Gaussian.
+class LinearReceiver {
+ public:
+  explicit LinearReceiver(const Alphabet& alphabet);
+
+  Rate RateOf(const Matrix& a) const;
+
+  // The rate's level (see curve.h). Unless `gradient` is null, also the level's derivatives by the
+  // real and imaginary parts of A's entries. A has moderate gains.
+  double Level(const Matrix& a, Matrix* gradient = nullptr) const;
+
+ private:
+  std::vector<std::shared_ptr<const ScalarCurve>> curves_;
+  RealVector bits_;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_INFORMATION_LINEAR_RECEIVER_H_

@@ -1,0 +1,136 @@
+#include "core/information/mutual_information.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <vector>
+
+#include "core/information/block_sampler.h"
+#include "core/information/blocks.h"
+#include "core/information/linear_receiver.h"
+#include "core/runtime/errors.h"
+#include "core/runtime/pool.h"
+
+namespace precoder {
+namespace {
+
+constexpr int kFirstDraws = 32;
+constexpr int kMostDraws = 1 << 28;
+
+// Whether even the closest two vectors are so far apart that no draw could confuse them.
+bool Saturated(const Block& block) {
+  for (int stream = 0; stream < block.alphabet.size(); ++stream) {
+    const double spacing = block.alphabet[stream].min_distance();
+    if (block.triangle(stream, stream).real() * spacing < 14) return false;
+  }
+  return true;
+}
+
+// What is left unknown of streams that do not arrive.
+Matrix PriorCovariance(const Alphabet& alphabet) {
+  Matrix covariance = Matrix::Identity(alphabet.size(), alphabet.size());
+  for (int stream = 0; stream < alphabet.size(); ++stream) {
+    const std::span<const Complex> points = alphabet[stream].points();
+    covariance(stream, stream) -= std::norm(Eigen::VectorXcd::Map(points.data(), points.size()).mean());
+  }
+  return covariance;
+}
+
+// The samplers have seeds of their own, so their errors are independent.
+Rate Total(const std::vector<BlockSampler>& samplers, double* bias_bound) {
+  Rate total;
+  double unseen_variance = 0;
+  *bias_bound = 0;
+  for (const BlockSampler& sampler : samplers) {
+    const Rate rate = sampler.rate();
+    total += rate;
+    unseen_variance += std::pow(rate.unseen_error - sampler.bias_bound(), 2);
+    *bias_bound += sampler.bias_bound();
+  }
+  total.unseen_error = std::sqrt(unseen_variance) + *bias_bound;
+  return total;
+}
+
+}  // namespace
+
+absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet& alphabet,
+                                                const InformationOptions& options,
+                                                const Cancellation& cancellation) {
+  if (options.receiver == Receiver::kMmse) {
+    return Information{.rate = LinearReceiver(alphabet).RateOf(a)};
+  }
+  Information information;
+  if (options.with_mmse_matrix) information.mmse_matrix = PriorCovariance(alphabet);
+  const std::vector<Block> blocks = SplitIntoBlocks(a, alphabet);
+  std::vector<BlockSampler> samplers;
+  std::vector<const Block*> sampled;
+  double saturated_bits = 0;
+  for (const Block& block : blocks) {
+    if (Saturated(block)) {
+      saturated_bits += TotalBits(block.alphabet);
+      if (options.with_mmse_matrix) information.mmse_matrix(block.streams, block.streams).setZero();
+      continue;
+    }
+    RETURN_IF_ERROR(InformationWork(block.alphabet, 1, options).status());
+    samplers.emplace_back(block, options.receiver == Receiver::kBicm, options.with_mmse_matrix,
+                          options.seed + 0x9e3779b97f4a7c15 * samplers.size(),
+                          options.tolerance_bits / 2 / blocks.size());
+    sampled.push_back(&block);
+  }
+
+  const int count = static_cast<int>(samplers.size());
+  for (int draws = kFirstDraws; count > 0; draws *= 2) {
+    RETURN_IF_ERROR(TryParallelFor(count, cancellation, [&](int block) {
+      return samplers[block].Extend(draws, cancellation);
+    }));
+    double bias_bound = 0;
+    information.rate = Total(samplers, &bias_bound);
+    information.samples = int64_t{draws} * Rate::kReplicates * count;
+    const double error = information.rate.standard_error();
+    information.converged = error <= options.tolerance_bits;
+    const bool only_bias_is_left = bias_bound > 0.8 * options.tolerance_bits && error < 1.2 * bias_bound;
+    if (information.converged || only_bias_is_left || draws == kMostDraws) break;
+  }
+  information.rate.bits += saturated_bits;
+  for (int block = 0; options.with_mmse_matrix && block < count; ++block) {
+    const std::vector<int>& streams = sampled[block]->streams;
+    information.mmse_matrix(streams, streams) = samplers[block].mmse();
+  }
+  return information;
+}
+
+absl::StatusOr<double> InformationWork(const Alphabet& block, int blocks,
+                                       const InformationOptions& options) {
+  const auto streams = static_cast<double>(block.size());
+  if (options.receiver == Receiver::kMmse) return 30 * std::pow(streams, 3) + 1000 * streams;
+  if (streams > kMaxSampledStreams) {
+    return TooLarge(
+        "%d streams interfere with each other; mutual information is limited to %d. Use the mmse "
+        "or gaussian metric, or a precoder that splits the channel into blocks, as auto's does",
+        block.size(), kMaxSampledStreams);
+  }
+  // Scrambled points gain on the square-root law, the more so in few dimensions.
+  const double precision = std::sqrt(streams * blocks) / (4 * options.tolerance_bits);
+  const double samples = std::pow(precision, streams == 1 ? 1.3 : 1.8) + 512;
+  return (options.receiver == Receiver::kBicm ? 4 : 2) * samples * BlockSampler::SampleWork(block);
+}
+
+absl::Status CheckReceiver(Receiver receiver, const Alphabet& alphabet) {
+  for (const Constellation& stream : alphabet) {
+    if (receiver != Receiver::kJoint && !std::has_single_bit<unsigned>(stream.size())) {
+      return BadInput("modulations has %s; bicm and mmse demap bits, so they need 2^k points",
+                      stream.name());
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckTolerance(double tolerance_bits) {
+  if (tolerance_bits >= InformationOptions::kLeastTolerance && std::isfinite(tolerance_bits)) {
+    return absl::OkStatus();
+  }
+  return BadInput("tolerance_bits is %g; it must be finite and at least %g", tolerance_bits,
+                  InformationOptions::kLeastTolerance);
+}
+
+}  // namespace precoder

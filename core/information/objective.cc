@@ -1,0 +1,114 @@
+#include "core/information/objective.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <numbers>
+#include <numeric>
+#include <vector>
+
+#include "core/information/block_sampler.h"
+#include "core/information/kernels/posterior.h"
+#include "core/information/linear_receiver.h"
+#include "core/information/penalty.h"
+#include "core/runtime/pool.h"
+#include "core/signal/decompositions.h"
+
+namespace precoder {
+namespace {
+
+// The level of a rate that is short of `total` by exp(log_loss), and its derivative by log_loss.
+// `least_depth` keeps it finite where rounding or sampling makes the rate 0.
+std::pair<double, double> LevelOfLoss(double log_loss, double total, double least_depth) {
+  const double depth = std::max(std::log(total) - log_loss, 0.0) + least_depth;
+  return {std::log(depth), -1 / depth};
+}
+
+class SampleAverage {
+ public:
+  SampleAverage(const Alphabet& alphabet, bool bitwise, int samples, uint64_t seed,
+                const Cancellation& cancellation)
+      : model_{.alphabet = alphabet, .bitwise = bitwise},
+        cancellation_(cancellation),
+        draws_(samples / kReplicates),
+        task_draws_(std::min(draws_, DrawsPerTask(TreeWork(alphabet)))),
+        samples_(DrawSamples(alphabet, seed, 0, draws_ / 2)) {
+    // Each draw again with its noise negated cancels every odd power of A, which at low SNR would
+    // swamp the rate.
+    samples_.reserve(2 * samples_.size());
+    for (size_t i = 0, half = samples_.size(); i < half; ++i) {
+      StreamDraws& mirror = samples_.emplace_back(samples_[i]);
+      for (float& part : mirror.noise_re) part = -part;
+      for (float& part : mirror.noise_im) part = -part;
+    }
+  }
+
+  double operator()(const Matrix& a, Matrix* gradient) {
+    // The noise stays fixed at the receiver while the triangle's frame turns, which keeps the
+    // average smooth where A loses rank.
+    const QrFactors factors = FactorQr(a);
+    model_.triangle = factors.triangle;
+    model_.noise_rotation = factors.unitary.adjoint();
+    const size_t task_size = task_draws_ * model_.alphabet.size();
+    std::vector<double> losses(draws_ / task_draws_);
+    std::vector<PosteriorMoments> moments(losses.size());
+    const auto score = [&](int task) {
+      std::vector<float> each(task_draws_ * kReplicates);
+      ScorePosteriors(model_, std::span(samples_).subspan(task * task_size, task_size), each,
+                      gradient != nullptr ? &moments[task] : nullptr);
+      losses[task] = std::accumulate(each.begin(), each.end(), 0.0);
+      return absl::OkStatus();
+    };
+    if (gradient != nullptr) gradient->setZero(a.rows(), a.cols());
+    if (!TryParallelFor(static_cast<int>(losses.size()), cancellation_, score).ok()) return 0;
+
+    // A tenth of one confusion is added, so that a sample without any is flat and not a cliff.
+    const double samples = static_cast<double>(draws_) * kReplicates;
+    const double loss = std::max(std::accumulate(losses.begin(), losses.end(), 0.0), 0.0) + 0.1;
+    const double total = samples * TotalBits(model_.alphabet) * std::numbers::ln2 + 0.1;
+    const auto [level, slope] = LevelOfLoss(std::log(loss), total, 1e-4);
+    if (gradient != nullptr) {
+      for (size_t task = 1; task < moments.size(); ++task) {
+        moments[0].second += moments[task].second;
+        moments[0].noise_by_mean += moments[task].noise_by_mean;
+      }
+      const Matrix by_triangle = moments[0].noise_by_mean + factors.triangle * moments[0].second;
+      *gradient = factors.unitary * by_triangle * (-2 * slope / loss);
+    }
+    return level;
+  }
+
+ private:
+  PosteriorModel model_;
+  const Cancellation& cancellation_;
+  int draws_;
+  int task_draws_;
+  std::vector<StreamDraws> samples_;
+};
+
+}  // namespace
+
+RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale) {
+  const std::shared_ptr evaluator = PenaltyEvaluator::Create(alphabet, Precision::kDouble);
+  const double total = TotalBits(alphabet) * std::numbers::ln2;
+  return [=](const Matrix& a, Matrix* gradient) {
+    const Matrix scaled = a * std::sqrt(snr_scale);
+    const Penalty& penalty =
+        gradient != nullptr ? evaluator->Differentiate(scaled) : evaluator->Evaluate(scaled);
+    const auto [level, slope] = LevelOfLoss(penalty.log_value(), total, 1e-12);
+    if (gradient != nullptr) *gradient = a * penalty.moments * (-slope * snr_scale / penalty.value);
+    return level;
+  };
+}
+
+RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int samples,
+                                uint64_t seed, const Cancellation& cancellation) {
+  if (receiver == Receiver::kMmse) {
+    return [linear = LinearReceiver(alphabet)](const Matrix& a, Matrix* gradient) {
+      return linear.Level(a, gradient);
+    };
+  }
+  return SampleAverage(alphabet, receiver == Receiver::kBicm, samples, seed, cancellation);
+}
+
+}  // namespace precoder

@@ -1,0 +1,32 @@
+#ifndef PRECODER_CORE_INFORMATION_OBJECTIVE_H_
+#define PRECODER_CORE_INFORMATION_OBJECTIVE_H_
+
+#include <cstdint>
+#include <functional>
+
+#include "core/information/rate.h"
+#include "core/runtime/cancellation.h"
+#include "core/signal/constellation.h"
+#include "core/signal/matrix.h"
+
+namespace precoder {
+
+// A rate of y = A x + CN(0, I) for optimisers to climb: smooth in the square matrix A, whose gains
+// are moderate. It returns the rate's level (see curve.h), so that one tolerance suits every SNR.
+// Unless `gradient` is null, it also gives the level's derivatives by the real and imaginary parts
+// of A's entries. Not thread-safe.
+using RateObjective = std::function<double(const Matrix& a, Matrix* gradient)>;
+
+// The lower bound without its constant, at `snr_scale` times the SNR. At 1/2 it ranks precoders as
+// mutual information does near saturation. The alphabet must pass PenaltyWork.
+RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale = 1);
+
+// The receiver's own rate. Where that takes sampling, it is the average over one fixed set of
+// `samples`, a power of two from 32 up, and is biased upward at its maximum. Once `cancellation`,
+// which must outlive it, has fired, its values mean nothing.
+RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int samples,
+                                uint64_t seed, const Cancellation& cancellation);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_INFORMATION_OBJECTIVE_H_

@@ -1,0 +1,43 @@
+#ifndef PRECODER_CORE_INFORMATION_RATE_H_
+#define PRECODER_CORE_INFORMATION_RATE_H_
+
+#include <array>
+#include <cmath>
+
+namespace precoder {
+
+// What the receiver does with y, which decides the rate that a precoder delivers.
+enum class Receiver {
+  kJoint,  // Decodes all streams together, or iterates: I(x; y).
+  kBicm,   // Demaps all streams together, once: the sum over label bits b of I(b; y).
+  kMmse,   // Filters linearly, then demaps each stream once.
+};
+
+// A rate in bits, with what is needed to carry its error through sums.
+struct Rate {
+  static constexpr int kReplicates = 16;
+
+  double bits = 0;
+  // Each independent replicate's estimate less their mean. Estimates that shared samples have
+  // correlated errors, and adding these replicate by replicate accounts for that.
+  std::array<float, kReplicates> deviations = {};
+  // Error that the replicates cannot show: events too rare to have been drawn, a table's noise.
+  double unseen_error = 0;
+
+  double standard_error() const {
+    double spread = 0;
+    for (const double deviation : deviations) spread += deviation * deviation;
+    return std::sqrt(spread / (kReplicates * (kReplicates - 1)) + unseen_error * unseen_error);
+  }
+
+  Rate& operator+=(const Rate& other) {
+    bits += other.bits;
+    for (int r = 0; r < kReplicates; ++r) deviations[r] += other.deviations[r];
+    unseen_error += other.unseen_error;
+    return *this;
+  }
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_INFORMATION_RATE_H_

@@ -1,0 +1,3 @@
+precoder_library(optimize
+  SOURCES ascent.cc share.cc
+  PUBLIC Eigen3::Eigen precoder::runtime)

@@ -1,0 +1,3 @@
+precoder_library(power
+  SOURCES water_filling.cc
+  PUBLIC precoder::signal)

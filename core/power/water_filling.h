@@ -1,0 +1,15 @@
+#ifndef PRECODER_CORE_POWER_WATER_FILLING_H_
+#define PRECODER_CORE_POWER_WATER_FILLING_H_
+
+#include "core/signal/matrix.h"
+
+namespace precoder {
+
+// The powers p, adding up to `power`, that maximise the sum of log(1 + p_i gains_i^2): the best for
+// Gaussian symbols. `gains` are amplitudes over unit noise, descending, at any scale. If all are 0
+// the powers are equal.
+RealVector WaterFill(const RealVector& gains, double power);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_POWER_WATER_FILLING_H_

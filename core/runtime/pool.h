@@ -1,0 +1,66 @@
+#ifndef PRECODER_CORE_RUNTIME_POOL_H_
+#define PRECODER_CORE_RUNTIME_POOL_H_
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "core/runtime/cancellation.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder {
+
+// A fixed number of computing threads. Parallel loops that start inside a pool stay in it, at any
+// depth; outside any pool they use every core. Thread-safe.
+class Pool {
+ public:
+  // 0 takes one thread for each core.
+  explicit Pool(int threads);
+  // Waits for the tasks that were submitted.
+  ~Pool();
+
+  // Runs `task`, which must not throw, on one of the pool's threads. Returns at once.
+  void Submit(std::function<void()> task);
+
+  // Runs `task` on the pool and waits for it.
+  void Run(absl::FunctionRef<void()> task);
+
+  int threads() const;
+
+ private:
+  struct Arena;
+  std::unique_ptr<Arena> arena_;
+};
+
+// The number of threads that a parallel loop started here may use.
+int AvailableThreads();
+
+// Calls body(i) for each i in [0, count), in any order and on any of the current pool's threads.
+// Results stay reproducible if each call writes only its own slot and the caller adds them up.
+//
+// While it waits, the calling thread helps with this loop only, so the caller may hold something
+// that unrelated tasks wait for.
+void ParallelFor(int count, absl::FunctionRef<void(int)> body);
+
+// ParallelFor for a body that can fail. Stops early, and returns the lowest index's error.
+absl::Status TryParallelFor(int count, const Cancellation& cancellation,
+                            absl::FunctionRef<absl::Status(int)> body);
+
+// Collects body(i) for each i in [0, count), or the lowest index's error.
+template <class Result>
+absl::StatusOr<std::vector<Result>> ParallelMap(
+    int count, const Cancellation& cancellation,
+    absl::FunctionRef<absl::StatusOr<Result>(int)> body) {
+  std::vector<Result> results(count);
+  RETURN_IF_ERROR(TryParallelFor(count, cancellation, [&](int index) -> absl::Status {
+    ASSIGN_OR_RETURN(results[index], body(index));
+    return absl::OkStatus();
+  }));
+  return results;
+}
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_RUNTIME_POOL_H_

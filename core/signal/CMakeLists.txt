@@ -1,0 +1,3 @@
+precoder_library(signal
+  SOURCES band.cc channel_models.cc constellation.cc decompositions.cc grouping.cc taps.cc
+  PUBLIC Eigen3::Eigen precoder::runtime)

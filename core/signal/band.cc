@@ -1,0 +1,259 @@
+#include "core/signal/band.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
+#include "core/signal/limits.h"
+
+namespace precoder {
+namespace {
+
+// Keeps sums of a thousand products of normalised entries finite.
+constexpr double kMaxAmplitude = 1e280;
+
+absl::Status CheckPositive(const char* field, double value) {
+  if (std::isfinite(value) && value > 0) return absl::OkStatus();
+  return BadInput("%s is %g; it must be positive and finite", field, value);
+}
+
+// Levels are worked out in long double, whose exponent has room for the square of any double.
+long double Energy(const MatrixStack& stack, int index) {
+  long double energy = 0;
+  for (const std::complex<long double> entry : stack[index].reshaped<Eigen::RowMajor>()) {
+    energy += entry.real() * entry.real() + entry.imag() * entry.imag();
+  }
+  return energy;
+}
+
+void SortStrongestFirst(const MatrixStack& channel, std::vector<int>& subcarriers) {
+  std::vector<long double> energies(channel.count());
+  for (const int k : subcarriers) energies[k] = Energy(channel, k);
+  std::stable_sort(subcarriers.begin(), subcarriers.end(),
+                   [&](int a, int b) { return energies[a] > energies[b]; });
+}
+
+absl::Status CheckCaps(const BandSpec& spec) {
+  const std::vector<double>& caps = spec.power_caps;
+  if (caps.size() > 1 && caps.size() != spec.channel.count()) {
+    return BadInput("power_caps has %d entries; give 1 for all subcarriers, or %d, one for each",
+                    caps.size(), spec.channel.count());
+  }
+  for (size_t k = 0; k < caps.size(); ++k) {
+    if (!(caps[k] >= 0)) return BadInput("power_caps[%d] is %g; it must be at least 0", k, caps[k]);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckShape(const BandSpec& spec) {
+  const MatrixStack& channel = spec.channel;
+  if (channel.entries().empty()) return BadInput("channel is empty; every axis needs an entry");
+  if (spec.group_size < 1) {
+    return BadInput("group_size is %d; it must be at least 1", spec.group_size);
+  }
+  if (spec.single_matrix && spec.group_size > 1) {
+    return BadInput(
+        "group_size is %d, but channel is one matrix; a band is shaped (subcarriers, rx, tx)",
+        spec.group_size);
+  }
+  if (channel.count() > kMaxSubcarriers) {
+    return TooLarge("channel has %d subcarriers; the limit is %d. Send the band in parts",
+                    channel.count(), kMaxSubcarriers);
+  }
+  const int64_t streams = spec.streams.value_or(channel.cols());
+  if (streams < 1) return BadInput("streams is %d; it must be at least 1", streams);
+  const int64_t side = std::max<int64_t>({channel.rows(), channel.cols(), streams});
+  if (side > kMaxAntennas || spec.group_size * side > kMaxAntennas) {
+    return TooLarge(
+        "channel is %d by %d (rx by tx), with %d streams, in groups of %d; the limit for a group "
+        "is %d antennas or streams. Use smaller groups, and check that the axes are (subcarriers, "
+        "rx, tx)",
+        channel.rows(), channel.cols(), streams, spec.group_size, kMaxAntennas);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<int>> UsedSubcarriers(const BandSpec& spec) {
+  const int count = spec.channel.count();
+  std::vector<bool> unused(count);
+  for (size_t i = 0; i < spec.unused_subcarriers.size(); ++i) {
+    const int64_t subcarrier = spec.unused_subcarriers[i];
+    if (subcarrier < 0 || subcarrier >= count) {
+      return BadInput("unused_subcarriers[%d] is %d; the channel's subcarriers are 0 to %d", i,
+                      subcarrier, count - 1);
+    }
+    unused[subcarrier] = true;
+  }
+  std::vector<int> used;
+  used.reserve(count);
+  for (int k = 0; k < count; ++k) {
+    if (unused[k]) continue;
+    used.push_back(k);
+    const auto bad = spec.channel.FindNonFinite(k, k + 1);
+    if (!bad) continue;
+    if (spec.single_matrix) {
+      return BadInput("channel[%d][%d] is %s; entries must be finite", bad->row, bad->col,
+                      bad->name);
+    }
+    return BadInput(
+        "channel[%d][%d][%d] is %s; entries must be finite. To skip subcarrier %d, list it in "
+        "unused_subcarriers",
+        k, bad->row, bad->col, bad->name, k);
+  }
+  if (used.empty()) {
+    return BadInput("unused_subcarriers lists all %d subcarriers; at least one must be used", count);
+  }
+  return used;
+}
+
+absl::StatusOr<Alphabet> GroupAlphabet(const Alphabet& modulations, int streams, int group_size) {
+  const int given = static_cast<int>(modulations.size());
+  if (given == 0) return Alphabet();
+  if (given != 1 && given != streams && given != streams * group_size) {
+    return BadInput(
+        "modulations has %d entries; give 1 for all streams, or one for each of the %d streams%s",
+        given, streams,
+        group_size == 1
+            ? ""
+            : absl::StrFormat(" of a subcarrier or the %d of a group", streams * group_size));
+  }
+  Alphabet alphabet;
+  for (int stream = 0; stream < streams * group_size; ++stream) {
+    alphabet.push_back(modulations[stream % given]);
+  }
+  return alphabet;
+}
+
+}  // namespace
+
+absl::StatusOr<Band> Band::Create(BandSpec spec) {
+  RETURN_IF_ERROR(CheckShape(spec));
+  RETURN_IF_ERROR(CheckCaps(spec));
+  ASSIGN_OR_RETURN(std::vector<int> used, UsedSubcarriers(spec));
+  if (spec.grouping == Grouping::kStrength) SortStrongestFirst(spec.channel, used);
+  const int group_size = static_cast<int>(spec.group_size);
+  Band band(std::move(spec.channel), Groups(used, group_size, spec.grouping));
+  band.group_size_ = group_size;
+  band.single_matrix_ = spec.single_matrix;
+  band.caps_ = std::move(spec.power_caps);
+  band.streams_ = static_cast<int>(spec.streams.value_or(band.tx()));
+  ASSIGN_OR_RETURN(band.alphabet_, GroupAlphabet(spec.modulations, band.streams_, group_size));
+  band.power_ = spec.power.value_or(band.tx());
+  RETURN_IF_ERROR(CheckPositive("power", band.power_));
+  RETURN_IF_ERROR(band.Normalize(spec.noise));
+  return band;
+}
+
+absl::Status Band::Normalize(const std::variant<NoiseVariance, SnrDb>& noise) {
+  long double energy = 0;
+  for (const int k : groups_.subcarriers()) energy += Energy(channel_, k);
+  long double variance = 0;
+  if (const auto* given = std::get_if<NoiseVariance>(&noise)) {
+    RETURN_IF_ERROR(CheckPositive("noise.variance", given->value));
+    variance = given->value;
+  } else {
+    const double snr_db = std::get<SnrDb>(noise).value;
+    if (!(std::abs(snr_db) <= 1000)) {
+      return BadInput("noise.snr_db is %g; it must be from -1000 to 1000", snr_db);
+    }
+    if (energy == 0) {
+      return BadInput("channel is all zeros, so noise.snr_db sets no level; give noise.variance");
+    }
+    const long double entries = static_cast<double>(groups_.subcarriers().size()) * rx() * tx();
+    variance = power_ * (energy / entries) / std::pow(10.0, snr_db / 10);
+  }
+  noise_variance_ = static_cast<double>(variance);
+
+  const long double scale = std::sqrt(power_ / variance);
+  largest_amplitude_ = static_cast<double>(scale * std::sqrt(energy));
+  if (largest_amplitude_ > kMaxAmplitude) {
+    return BadInput("channel, power and noise.variance give an SNR above %g dB; check their units",
+                    20 * std::log10(kMaxAmplitude));
+  }
+  for (const int k : groups_.subcarriers()) {
+    for (Complex& entry : channel_[k].reshaped<Eigen::RowMajor>()) {
+      entry = Complex(scale * std::complex<long double>(entry));
+    }
+  }
+  return absl::OkStatus();
+}
+
+Link Band::link(int group) const {
+  const std::span<const int> members = groups_[group];
+  const int size = static_cast<int>(members.size());
+  Link link{.subcarriers = MatrixStack(size, rx(), tx()),
+            .streams = size * streams_,
+            .power = static_cast<double>(size)};
+  for (int k = 0; k < size; ++k) {
+    link.subcarriers[k] = channel_[members[k]];
+    // No subcarrier can use more than the whole band's power, and infinite caps would add badly.
+    if (capped()) {
+      link.caps.push_back(std::min<double>(caps_[members[k] % caps_.size()] / power_,
+                                           groups_.subcarriers().size()));
+    }
+  }
+  if (!alphabet_.empty()) {
+    link.alphabet.assign(alphabet_.begin(), alphabet_.begin() + size * streams_);
+  }
+  return link;
+}
+
+absl::Status Band::CheckStreamsFit() const {
+  if (streams_ <= tx()) return absl::OkStatus();
+  return BadInput("streams is %d; it must be at most the %d transmit antennas", streams_, tx());
+}
+
+absl::Status Band::CheckResultFits(const char* what, int rows) const {
+  const int64_t entries = int64_t{groups_.count()} * group_size_ * rows * group_size_ * streams_;
+  if (entries <= kMaxArrayEntries) return absl::OkStatus();
+  return TooLarge(
+      "the %s would have %d entries; the limit is %d. Use smaller groups or fewer streams, or send "
+      "the band in parts",
+      what, entries, kMaxArrayEntries);
+}
+
+absl::Status Band::CheckPrecoders(const char* field, const MatrixStack& precoders) const {
+  if (precoders.rows() != group_size_ * tx() || precoders.cols() != group_size_ * streams_) {
+    return BadInput(
+        "%s are %d by %d; with %d transmit antennas, %d streams and groups of %d they must be %d "
+        "by %d",
+        field, precoders.rows(), precoders.cols(), tx(), streams_, group_size_, group_size_ * tx(),
+        group_size_ * streams_);
+  }
+  if (precoders.count() != 1 && precoders.count() != groups_.count()) {
+    return BadInput("%s has %d matrices; give 1 for all groups, or %d, one for each", field,
+                    precoders.count(), groups_.count());
+  }
+  if (const auto bad = precoders.FindNonFinite(0, precoders.count())) {
+    return BadInput("%s%s[%d][%d] is %s; entries must be finite", field,
+                    precoders.count() == 1 ? "" : absl::StrFormat("[%d]", bad->index), bad->row,
+                    bad->col, bad->name);
+  }
+  const double largest = std::max(largest_amplitude_, 1.0);
+  for (int group = 0; group < groups_.count(); ++group) {
+    const int index = group % precoders.count();
+    if (largest * (LargestPart(precoders[index]) / precoder_scale()) > kMaxAmplitude) {
+      return BadInput("%s[%d] is so large that the SNR passes %g dB; check its units", field, index,
+                      20 * std::log10(kMaxAmplitude));
+    }
+    const int missing = group_size_ - static_cast<int>(groups_[group].size());
+    if (missing > 0 && (LargestPart(precoders[index].bottomRows(missing * tx())) > 0 ||
+                        LargestPart(precoders[index].rightCols(missing * streams_)) > 0)) {
+      return BadInput(
+          "%s[%d] is not zero outside its top left corner, but group %d has only %d of %d "
+          "subcarriers; check the grouping and the unused subcarriers",
+          field, index, group, group_size_ - missing, group_size_);
+    }
+  }
+  return absl::OkStatus();
+}
+
+Matrix Band::GroupPrecoder(const MatrixStack& precoders, int group) const {
+  const int size = static_cast<int>(groups_[group].size());
+  return precoders[group % precoders.count()].topLeftCorner(size * tx(), size * streams_) *
+         (1 / precoder_scale());
+}
+
+}  // namespace precoder

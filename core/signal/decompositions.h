@@ -1,0 +1,55 @@
+#ifndef PRECODER_CORE_SIGNAL_DECOMPOSITIONS_H_
+#define PRECODER_CORE_SIGNAL_DECOMPOSITIONS_H_
+
+// Every matrix decomposition is instantiated behind this header, because each costs seconds of
+// compile time.
+
+#include <vector>
+
+#include "core/signal/matrix.h"
+#include "core/signal/matrix_stack.h"
+
+namespace precoder {
+
+// The right half of H = U diag(gains) vectors^H.
+struct Modes {
+  // One singular value for each column of H, descending. Those at rounding level are exactly 0.
+  RealVector gains;
+  // Unitary. Each column's first significant entry is real and positive, so that similar channels
+  // have similar vectors.
+  Matrix vectors;
+};
+
+// Works at any scale.
+Modes FindModes(const Matrix& channel);
+
+// The modes of the block-diagonal channel that has `blocks` on its diagonal: the union of theirs.
+Modes FindModes(const MatrixStack& blocks);
+
+// Sets `triangle` to the square, upper triangular R with a real diagonal and R^H R = A^H A. Made
+// for inner loops: it overwrites `a`, and allocates nothing once `triangle` has its size.
+void Triangularize(Matrix& a, Matrix& triangle);
+
+// The same R for I + A^H A.
+Matrix RegularizedTriangle(const Matrix& a);
+
+// The inverse of an upper triangle with no zero on its diagonal.
+Matrix InvertTriangle(const Matrix& triangle);
+
+// An order of A's columns that makes the last rows of its triangle large, so that a tree search,
+// which starts there, can rule branches out early.
+std::vector<int> OrderForDetection(Matrix a);
+
+// A = unitary * triangle for a square A, with a real diagonal in the upper triangle.
+struct QrFactors {
+  Matrix unitary;
+  Matrix triangle;
+};
+QrFactors FactorQr(const Matrix& a);
+
+// The unitary matrix nearest to an invertible one.
+Matrix NearestUnitary(const Matrix& a);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_SIGNAL_DECOMPOSITIONS_H_

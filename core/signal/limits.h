@@ -1,0 +1,16 @@
+#ifndef PRECODER_CORE_SIGNAL_LIMITS_H_
+#define PRECODER_CORE_SIGNAL_LIMITS_H_
+
+#include <cstdint>
+
+namespace precoder {
+
+// Antennas on either side of a group: the group size times those of one subcarrier.
+inline constexpr int kMaxAntennas = 1024;
+inline constexpr int kMaxSubcarriers = 1 << 20;
+// Complex numbers in one array, given or returned: 128 MiB.
+inline constexpr int64_t kMaxArrayEntries = 1 << 23;
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_SIGNAL_LIMITS_H_
