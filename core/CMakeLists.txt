@@ -1,3 +1,13 @@
+# Marks sources that Highway compiles once for each SIMD target. They keep vectors in structs and
+# arrays, which scalable vectors forbid, so ARM uses NEON. SSSE3 is left out for build time: processors
+# without SSE4 take the portable target.
+function(precoder_kernels)
+  set_source_files_properties(${ARGV} PROPERTIES
+    COMPILE_OPTIONS -O3
+    COMPILE_DEFINITIONS
+      "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+endfunction()
+
 # Each folder may use only those listed before it.
 add_subdirectory(runtime)
 add_subdirectory(signal)

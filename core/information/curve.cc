@@ -34,10 +34,10 @@ double RateCurve::KnotSlope(int knot) const {
   return std::clamp(slope, 0.0, 3 * std::min(rise(knot - 1), rise(knot)));
 }
 
-RateCurve::Point RateCurve::At(double gain) const {
+RateCurve::Point RateCurve::AtLog(double log_gain) const {
   const int knots = static_cast<int>(levels_.size());
   const double spacing = KnotSpacing(knots);
-  const double position = KnotPosition(std::log(gain), knots);
+  const double position = KnotPosition(log_gain, knots);
   if (position <= 0) return {levels_[0] + position * spacing, 1};
   if (position >= knots - 1) {
     const double slope = KnotSlope(knots - 1);

@@ -39,7 +39,8 @@ class RateCurve {
     double slope;  // Per unit of ln t.
   };
   // Smooth, never falling, and straight beyond the ends. t = 0 has the level -infinity.
-  Point At(double gain) const;
+  Point At(double gain) const { return AtLog(std::log(gain)); }
+  Point AtLog(double log_gain) const;
 
  private:
   double KnotSlope(int knot) const;

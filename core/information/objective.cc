@@ -11,6 +11,7 @@
 #include "core/information/kernels/posterior.h"
 #include "core/information/linear_receiver.h"
 #include "core/information/penalty.h"
+#include "core/runtime/errors.h"
 #include "core/runtime/pool.h"
 #include "core/signal/decompositions.h"
 
@@ -109,6 +110,21 @@ RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int
     };
   }
   return SampleAverage(alphabet, receiver == Receiver::kBicm, samples, seed, cancellation);
+}
+
+RateObjective Behind(RealVector gains, const RateObjective& objective) {
+  return [gains = std::move(gains), &objective](const Matrix& mixing, Matrix* gradient) {
+    const double level = objective(gains.asDiagonal() * mixing, gradient);
+    if (gradient != nullptr) *gradient = gains.asDiagonal() * *gradient;
+    return level;
+  };
+}
+
+absl::StatusOr<double> SampledObjectiveWork(const Alphabet& alphabet, int samples) {
+  const double tree = TreeWork(alphabet);
+  if (tree <= BlockSampler::kMaxTreeWork) return tree * samples;
+  return TooLarge("a search over %s weighs %.3g terms for each sample; the limit is %.3g",
+                  Describe(alphabet), tree, BlockSampler::kMaxTreeWork);
 }
 
 }  // namespace precoder

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "absl/status/statusor.h"
 #include "core/information/rate.h"
 #include "core/runtime/cancellation.h"
 #include "core/signal/constellation.h"
@@ -26,6 +27,12 @@ RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale = 1);
 // which must outlive it, has fired, its values mean nothing.
 RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int samples,
                                 uint64_t seed, const Cancellation& cancellation);
+
+// The objective as a function of B, where A = diag(gains) B. It refers to `objective`.
+RateObjective Behind(RealVector gains, const RateObjective& objective);
+
+// The terms in one evaluation of a sampled objective, or OUT_OF_RANGE if its tree is too large.
+absl::StatusOr<double> SampledObjectiveWork(const Alphabet& alphabet, int samples);
 
 }  // namespace precoder
 

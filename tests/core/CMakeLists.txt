@@ -1,0 +1,3 @@
+precoder_test(core_test
+  SOURCES information/kernels_test.cc
+  LIBRARIES hwy::hwy precoder::atlas_builder)

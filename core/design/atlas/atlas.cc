@@ -1,0 +1,81 @@
+#include "core/design/atlas/atlas.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "core/design/atlas/atlas_files.h"
+#include "core/information/scalar_curve.h"
+#include "core/runtime/memo.h"
+
+namespace precoder {
+namespace {
+
+struct Entry {
+  std::string_view bytes;
+  std::once_flag unpacked;
+  std::optional<ShapeSet> shapes;
+};
+
+Entry* FindEntry(const std::string& name) {
+  static auto* const entries = [] {
+    auto* all = new std::map<std::string_view, Entry>();
+    for (const AtlasFile& file : AtlasFiles()) (*all)[file.name].bytes = file.bytes;
+    return all;
+  }();
+  const auto found = entries->find(name);
+  return found == entries->end() ? nullptr : &found->second;
+}
+
+std::shared_ptr<const ShapeSet> OneStream(const Constellation& constellation, bool bitwise) {
+  static auto* const sets = new Memo<std::pair<Constellation, bool>, ShapeSet>(64);
+  return sets->Get({constellation, bitwise}, [&] {
+    const std::shared_ptr<const ScalarCurve> scalar = ScalarCurve::For(constellation, bitwise);
+    ShapeSet set(1, std::log2(constellation.size()), scalar->standard_error);
+    set.Put(0, {RealVector::Ones(1), Matrix::Ones(1, 1)}, scalar->curve);
+    return set;
+  });
+}
+
+}  // namespace
+
+ShapeSet MakeShapeSet(Family family, const Constellation& constellation) {
+  ShapeSet set(family.streams, family.streams * std::log2(constellation.size()),
+               family.standard_error);
+  for (Shape& shape : family.shapes) set.Put(set.size(), std::move(shape));
+  return set;
+}
+
+std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, int streams,
+                                           Receiver receiver) {
+  if (streams == 1) return OneStream(constellation, receiver != Receiver::kJoint);
+  Entry* entry = FindEntry(FamilyName(constellation, streams, receiver));
+  if (entry == nullptr) return nullptr;
+  // A test parses every file that is compiled in.
+  std::call_once(entry->unpacked,
+                 [&] { entry->shapes = MakeShapeSet(*Family::Parse(entry->bytes), constellation); });
+  return {std::shared_ptr<void>(), &*entry->shapes};  // It lives for ever, so nobody owns it.
+}
+
+Repertoire FindRepertoire(const Alphabet& alphabet, Receiver receiver) {
+  const auto differs = [&](const Constellation& stream) { return stream != alphabet[0]; };
+  const auto alike = std::find_if(alphabet.begin(), alphabet.end(), differs) - alphabet.begin();
+  Repertoire repertoire;
+  // A joint receiver gains nothing by switching a stream off.
+  if (receiver == Receiver::kJoint && alike == alphabet.size()) {
+    if (auto all = FindShapes(alphabet[0], static_cast<int>(alike), receiver)) {
+      repertoire.Add(std::move(all));
+      return repertoire;
+    }
+  }
+  for (int streams = 1; streams <= std::min<int64_t>(alike, kMaxAtlasStreams); ++streams) {
+    if (auto set = FindShapes(alphabet[0], streams, receiver)) repertoire.Add(std::move(set));
+  }
+  return repertoire;
+}
+
+}  // namespace precoder

@@ -1,0 +1,28 @@
+#ifndef PRECODER_CORE_DESIGN_ATLAS_ATLAS_H_
+#define PRECODER_CORE_DESIGN_ATLAS_ATLAS_H_
+
+// The atlas: the best shapes, found ahead of time by builder/ and compiled in from data/.
+
+#include <memory>
+
+#include "core/design/atlas/family.h"
+#include "core/design/atlas/repertoire.h"
+#include "core/design/atlas/shape_set.h"
+
+namespace precoder {
+
+inline constexpr int kMaxAtlasStreams = 4;
+
+ShapeSet MakeShapeSet(Family family, const Constellation& constellation);
+
+// The shapes for `streams` streams of one constellation, or null if the atlas has none. One stream
+// needs no atlas, and is never null. A family is unpacked when first asked for. Thread-safe.
+std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, int streams,
+                                           Receiver receiver);
+
+// All that a block of this alphabet may choose from. Never empty.
+Repertoire FindRepertoire(const Alphabet& alphabet, Receiver receiver);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_ATLAS_ATLAS_H_

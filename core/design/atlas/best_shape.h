@@ -1,0 +1,37 @@
+#ifndef PRECODER_CORE_DESIGN_ATLAS_BEST_SHAPE_H_
+#define PRECODER_CORE_DESIGN_ATLAS_BEST_SHAPE_H_
+
+#include <span>
+
+namespace precoder {
+
+// The inner loop of an atlas look-up.
+struct ShapeScan {
+  // Shapes come in runs of this many, which is a multiple of every target's lanes.
+  static constexpr int kRun = 16;
+  // Levels are tabulated every 0.5 dB over a RateCurve's span, close enough for straight lines.
+  static constexpr int kKnots = 201;
+
+  int modes = 0;
+  // Squared amplitudes: [run][mode][shape in the run].
+  std::span<const float> energies;
+  // [shape][knot].
+  std::span<const float> levels;
+  // [limit][mode]. A shape's load is the largest of its energies' dot products with these.
+  std::span<const float> prices;
+  // A shape lands at the knot position origin - per_neper ln(load).
+  float origin = 0;
+  float per_neper = 0;
+};
+
+struct ScannedShape {
+  int index;
+  float level;
+};
+
+// The shape with the highest level; the first among equals.
+ScannedShape FindBestShape(const ShapeScan& scan);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_ATLAS_BEST_SHAPE_H_

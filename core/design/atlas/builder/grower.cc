@@ -1,0 +1,145 @@
+#include "core/design/atlas/builder/grower.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/design/atlas/atlas.h"
+#include "core/design/atlas/builder/draw_gains.h"
+#include "core/design/grid.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder {
+namespace {
+
+constexpr int kKnots = MeasuredCurve::kKnots;
+// A new curve is measured this much less closely. Only the knots that win look-ups need more.
+constexpr double kRoughness = 4;
+// Where no bits are left to gain, a shape is still worth this much level: about 0.35 dB.
+constexpr double kLeastLevelGain = 0.08;
+
+uint64_t Seed(const Family& family, uint64_t purpose, uint64_t number) {
+  return uint64_t{family.seed} << 40 | purpose << 32 | number;
+}
+
+}  // namespace
+
+Grower::Grower(Family family, const Constellation& constellation, Receiver receiver,
+               Repertoire smaller, const GrowthOptions& options)
+    : family_(std::move(family)),
+      alphabet_(family_.streams, constellation),
+      receiver_(receiver),
+      smaller_(std::move(smaller)),
+      options_(options),
+      shapes_(std::make_shared<ShapeSet>(MakeShapeSet(family_, constellation))) {}
+
+BlockProblem Grower::DrawProblem(uint64_t seed) const {
+  Random random(seed);
+  return {DrawGains(family_.streams, TotalBits(alphabet_), random), alphabet_, receiver_};
+}
+
+Repertoire Grower::Everything() const {
+  Repertoire repertoire = smaller_;
+  repertoire.Add(shapes_);
+  return repertoire;
+}
+
+// Rounded as in the file, so that a resumed run sees the same numbers.
+void Grower::Store(int index, const Shape& shape) {
+  Shape rounded = Family::Parse(Family{.streams = family_.streams, .shapes = {shape}}.Serialize())->shapes[0];
+  family_.shapes.resize(std::max<size_t>(family_.shapes.size(), index + 1));
+  family_.shapes[index] = rounded;
+  shapes_->Put(index, std::move(rounded));
+}
+
+absl::Status Grower::Add(const Matrix& channel) {
+  Shape shape = Shape::Of(channel);
+  const InformationOptions rough{.receiver = receiver_,
+                                 .tolerance_bits = kRoughness * family_.standard_error,
+                                 .seed = Seed(family_, 1, 2 * family_.trials + shapes_->size())};
+  ASSIGN_OR_RETURN(shape.curve, MeasureCurve(shape.Channel(), alphabet_, rough, Cancellation::Never()));
+  Store(shapes_->size(), shape);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<bool> Grower::Settle(const ShapeSet::Pick& pick) {
+  Shape shape = family_.shapes[pick.index];
+  const double position = RateCurve::KnotPosition(std::log(pick.gain), kKnots);
+  const int below = static_cast<int>(std::clamp<double>(position, 0, kKnots - 2));
+  if (!shape.curve.rough[below] && !shape.curve.rough[below + 1]) return false;
+  for (const int knot : {below, below + 1}) {
+    if (!shape.curve.rough[knot]) continue;
+    const InformationOptions close{.receiver = receiver_,
+                                   .tolerance_bits = family_.standard_error,
+                                   .seed = Seed(family_, 2, pick.index)};
+    ASSIGN_OR_RETURN(shape.curve.levels[knot],
+                     MeasureLevel(shape.Channel(), alphabet_, knot, close, Cancellation::Never()));
+    shape.curve.rough.reset(knot);
+  }
+  Store(pick.index, shape);
+  return true;
+}
+
+// A rough knot may have won by luck, so it is measured again until the winner stands.
+absl::StatusOr<Repertoire::Choice> Grower::SettledChoice(const BlockProblem& problem) {
+  while (true) {
+    const Repertoire::Choice choice = Everything().Best(problem, 1);
+    if (choice.set != shapes_.get()) return choice;
+    ASSIGN_OR_RETURN(const bool changed, Settle(choice.pick));
+    if (!changed) return choice;
+  }
+}
+
+absl::StatusOr<double> Grower::RunTrial() {
+  const int streams = family_.streams;
+  // With equal gains, no precoding is a candidate like any other.
+  if (shapes_->size() == 0) RETURN_IF_ERROR(Add(Matrix::Identity(streams, streams)));
+
+  SearchPlan plan = options_.search;
+  plan.seed = Seed(family_, 0, family_.trials);
+  const BlockProblem problem = DrawProblem(plan.seed);
+  RETURN_IF_ERROR(SettledChoice(problem).status());
+  std::vector<Matrix> starts = Everything().Leaders(problem, 3);
+  if (receiver_ == Receiver::kJoint) {
+    ASSIGN_OR_RETURN(const GridMixing published,
+                     SearchGrid(problem.gains, alphabet_, 4, Cancellation::Never()));
+    starts.push_back(published.mixing);
+  } else {
+    starts.emplace_back(Matrix::Identity(streams, streams));
+  }
+  ASSIGN_OR_RETURN(const SearchResult found, SearchBlock(problem, std::move(starts), plan, {}));
+
+  const double total = TotalBits(alphabet_);
+  const double bits = total * ShareAtLevel(found.level);
+  const double gain = bits - total * ShareAtLevel(found.start_level);
+  const bool worthwhile = gain > options_.least_gain_bits * std::min(1.0, bits) ||
+                          found.level - found.start_level > kLeastLevelGain;
+  // A shape with a stream off belongs to a smaller family.
+  if (worthwhile && found.mixing.colwise().squaredNorm().minCoeff() > 0) {
+    RETURN_IF_ERROR(Add(problem.gains.asDiagonal() * found.mixing));
+  }
+  ++family_.trials;
+  return gain;
+}
+
+absl::Status Grower::Finish(int channels) {
+  std::vector<bool> chosen(family_.shapes.size());
+  for (int channel = 0; channel < channels; ++channel) {
+    RETURN_IF_ERROR(SettledChoice(DrawProblem(Seed(family_, 3, channel))).status());
+  }
+  chosen[0] = true;
+  for (int channel = 0; channel < channels; ++channel) {
+    ASSIGN_OR_RETURN(const Repertoire::Choice choice,
+                     SettledChoice(DrawProblem(Seed(family_, 3, channel))));
+    if (choice.set == shapes_.get()) chosen[choice.pick.index] = true;
+  }
+  std::vector<Shape> kept;
+  for (size_t index = 0; index < chosen.size(); ++index) {
+    if (chosen[index]) kept.push_back(family_.shapes[index]);
+  }
+  family_.shapes = std::move(kept);
+  *shapes_ = MakeShapeSet(family_, alphabet_[0]);
+  return absl::OkStatus();
+}
+
+}  // namespace precoder

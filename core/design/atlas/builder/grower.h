@@ -1,0 +1,60 @@
+#ifndef PRECODER_CORE_DESIGN_ATLAS_BUILDER_GROWER_H_
+#define PRECODER_CORE_DESIGN_ATLAS_BUILDER_GROWER_H_
+
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "core/design/atlas/family.h"
+#include "core/design/atlas/repertoire.h"
+#include "core/design/block_search.h"
+
+namespace precoder {
+
+struct GrowthOptions {
+  // A shape is added if it gains this much over the atlas on the channel that it was made for.
+  double least_gain_bits = 0.004;
+  SearchPlan search = {.random_starts = 4,
+                       .scout_iterations = 40,
+                       .finalists = 2,
+                       .max_iterations = 25,
+                       .samples = 16384,
+                       .tolerance = 5e-5};
+};
+
+// Grows one family where it is weakest. The result depends only on the family that it starts from,
+// so stopping after any trial and resuming changes nothing.
+class Grower {
+ public:
+  // `smaller` has the shapes with fewer streams that look-ups will also choose from.
+  Grower(Family family, const Constellation& constellation, Receiver receiver, Repertoire smaller,
+         const GrowthOptions& options);
+
+  // Draws the next channel and searches for a better shape than the atlas has. Returns the bits
+  // that the atlas was found to lose there.
+  absl::StatusOr<double> RunTrial();
+
+  // Looks up many more channels, measures closely every knot that they land on, and drops the shapes
+  // that none of them chose.
+  absl::Status Finish(int channels);
+
+  const Family& family() const { return family_; }
+
+ private:
+  BlockProblem DrawProblem(uint64_t seed) const;
+  Repertoire Everything() const;
+  absl::StatusOr<Repertoire::Choice> SettledChoice(const BlockProblem& problem);
+  absl::StatusOr<bool> Settle(const ShapeSet::Pick& pick);
+  absl::Status Add(const Matrix& channel);
+  void Store(int index, const Shape& shape);
+
+  Family family_;
+  Alphabet alphabet_;
+  Receiver receiver_;
+  Repertoire smaller_;
+  GrowthOptions options_;
+  std::shared_ptr<ShapeSet> shapes_;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_ATLAS_BUILDER_GROWER_H_

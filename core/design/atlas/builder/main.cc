@@ -1,0 +1,123 @@
+// build-atlas: grows the atlas's families, saving as it goes. See docs/atlas.md.
+
+#include <CLI/CLI.hpp>
+#include <chrono>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <string>
+#include <vector>
+
+#include "core/design/atlas/atlas.h"
+#include "core/design/atlas/builder/grower.h"
+#include "core/design/atlas/builder/recipes.h"
+#include "core/runtime/errors.h"
+#include "core/runtime/pool.h"
+
+namespace precoder {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Flags {
+  fs::path folder;
+  std::vector<std::string> families;
+  uint32_t seed = 1;
+  double scale = 1;
+  int threads = 0;
+};
+
+absl::StatusOr<Family> Load(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) return absl::NotFoundError("cannot read " + path.string() + "; build that family first");
+  return Family::Parse(std::string(std::istreambuf_iterator<char>(file), {}));
+}
+
+absl::Status Save(const Family& family, const fs::path& path) {
+  const fs::path unfinished = fs::path(path).replace_extension(".tmp");
+  std::ofstream file(unfinished, std::ios::binary);
+  file << family.Serialize();
+  file.close();
+  std::error_code error;
+  if (file) fs::rename(unfinished, path, error);
+  return file && !error ? absl::OkStatus() : absl::UnavailableError("cannot write " + path.string());
+}
+
+absl::StatusOr<Repertoire> LoadSmaller(const Recipe& recipe, const fs::path& folder) {
+  Repertoire smaller;
+  if (recipe.receiver == Receiver::kJoint) return smaller;
+  smaller.Add(FindShapes(recipe.constellation, 1, recipe.receiver));
+  for (int streams = 2; streams < recipe.streams; ++streams) {
+    const std::string name = FamilyName(recipe.constellation, streams, recipe.receiver);
+    ASSIGN_OR_RETURN(Family family, Load(folder / (name + ".atlas")));
+    smaller.Add(std::make_shared<ShapeSet>(MakeShapeSet(std::move(family), recipe.constellation)));
+  }
+  return smaller;
+}
+
+// A family grows in NAME.growing, which a later run resumes. NAME.atlas is the finished copy.
+absl::Status Build(const Recipe& recipe, const Flags& flags) {
+  const fs::path growing = flags.folder / (recipe.name() + ".growing");
+  Family family{.streams = recipe.streams,
+                .seed = flags.seed,
+                .standard_error = static_cast<float>(recipe.standard_error)};
+  if (fs::exists(growing)) {
+    ASSIGN_OR_RETURN(family, Load(growing));
+  }
+  ASSIGN_OR_RETURN(Repertoire smaller, LoadSmaller(recipe, flags.folder));
+  Grower grower(std::move(family), recipe.constellation, recipe.receiver, std::move(smaller),
+                recipe.growth);
+
+  const auto start = std::chrono::steady_clock::now();
+  const auto trials = static_cast<uint32_t>(std::max(1.0, recipe.trials * flags.scale));
+  const uint32_t trials_per_line = std::max(1U, trials / 10);
+  std::vector<double> losses;
+  while (grower.family().trials < trials) {
+    ASSIGN_OR_RETURN(losses.emplace_back(), grower.RunTrial());
+    RETURN_IF_ERROR(Save(grower.family(), growing));
+    if (grower.family().trials % trials_per_line != 0) continue;
+    const auto recent = RealVector::Map(losses.data(), static_cast<Eigen::Index>(losses.size()));
+    absl::PrintF("%s: %d trials, %d shapes, recent loss %.4f mean and %.4f worst, %.0f s\n",
+                 recipe.name(), grower.family().trials, grower.family().shapes.size(), recent.mean(),
+                 recent.maxCoeff(),
+                 std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    std::fflush(stdout);
+    losses.clear();
+  }
+  RETURN_IF_ERROR(grower.Finish(20 * static_cast<int>(trials)));
+  absl::PrintF("%s: finished with %d shapes\n", recipe.name(), grower.family().shapes.size());
+  return Save(grower.family(), flags.folder / (recipe.name() + ".atlas"));
+}
+
+absl::Status BuildAll(const Flags& flags) {
+  const std::vector<Recipe> recipes = Recipes();
+  std::vector<Recipe> chosen = flags.families.empty() ? recipes : std::vector<Recipe>();
+  for (const std::string& name : flags.families) {
+    const auto found = std::find_if(recipes.begin(), recipes.end(),
+                                    [&](const Recipe& recipe) { return recipe.name() == name; });
+    if (found == recipes.end()) return BadInput("there is no family %s; see recipes.cc", name);
+    chosen.push_back(*found);
+  }
+  for (const Recipe& recipe : chosen) RETURN_IF_ERROR(Build(recipe, flags));
+  return absl::OkStatus();
+}
+
+}  // namespace
+}  // namespace precoder
+
+// NOLINTNEXTLINE(bugprone-exception-escape): a maintainer's tool may end on running out of memory.
+int main(int argc, char** argv) {
+  precoder::Flags flags;
+  CLI::App app("Grows the atlas by optimising on drawn channels. Run it again to resume.");
+  app.add_option("folder", flags.folder, "Where the files go")->required()->check(CLI::ExistingDirectory);
+  app.add_option("families", flags.families, "Such as qpsk-4-joint. Default: all");
+  app.add_option("--seed", flags.seed, "For families that are not resumed")->check(CLI::Range(1 << 16));
+  app.add_option("--scale", flags.scale, "Multiplies each family's number of trials")->check(CLI::Range(0.0, 100.0));
+  app.add_option("--threads", flags.threads, "Default: one for each core")->check(CLI::Range(256));
+  CLI11_PARSE(app, argc, argv);
+
+  absl::Status status;
+  precoder::Pool(flags.threads).Run([&] { status = precoder::BuildAll(flags); });
+  if (!status.ok()) absl::FPrintF(stderr, "build-atlas: %s\n", status.message());
+  return status.ok() ? 0 : 1;
+}

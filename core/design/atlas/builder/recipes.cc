@@ -1,0 +1,85 @@
+#include "core/design/atlas/builder/recipes.h"
+
+namespace precoder {
+namespace {
+
+struct Row {
+  absl::StatusOr<Constellation> (*family)(int64_t size);
+  int size;
+  int streams;
+  Receiver receiver;
+  int trials;
+  int samples;
+  double standard_error;
+  double least_gain_bits;
+};
+
+constexpr auto kPsk = Constellation::Psk;
+constexpr auto kQam = Constellation::Qam;
+constexpr Receiver kJoint = Receiver::kJoint;
+constexpr Receiver kBicm = Receiver::kBicm;
+constexpr Receiver kMmse = Receiver::kMmse;
+
+// Costlier families get fewer trials and samples, and settle for less.
+constexpr Row kRows[] = {
+    {kPsk, 2, 2, kJoint, 300, 16384, 0.001, 0.002},
+    {kPsk, 2, 3, kJoint, 800, 16384, 0.001, 0.003},
+    {kPsk, 2, 4, kJoint, 1200, 16384, 0.0015, 0.003},
+    {kQam, 4, 2, kJoint, 500, 16384, 0.001, 0.002},
+    {kQam, 4, 3, kJoint, 1200, 16384, 0.0015, 0.003},
+    {kQam, 4, 4, kJoint, 2000, 16384, 0.002, 0.004},
+    {kPsk, 8, 2, kJoint, 500, 16384, 0.001, 0.003},
+    {kPsk, 8, 3, kJoint, 1000, 16384, 0.002, 0.004},
+    {kPsk, 8, 4, kJoint, 1200, 8192, 0.003, 0.006},
+    {kPsk, 16, 2, kJoint, 500, 16384, 0.0015, 0.003},
+    {kQam, 16, 2, kJoint, 500, 16384, 0.0015, 0.003},
+    {kQam, 16, 3, kJoint, 800, 8192, 0.0025, 0.005},
+    {kQam, 16, 4, kJoint, 800, 4096, 0.005, 0.008},
+    {kQam, 64, 2, kJoint, 400, 8192, 0.002, 0.004},
+    {kQam, 256, 2, kJoint, 300, 4096, 0.003, 0.005},
+    {kQam, 1024, 2, kJoint, 100, 2048, 0.005, 0.008},
+
+    {kPsk, 2, 2, kBicm, 200, 8192, 0.001, 0.003},
+    {kPsk, 2, 3, kBicm, 300, 8192, 0.002, 0.004},
+    {kPsk, 2, 4, kBicm, 400, 8192, 0.002, 0.005},
+    {kQam, 4, 2, kBicm, 400, 8192, 0.0015, 0.003},
+    {kQam, 4, 3, kBicm, 700, 8192, 0.002, 0.004},
+    {kQam, 4, 4, kBicm, 900, 8192, 0.003, 0.006},
+    {kPsk, 8, 2, kBicm, 300, 8192, 0.002, 0.004},
+    {kQam, 16, 2, kBicm, 400, 8192, 0.002, 0.004},
+    {kQam, 64, 2, kBicm, 200, 4096, 0.003, 0.006},
+
+    {kPsk, 2, 2, kMmse, 500, 0, 0, 0.003},
+    {kPsk, 2, 3, kMmse, 1500, 0, 0, 0.005},
+    {kPsk, 2, 4, kMmse, 2500, 0, 0, 0.008},
+    {kQam, 4, 2, kMmse, 500, 0, 0, 0.003},
+    {kQam, 4, 3, kMmse, 1500, 0, 0, 0.005},
+    {kQam, 4, 4, kMmse, 3000, 0, 0, 0.008},
+    {kPsk, 8, 2, kMmse, 500, 0, 0.001, 0.003},
+    {kQam, 16, 2, kMmse, 500, 0, 0, 0.003},
+    {kQam, 16, 3, kMmse, 1500, 0, 0, 0.005},
+    {kQam, 16, 4, kMmse, 3000, 0, 0, 0.008},
+    {kQam, 64, 2, kMmse, 500, 0, 0, 0.003},
+    {kQam, 256, 2, kMmse, 500, 0, 0, 0.003},
+    {kQam, 1024, 2, kMmse, 500, 0, 0, 0.003},
+};
+
+}  // namespace
+
+std::vector<Recipe> Recipes() {
+  std::vector<Recipe> recipes;
+  for (const Row& row : kRows) {
+    GrowthOptions growth{.least_gain_bits = row.least_gain_bits};
+    growth.search.samples = row.samples;
+    if (row.samples <= 4096 && row.receiver == kJoint) {
+      growth.search.finalists = 1;
+      growth.search.max_iterations = 10;
+      growth.search.tolerance = 1e-4;
+    }
+    recipes.push_back({*row.family(row.size), row.streams, row.receiver,
+                       row.trials, row.standard_error, growth});
+  }
+  return recipes;
+}
+
+}  // namespace precoder

@@ -1,0 +1,65 @@
+#include "core/design/atlas/repertoire.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/information/curve.h"
+
+namespace precoder {
+namespace {
+
+using Choice = Repertoire::Choice;
+
+Choice Choose(const ShapeSet& set, const ShapeSet::Pick& pick) {
+  return {&set, pick, set.total_bits() * ShareAtLevel(pick.level)};
+}
+
+// Near saturation rates round alike, and levels still differ.
+bool Better(const Choice& a, const Choice& b) {
+  return std::pair(a.bits, a.pick.level) > std::pair(b.bits, b.pick.level);
+}
+
+}  // namespace
+
+double Repertoire::Choice::Shortfall(double total_bits) const {
+  if (set == nullptr) return total_bits;
+  return total_bits - set->total_bits() + set->total_bits() * ShortfallAtLevel(pick.level);
+}
+
+Matrix Repertoire::Choice::Mixing(const BlockProblem& problem) const {
+  if (set == nullptr) return Matrix::Zero(problem.size(), problem.size());
+  // Relative gains keep this finite at any scale.
+  Matrix mixing = (*set)[pick.index].Mixing(problem.gains / problem.gains[0]);
+  mixing *= 1 / std::sqrt(problem.limits.Load(mixing.rowwise().squaredNorm()));
+  return mixing;
+}
+
+Choice Repertoire::Best(const BlockProblem& problem, double power) const {
+  Choice best;
+  if (!(problem.gains[0] > 0 && power > 0)) return best;
+  for (const auto& set : sets_) {
+    const Choice choice = Choose(*set, set->Best(problem, power));
+    if (best.set == nullptr || Better(choice, best)) best = choice;
+  }
+  return best;
+}
+
+std::vector<Matrix> Repertoire::Leaders(const BlockProblem& problem, int count) const {
+  const Choice best = Best(problem, problem.limits.total);
+  std::vector<Choice> others;
+  for (const auto& set : sets_) {
+    for (int index = 0; index < set->size(); ++index) {
+      if (set.get() == best.set && index == best.pick.index) continue;
+      others.push_back(Choose(*set, set->Try(index, problem, problem.limits.total)));
+    }
+  }
+  std::stable_sort(others.begin(), others.end(), Better);
+  std::vector<Matrix> mixings = {best.Mixing(problem)};
+  for (size_t i = 0; i < others.size() && mixings.size() < count; ++i) {
+    mixings.push_back(others[i].Mixing(problem));
+  }
+  return mixings;
+}
+
+}  // namespace precoder

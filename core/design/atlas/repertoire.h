@@ -1,0 +1,45 @@
+#ifndef PRECODER_CORE_DESIGN_ATLAS_REPERTOIRE_H_
+#define PRECODER_CORE_DESIGN_ATLAS_REPERTOIRE_H_
+
+#include <memory>
+#include <vector>
+
+#include "absl/container/inlined_vector.h"
+#include "core/design/atlas/shape_set.h"
+#include "core/design/block_problem.h"
+
+namespace precoder {
+
+// The sets of shapes that one block may choose from. Smaller ones switch its last streams off.
+class Repertoire {
+ public:
+  struct Choice {
+    const ShapeSet* set = nullptr;  // Null if there is no gain or no power.
+    ShapeSet::Pick pick;
+    double bits = 0;
+
+    // The bits that are missing from `total_bits`, accurate even when they are very few.
+    double Shortfall(double total_bits) const;
+    // Scaled to just meet the limits of the problem.
+    Matrix Mixing(const BlockProblem& problem) const;
+  };
+
+  // The set must not be empty, nor smaller than the last one added.
+  void Add(std::shared_ptr<const ShapeSet> set) { sets_.push_back(std::move(set)); }
+
+  // Whether there are shapes with this many streams.
+  bool Covers(int streams) const { return !sets_.empty() && sets_.back()->streams() == streams; }
+
+  // With `power` in place of the problem's total.
+  Choice Best(const BlockProblem& problem, double power) const;
+
+  // The mixings of the best few shapes at the problem's own limits, best first.
+  std::vector<Matrix> Leaders(const BlockProblem& problem, int count) const;
+
+ private:
+  absl::InlinedVector<std::shared_ptr<const ShapeSet>, 4> sets_;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_ATLAS_REPERTOIRE_H_

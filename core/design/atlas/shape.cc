@@ -1,0 +1,24 @@
+#include "core/design/atlas/shape.h"
+
+#include <algorithm>
+
+#include "core/signal/decompositions.h"
+
+namespace precoder {
+
+Shape Shape::Of(const Matrix& a) {
+  const Modes modes = FindModes(a);
+  const double faint = 0.1 * std::min(1.0, modes.gains[0]);
+  const RealVector amplitudes = (modes.gains.array() < faint).select(0, modes.gains / modes.gains[0]);
+  return {.amplitudes = amplitudes.normalized(), .rotation = modes.vectors.adjoint()};
+}
+
+Matrix Shape::Mixing(const RealVector& gains) const {
+  Matrix mixing = Matrix::Zero(gains.size(), gains.size());
+  for (int mode = 0; mode < amplitudes.size() && gains[mode] > 0; ++mode) {
+    mixing.row(mode).head(amplitudes.size()) = amplitudes[mode] / gains[mode] * rotation.row(mode);
+  }
+  return mixing;
+}
+
+}  // namespace precoder

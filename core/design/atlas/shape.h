@@ -1,0 +1,34 @@
+#ifndef PRECODER_CORE_DESIGN_ATLAS_SHAPE_H_
+#define PRECODER_CORE_DESIGN_ATLAS_SHAPE_H_
+
+#include "core/information/measure_curve.h"
+#include "core/signal/matrix.h"
+
+namespace precoder {
+
+// A precoded channel up to its scale: A = sqrt(t) diag(amplitudes) rotation.
+//
+// Modes with gains s become that channel under the mixing B = sqrt(t) diag(amplitudes / s) rotation,
+// which costs the power t sum((amplitudes / s)^2). So one curve of rate against t tells what the
+// shape achieves on every channel at every power.
+struct Shape {
+  // Descending, of unit norm.
+  RealVector amplitudes;
+  // Unitary.
+  Matrix rotation;
+  MeasuredCurve curve;
+
+  // The shape of a channel that is not zero, without its curve. Modes that barely arrive are
+  // dropped, so that the shape serves channels that lack them.
+  static Shape Of(const Matrix& a);
+
+  // A at t = 1.
+  Matrix Channel() const { return amplitudes.asDiagonal() * rotation; }
+
+  // B at t = 1, padded with zeros to the number of gains. Modes without gain get nothing.
+  Matrix Mixing(const RealVector& gains) const;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_ATLAS_SHAPE_H_

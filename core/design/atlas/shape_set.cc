@@ -1,0 +1,101 @@
+#include "core/design/atlas/shape_set.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/container/inlined_vector.h"
+#include "core/design/atlas/best_shape.h"
+
+namespace precoder {
+namespace {
+
+constexpr int kRun = ShapeScan::kRun;
+constexpr int kKnots = ShapeScan::kKnots;
+
+// What a mode without gain costs beside the strongest: more than any other, yet finite in float.
+constexpr double kDeadPrice = 1e30;
+
+double RelativePrice(const RealVector& gains, int mode) {
+  const double ratio = gains[0] / gains[mode];
+  return ratio < 1e15 ? ratio * ratio : kDeadPrice;
+}
+
+}  // namespace
+
+void ShapeSet::Put(int index, Shape shape) {
+  RateCurve curve(shape.curve.levels);
+  Put(index, std::move(shape), std::move(curve));
+}
+
+void ShapeSet::Put(int index, Shape shape, RateCurve curve) {
+  if (index == size() && index % kRun == 0) {
+    // Places not yet taken hold a shape that cannot win.
+    energies_.resize((index + kRun) * streams_, 1);
+    levels_.resize((index + kRun) * kKnots, -1e30f);
+  }
+  for (int mode = 0; mode < streams_; ++mode) {
+    energies_[(index / kRun * streams_ + mode) * kRun + index % kRun] =
+        static_cast<float>(shape.amplitudes[mode] * shape.amplitudes[mode]);
+  }
+  const double first = std::log(RateCurve::KnotGain(0, kKnots));
+  const double spacing = std::log(RateCurve::KnotGain(1, kKnots)) - first;
+  for (int knot = 0; knot < kKnots; ++knot) {
+    levels_[index * kKnots + knot] = static_cast<float>(curve.AtLog(first + knot * spacing).level);
+  }
+  // The scan extends the end segments. Below the first knot every rate is linear in the SNR.
+  levels_[index * kKnots] = levels_[index * kKnots + 1] - static_cast<float>(spacing);
+  if (index == size()) {
+    shapes_.push_back(std::move(shape));
+    curves_.push_back(std::move(curve));
+  } else {
+    shapes_[index] = std::move(shape);
+    curves_[index] = std::move(curve);
+  }
+}
+
+ShapeSet::Pick ShapeSet::Try(int index, const BlockProblem& problem, double power) const {
+  const RealVector& amplitudes = shapes_[index].amplitudes;
+  const Eigen::MatrixXd& caps = problem.limits.caps;
+  double load = 0;
+  for (int limit = -1; limit < caps.rows(); ++limit) {
+    double sum = 0;
+    for (int mode = 0; mode < streams_; ++mode) {
+      const double cost = amplitudes[mode] * amplitudes[mode] * RelativePrice(problem.gains, mode);
+      sum += limit < 0 ? cost : cost * caps(limit, mode) * power;
+    }
+    load = std::max(load, sum);
+  }
+  const double gain = problem.gains[0] * problem.gains[0] * power / load;
+  return {index, gain, curves_[index].At(gain).level};
+}
+
+ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power) const {
+  if (size() == 1) return Try(0, problem, power);
+  const Eigen::MatrixXd& caps = problem.limits.caps;
+  // Prices are relative to the dearest limit on the strongest mode, so that they fit a float.
+  const double unit = caps.rows() == 0 ? 1 : std::max(1.0, caps.col(0).maxCoeff() * power);
+  absl::InlinedVector<float, 20> prices;
+  for (int limit = -1; limit < caps.rows(); ++limit) {
+    for (int mode = 0; mode < streams_; ++mode) {
+      const double weight = (limit < 0 ? 1 : caps(limit, mode) * power) / unit;
+      prices.push_back(
+          static_cast<float>(std::min(weight * RelativePrice(problem.gains, mode), kDeadPrice)));
+    }
+  }
+  static const double per_neper = RateCurve::KnotPosition(1, kKnots) - RateCurve::KnotPosition(0, kKnots);
+  const double log_gain = 2 * std::log(problem.gains[0]) + std::log(power / unit);
+  const ScannedShape best =
+      FindBestShape({.modes = streams_,
+                     .energies = energies_,
+                     .levels = levels_,
+                     .prices = prices,
+                     .origin = static_cast<float>(RateCurve::KnotPosition(log_gain, kKnots)),
+                     .per_neper = static_cast<float>(per_neper)});
+  Pick pick = Try(best.index, problem, power);
+  // The level that won, not the smooth curve's, so that the rate never dips where shapes change.
+  pick.level = best.level;
+  return pick;
+}
+
+}  // namespace precoder

@@ -1,0 +1,24 @@
+#ifndef PRECODER_CORE_DESIGN_BLOCK_PROBLEM_H_
+#define PRECODER_CORE_DESIGN_BLOCK_PROBLEM_H_
+
+#include "core/design/power_limits.h"
+#include "core/information/rate.h"
+#include "core/signal/constellation.h"
+
+namespace precoder {
+
+// A few modes and as many streams: choose the mixing B, within the limits, that gives the receiver
+// the best rate from y = diag(gains) B x + CN(0, I).
+struct BlockProblem {
+  // Descending, and moderate at full power.
+  RealVector gains;
+  Alphabet alphabet;
+  Receiver receiver = Receiver::kJoint;
+  PowerLimits limits;
+
+  int size() const { return static_cast<int>(gains.size()); }
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_BLOCK_PROBLEM_H_

@@ -1,0 +1,41 @@
+#ifndef PRECODER_CORE_DESIGN_EIGENCHANNEL_H_
+#define PRECODER_CORE_DESIGN_EIGENCHANNEL_H_
+
+#include <cmath>
+
+#include "core/information/gains.h"
+#include "core/signal/decompositions.h"
+#include "core/signal/link.h"
+
+namespace precoder {
+
+// A link reduced to its strongest modes, one for each stream.
+//
+// A rate depends on G only through (H G)^H H G, and the least power that gives any such matrix
+// comes from G = V_H B, where V_H holds H's right singular vectors (Zeng, Zheng, Wang and Lu,
+// section 4.1). So designs choose a square mixing B of unit norm for the channel diag(gains) B.
+struct Eigenchannel {
+  explicit Eigenchannel(const Link& link)
+      : modes(FindModes(link.subcarriers)), amplitude(std::sqrt(link.power)) {
+    // Below this every rate is linear in the SNR, so ratios alone decide a design, and raising the
+    // gains keeps the candidates apart in floating point.
+    constexpr double kLinearGain = 1e-4;
+    gains = modes.gains.head(link.streams) * amplitude;
+    if (gains[0] > 0 && gains[0] < kLinearGain) gains = gains / gains[0] * kLinearGain;
+    gains = ModerateGains(gains);
+  }
+
+  // G for a mixing.
+  Matrix Precoder(const Matrix& mixing) const {
+    return modes.vectors.leftCols(mixing.rows()) * Matrix(amplitude * mixing);
+  }
+
+  Modes modes;
+  double amplitude;
+  // At full power, and fit for the kernels. They rank precoders truly but do not give their rates.
+  RealVector gains;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_EIGENCHANNEL_H_
