@@ -1,0 +1,17 @@
+# Free of gRPC, so that ThreadSanitizer can test it.
+precoder_library(cache
+  SOURCES cache.cc
+  PUBLIC absl::flat_hash_map absl::int128 precoder::runtime
+  PRIVATE PkgConfig::xxhash)
+
+precoder_library(server
+  SOURCES
+    convert/arrays.cc convert/fields.cc convert/link.cc
+    design_call.cc information_call.cc link_keys.cc metrics.cc pipeline.cc server.cc
+  PUBLIC absl::statusor
+  PRIVATE
+    gRPC::grpc++_reflection precoder::cache precoder::design precoder::proto prometheus-cpp::pull)
+
+add_executable(precoderd main.cc)
+target_link_libraries(precoderd PRIVATE CLI11::CLI11 gRPC::gpr precoder::server absl::str_format)
+target_compile_definitions(precoderd PRIVATE PRECODER_VERSION="${PROJECT_VERSION}")

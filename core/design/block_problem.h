@@ -16,6 +16,7 @@ struct BlockProblem {
   Receiver receiver = Receiver::kJoint;
   PowerLimits limits;
 
+  bool idle() const { return !(gains[0] > 0 && limits.total > 0); }
   int size() const { return static_cast<int>(gains.size()); }
 };
 

@@ -5,6 +5,7 @@
 #include "core/design/grid.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -121,14 +122,15 @@ class GridSearch {
     evidence_.intercept = height - error;
     evidence_.slopes.resize(modes);
     for (int i = 0; i < modes; ++i) {
-      Complex along = 0;
-      for (int j = 0; j < modes; ++j) {
-        for (int k = 0; k < modes; ++k) {
-          along += diversity_(i, j) * penalty.moments(j, k) * std::conj(diversity_(i, k));
-        }
+      // The moments along row i of the diversity matrix.
+      double along = reach * penalty.mass / modes;
+      for (int k = 1; k < modes; ++k) {
+        Complex above = 0;
+        for (int j = 0; j < k; ++j) above += diversity_(i, j) * penalty.moments(j, k);
+        along += 2 * (above * std::conj(diversity_(i, k))).real();
       }
       const double half_gain = gains_[i] * gains_[i] / 2;
-      const double slope = -half_gain * along.real() / penalty.mass;
+      const double slope = -half_gain * along / penalty.mass;
       // The slope's error acts over |p - share|, which is at most p + share.
       const double slope_error = half_gain * reach * error;
       evidence_.slopes[i] = slope - slope_error;
@@ -138,23 +140,28 @@ class GridSearch {
 
   // Raises the floors by the latest evidence and removes the candidates above `ceiling`. Returns
   // the place of the lowest floor.
-  size_t StrikeOut(double ceiling, std::vector<int>& candidates, std::vector<double>& floors) const {
+  size_t StrikeOut(double ceiling, std::vector<int>& candidates, std::vector<double>& floors) {
     const int modes = static_cast<int>(gains_.size());
     const double hopeless = evidence_.Reaching(ceiling);
+    const double* slopes = evidence_.slopes.data();
+    heights_.resize(candidates.size());
+    // About half go each time, so a branch here would be mispredicted at every other candidate.
     size_t kept = 0;
-    size_t lowest = 0;
     for (size_t place = 0; place < candidates.size(); ++place) {
       const double* share = &shares_(0, candidates[place]);
       double z = evidence_.intercept;
-      for (int i = 0; i < modes; ++i) z += evidence_.slopes[i] * share[i];
-      if (z > hopeless || floors[place] > ceiling) continue;
+      for (int i = 0; i < modes; ++i) z += slopes[i] * share[i];
+      const double floor = floors[place];
       candidates[kept] = candidates[place];
-      floors[kept] = std::max(floors[place], evidence_.Floor(z));
-      if (floors[kept] < floors[lowest]) lowest = kept;
-      ++kept;
+      floors[kept] = floor;
+      heights_[kept] = z;
+      kept += static_cast<int>(z <= hopeless) & static_cast<int>(floor <= ceiling);
     }
     candidates.resize(kept);
-    return lowest;
+    for (size_t place = 0; place < kept; ++place) {
+      floors[place] = std::max(floors[place], evidence_.Floor(heights_[place]));
+    }
+    return std::min_element(floors.data(), floors.data() + kept) - floors.data();
   }
 
   const RealVector& gains_;
@@ -162,6 +169,7 @@ class GridSearch {
   const Shares& shares_;
   const Matrix diversity_;
   Matrix channel_;
+  std::vector<double> heights_;
   Evidence evidence_{};
   int evaluations_ = 0;
 };

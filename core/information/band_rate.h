@@ -53,6 +53,7 @@ class MeasureJob {
 
   const Band& band() const { return band_; }
   const MeasureOptions& options() const { return options_; }
+  const std::optional<MatrixStack>& precoders() const { return precoders_; }
   // At most about this many terms.
   double work() const { return work_; }
 

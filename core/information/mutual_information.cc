@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "core/information/block_sampler.h"
@@ -51,6 +52,17 @@ Rate Total(const std::vector<BlockSampler>& samplers, double* bias_bound) {
   return total;
 }
 
+// Stopping as soon as the spread looks small would favour spreads that are small by luck. So the
+// error may fall only about as fast as doubling the samples can explain.
+double DistrustSuddenFall(Rate& rate, double last_error) {
+  const double error = rate.standard_error();
+  const double least = 0.6 * last_error;
+  if (error >= least) return error;
+  for (float& deviation : rate.deviations) deviation *= static_cast<float>(least / error);
+  rate.unseen_error *= least / error;
+  return rate.standard_error();
+}
+
 }  // namespace
 
 absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet& alphabet,
@@ -79,6 +91,7 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
   }
 
   const int count = static_cast<int>(samplers.size());
+  double last_error = 0;
   for (int draws = kFirstDraws; count > 0; draws *= 2) {
     RETURN_IF_ERROR(TryParallelFor(count, cancellation, [&](int block) {
       return samplers[block].Extend(draws, cancellation);
@@ -86,7 +99,8 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
     double bias_bound = 0;
     information.rate = Total(samplers, &bias_bound);
     information.samples = int64_t{draws} * Rate::kReplicates * count;
-    const double error = information.rate.standard_error();
+    const double measured = information.rate.standard_error();
+    const double error = DistrustSuddenFall(information.rate, std::exchange(last_error, measured));
     information.converged = error <= options.tolerance_bits;
     const bool only_bias_is_left = bias_bound > 0.8 * options.tolerance_bits && error < 1.2 * bias_bound;
     if (information.converged || only_bias_is_left || draws == kMostDraws) break;

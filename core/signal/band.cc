@@ -75,7 +75,8 @@ absl::Status CheckShape(const BandSpec& spec) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<int>> UsedSubcarriers(const BandSpec& spec) {
+// Also clears the unused ones, so that bands that differ only there are equal.
+absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
   const int count = spec.channel.count();
   std::vector<bool> unused(count);
   for (size_t i = 0; i < spec.unused_subcarriers.size(); ++i) {
@@ -85,6 +86,7 @@ absl::StatusOr<std::vector<int>> UsedSubcarriers(const BandSpec& spec) {
                       subcarrier, count - 1);
     }
     unused[subcarrier] = true;
+    spec.channel[static_cast<int>(subcarrier)].setZero();
   }
   std::vector<int> used;
   used.reserve(count);
@@ -189,7 +191,7 @@ Link Band::link(int group) const {
   for (int k = 0; k < size; ++k) {
     link.subcarriers[k] = channel_[members[k]];
     // No subcarrier can use more than the whole band's power, and infinite caps would add badly.
-    if (capped()) {
+    if (!caps_.empty()) {
       link.caps.push_back(std::min<double>(caps_[members[k] % caps_.size()] / power_,
                                            groups_.subcarriers().size()));
     }

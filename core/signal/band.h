@@ -56,7 +56,10 @@ class Band {
   int group_size() const { return group_size_; }
   const Groups& groups() const { return groups_; }
   bool single_matrix() const { return single_matrix_; }
-  bool capped() const { return !caps_.empty(); }
+  // As the user gave them.
+  const std::vector<double>& power_caps() const { return caps_; }
+  // At the links' scale, and zero where they are unused.
+  const MatrixStack& subcarriers() const { return channel_; }
   // A full group's constellations; empty if none was given.
   const Alphabet& alphabet() const { return alphabet_; }
 

@@ -25,6 +25,8 @@ class Groups {
   }
   // Group 0's, then group 1's, and so on.
   std::span<const int> subcarriers() const { return subcarriers_; }
+  // Where each group starts among them, and then where the last one ends.
+  std::span<const int> starts() const { return starts_; }
 
  private:
   std::vector<int> subcarriers_;

@@ -41,6 +41,13 @@ std::shared_ptr<const ShapeSet> OneStream(const Constellation& constellation, bo
   });
 }
 
+// The leading streams that share the first one's constellation.
+int CountAlike(std::span<const Constellation> alphabet) {
+  int alike = 1;
+  while (alike < alphabet.size() && alphabet[alike] == alphabet[0]) ++alike;
+  return alike;
+}
+
 }  // namespace
 
 ShapeSet MakeShapeSet(Family family, const Constellation& constellation) {
@@ -61,18 +68,23 @@ std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, i
   return {std::shared_ptr<void>(), &*entry->shapes};  // It lives for ever, so nobody owns it.
 }
 
+bool AtlasHas(std::span<const Constellation> alphabet, Receiver receiver) {
+  const int streams = static_cast<int>(alphabet.size());
+  return streams == 1 || (CountAlike(alphabet) == streams &&
+                          FindEntry(FamilyName(alphabet[0], streams, receiver)) != nullptr);
+}
+
 Repertoire FindRepertoire(const Alphabet& alphabet, Receiver receiver) {
-  const auto differs = [&](const Constellation& stream) { return stream != alphabet[0]; };
-  const auto alike = std::find_if(alphabet.begin(), alphabet.end(), differs) - alphabet.begin();
+  const int alike = CountAlike(alphabet);
   Repertoire repertoire;
   // A joint receiver gains nothing by switching a stream off.
   if (receiver == Receiver::kJoint && alike == alphabet.size()) {
-    if (auto all = FindShapes(alphabet[0], static_cast<int>(alike), receiver)) {
+    if (auto all = FindShapes(alphabet[0], alike, receiver)) {
       repertoire.Add(std::move(all));
       return repertoire;
     }
   }
-  for (int streams = 1; streams <= std::min<int64_t>(alike, kMaxAtlasStreams); ++streams) {
+  for (int streams = 1; streams <= std::min(alike, kMaxAtlasStreams); ++streams) {
     if (auto set = FindShapes(alphabet[0], streams, receiver)) repertoire.Add(std::move(set));
   }
   return repertoire;

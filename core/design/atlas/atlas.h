@@ -20,6 +20,9 @@ ShapeSet MakeShapeSet(Family family, const Constellation& constellation);
 std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, int streams,
                                            Receiver receiver);
 
+// Whether it has shapes for the whole of such a block. Unpacks nothing.
+bool AtlasHas(std::span<const Constellation> alphabet, Receiver receiver);
+
 // All that a block of this alphabet may choose from. Never empty.
 Repertoire FindRepertoire(const Alphabet& alphabet, Receiver receiver);
 

@@ -11,7 +11,7 @@ endforeach()
 file(WRITE ${OUTPUT} "#include \"core/design/atlas/atlas_files.h\"
 
 std::span<const precoder::AtlasFile> precoder::AtlasFiles() {
-  static constexpr std::initializer_list<AtlasFile> kFiles = {
+  static const std::initializer_list<AtlasFile> kFiles = {
 ${entries}  };
   return kFiles;
 }

@@ -44,32 +44,48 @@ struct StreamTable {
   std::vector<int> turned_points;
 };
 
+WindowAxis ListDifferences(std::span<const Complex> points) {
+  WindowAxis axis{.points = static_cast<int>(points.size())};
+  // Equal differences that round apart are merely computed twice.
+  std::map<std::pair<int64_t, int64_t>, int> seen;
+  for (const Complex& sent : points) {
+    for (const Complex& other : points) {
+      const Complex key = (sent - other) * 0x1p40;
+      const auto found = seen.try_emplace({std::llround(key.real()), std::llround(key.imag())},
+                                          static_cast<int>(seen.size()));
+      axis.members.push_back(found.first->second);
+    }
+  }
+  axis.differences = static_cast<int>(seen.size());
+
+  axis.holder_starts.resize(axis.differences + 1);
+  for (const int difference : axis.members) ++axis.holder_starts[difference];
+  std::partial_sum(axis.holder_starts.begin(), axis.holder_starts.end(), axis.holder_starts.begin());
+  axis.holders.resize(axis.members.size());
+  for (int pair = 0; pair < axis.members.size(); ++pair) {
+    axis.holders[--axis.holder_starts[axis.members[pair]]] = pair / axis.points;
+  }
+  return axis;
+}
+
+std::vector<WindowAxis> WindowAxes(const Constellation& stream) {
+  const int side = stream.side();
+  const int width = 2 * side - 1;
+  if (side > 4) return {2, WindowAxis{.points = side, .differences = width}};
+  if (side > 0) return {{.points = side * side, .differences = width * width, .square_side = side}};
+  if (stream.family() != Family::kPam) return {ListDifferences(stream.points())};
+  return {{.points = stream.size(), .differences = 2 * stream.size() - 1}};
+}
+
 StreamTable Tabulate(const Constellation& stream, int symmetry) {
   const std::span<const Complex> points = stream.points();
   const int size = stream.size();
   const int side = stream.side();
   StreamTable table;
-  WindowAxis listed{.points = size};
-  if (side > 0) {
-    table.axes.assign(2, {.points = side, .differences = 2 * side - 1});
-  } else if (stream.family() == Family::kPam) {
-    table.axes.assign(1, {.points = size, .differences = 2 * size - 1});
-  } else {
-    // Equal differences that round apart are merely computed twice.
-    std::map<std::pair<int64_t, int64_t>, int> seen;
-    for (const Complex& sent : points) {
-      for (const Complex& other : points) {
-        const Complex key = (sent - other) * 0x1p40;
-        const auto found = seen.try_emplace({std::llround(key.real()), std::llround(key.imag())},
-                                            static_cast<int>(seen.size()));
-        listed.members.push_back(found.first->second);
-      }
-    }
-    listed.differences = static_cast<int>(seen.size());
-    table.axes.push_back(listed);
-  }
+  table.axes = WindowAxes(stream);
+  const std::vector<int>& members = table.axes[0].members;
   const auto index = [&](int m, int k) {
-    if (!listed.members.empty()) return listed.members[m * size + k];
+    if (!members.empty()) return members[m * size + k];
     if (side == 0) return m - k + size - 1;
     return (m / side - k / side + side - 1) * (2 * side - 1) + m % side - k % side + side - 1;
   };

@@ -22,13 +22,18 @@
 
 namespace precoder {
 
-// One direction along which windows are summed: a stream, or the I or Q half of a QAM stream.
+// One direction along which windows are summed: a stream, or the I or Q half of a large QAM.
 struct WindowAxis {
   int points = 0;
   int differences = 0;
+  // 2 or 4 for the whole of QPSK or 16QAM, which have passes of their own; else 0.
+  int square_side = 0;
   // members[m * points + k] is the index of x_m - x_k. Empty for evenly spaced points, where it is
-  // m - k + points - 1.
+  // m - k + points - 1 along each direction.
   std::vector<int> members;
+  // The other way round: the points whose windows hold each difference, and where its list starts.
+  std::vector<int> holders;
+  std::vector<int> holder_starts;
 };
 
 // Where an alphabet's table is cut, and what that costs.

@@ -67,10 +67,13 @@ class HypothesisTree {
   }
 
   HWY_INLINE Floats Descend(int stream, Floats budget, Floats tilt) const {
-    return stream == 1 ? Branch<true>(stream, budget, tilt) : Branch<false>(stream, budget, tilt);
+    if (stream > 1) return Branch<false, 0>(stream, budget, tilt);
+    return levels_[1].side == kSide ? Branch<true, kSide>(stream, budget, tilt)
+                                    : Branch<true, 0>(stream, budget, tilt);
   }
 
-  template <bool kAboveLeaves>
+  // A non-zero kBranchSide is this stream's side, and unrolls its loops.
+  template <bool kAboveLeaves, int kBranchSide>
   HWY_NOINLINE Floats Branch(int any_stream, Floats budget, Floats tilt) const {
     const int stream = kAboveLeaves ? 1 : any_stream;
     const TreeLevel& level = levels_[stream];
@@ -81,7 +84,10 @@ class HypothesisTree {
       for (int row = 0; row <= stream; ++row) level.means[row] = Complexes::Zero();
     }
     // A listed point is a row of one, whose imaginary part is next to its real part.
-    const int side = level.side;
+    const int side = kBranchSide > 0 ? kBranchSide : level.side;
+    // A mispredicted test costs more than a small leaf.
+    constexpr bool kPruneRows = kBranchSide != 2;
+    constexpr bool kPrunePoints = !kAboveLeaves || kSide == 0;
     const int rows = side > 0 ? side : level.slots;
     const int cols = side > 0 ? side : 1;
     Floats total = Zeros<float>();
@@ -89,12 +95,12 @@ class HypothesisTree {
       const Floats d_re = level.differences[side > 0 ? i : 2 * i];
       const Floats miss_re = hn::MulAdd(gain, d_re, own.re);
       const Floats row_budget = hn::NegMulAdd(miss_re, miss_re, budget);
-      if (side != 2 && Spent(row_budget)) continue;
+      if (kPruneRows && Spent(row_budget)) continue;
       for (int q = 0; q < cols; ++q) {
         const Complexes d{d_re, level.differences[side > 0 ? side + q : 2 * i + 1]};
         const Floats miss_im = hn::MulAdd(gain, d.im, own.im);
         const Floats left = hn::NegMulAdd(miss_im, miss_im, row_budget);
-        if (Spent(left)) continue;
+        if (kPrunePoints && Spent(left)) continue;
         Floats tilted = tilt;
         if constexpr (kTilted) {
           tilted += side > 0 ? level.tilts[i] + level.tilts[side + q] : level.tilts[i];

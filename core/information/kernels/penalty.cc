@@ -124,7 +124,9 @@ class Evaluator final : public PenaltyEvaluator {
   void SumTable(T shift) {
     model_.shift = shift;
     InTasks(strips_, &Evaluator::SumRows);
-    const int tasks = InTasks(orbit_strips_, &Evaluator::SumColumns);
+    // Four QPSK streams have four orbits, and narrow vectors move them faster.
+    const int tasks = InTasks(orbit_strips_, table_.orbits <= 4 ? &Evaluator::SumColumns<4>
+ : &Evaluator::SumColumns<16>);
     Complex total = 0;
     for (int task = 0; task < tasks; ++task) total += task_results_[task];
     penalty_.log_scale = -std::numbers::ln2 * shift;
@@ -149,62 +151,81 @@ class Evaluator final : public PenaltyEvaluator {
   }
 
   // Calls move(transposed entry, entry of `strips`) for every difference of the column streams and
-  // every orbit of one strip.
-  template <class Move>
-  HWY_INLINE void Transpose(int orbit_strip, T* HWY_RESTRICT transposed, T* HWY_RESTRICT strips,
+  // every orbit from `first` that fits in kWidth lanes.
+  template <int kWidth, class Move>
+  HWY_INLINE void Transpose(int first, T* HWY_RESTRICT transposed, T* HWY_RESTRICT strips,
                             Move move) const {
-    constexpr size_t kWidth = kLanes<T>;
+    constexpr size_t kStripWidth = kLanes<T>;
     const int orbits = table_.orbits;
-    const int lanes = std::min<int>(kWidth, orbits - orbit_strip * kWidth);
-    const size_t strip_size = table_.row_points * kWidth;
-    const int* all_points = &table_.turned_points[orbit_strip * kWidth];
+    const int lanes = std::min(kWidth, orbits - first);
+    const size_t strip_size = table_.row_points * kStripWidth;
+    const int* all_points = &table_.turned_points[first];
     for (const DifferenceTable::Source source : table_.sources) {
-      T* column = strips + source.column / kWidth * strip_size + source.column % kWidth;
+      T* column = strips + source.column / kStripWidth * strip_size + source.column % kStripWidth;
       const int* points = all_points + source.turns * orbits;
-      for (int lane = 0; lane < lanes; ++lane) move(transposed[lane], column[points[lane] * kWidth]);
+      HWY_UNROLL(16)
+      for (int lane = 0; lane < kWidth; ++lane) {
+        if (lane < lanes) move(transposed[lane], column[points[lane] * kStripWidth]);
+      }
       transposed += kWidth;
     }
   }
 
   // Finishes the windows with one orbit in each lane, takes their logarithms, and sends each
   // window's weight in the gradient back to the rows.
+  template <int kMostLanes>
   void SumColumns(int task, int begin, int end) {
-    const size_t height = table_.sources.size();
-    Scratch scratch(2 * height * sizeof(Vec<T>));
-    const WindowBuffers<T> buffers{scratch.Take<Vec<T>>(height), scratch.Take<Vec<T>>(height)};
-    // Past this floor the logarithm is linear to rounding, so the true scale no longer matters.
-    const T scale = std::exp2(std::max(-model_.shift, kLeastExponent<T>));
+    using Orbits = hn::Vec<hn::CappedTag<T, kMostLanes>>;
+    constexpr int kWidth = sizeof(Orbits) / sizeof(T);
+    const size_t height = table_.sources.size() + kLanes<T>;
+    Scratch scratch(2 * height * sizeof(Orbits));
+    const WindowBuffers<Orbits> buffers{scratch.Take<Orbits>(height), scratch.Take<Orbits>(height)};
     Complex total = 0;
-    for (int strip = begin; strip < end; ++strip) {
-      T shares[kLanes<T>] = {};
-      for (int lane = 0; lane < std::min(kLanes<T>, table_.orbits - strip * kLanes<T>); ++lane) {
-        shares[lane] = static_cast<T>(table_.orbit_weights[strip * kLanes<T> + lane]);
-      }
-      const Vec<T> share = Load(shares);
-      for (size_t row = 0; row < height; ++row) buffers.first[row] = Zeros<T>();
-      Transpose(strip, reinterpret_cast<T*>(buffers.first), reinterpret_cast<T*>(sums_),
-                [](T& to, T from) { to = from; });
-
-      const Vec<T>* sums = SumWindows<T>(table_.column_axes, 1, buffers.first, buffers);
-      Vec<T>* weights = buffers.Other(sums);
-      // Short runs in lanes, added up in double.
-      for (int first = 0; first < table_.column_points; first += 16) {
-        Vec<T> value = Zeros<T>();
-        Vec<T> mass = Zeros<T>();
-        for (int point = first; point < std::min(first + 16, table_.column_points); ++point) {
-          const Vec<T> sum = sums[point] * Splat(scale);
-          weights[point] = share / (sum + Splat<T>(1));
-          value = hn::MulAdd(share, hn::Log1p(Tag<T>(), sum), value);
-          mass = hn::MulAdd(weights[point], sum, mass);
-        }
-        total += Complex(LaneSum<T>(value), LaneSum<T>(mass)) / double{scale};
-      }
+    for (int first = begin * kLanes<T>; first < std::min(end * kLanes<T>, table_.orbits); first += kWidth) {
+      if (first + kWidth > table_.orbits) std::memset(static_cast<void*>(buffers.first), 0, height * sizeof(Orbits));
+      Transpose<kWidth>(first, reinterpret_cast<T*>(buffers.first), reinterpret_cast<T*>(sums_),
+                        [](T& to, T from) { to = from; });
+      Orbits* weights = buffers.Other(SumWindows(table_.column_axes, 1, buffers.first, buffers));
+      total += TakeLogarithms<kWidth>(first, reinterpret_cast<T*>(buffers.Other(weights)),
+                                      reinterpret_cast<T*>(weights));
       if (!differentiate_) continue;
-      const Vec<T>* spread = SpreadWindows<T>(table_.column_axes, 1, weights, buffers);
-      Transpose(strip, reinterpret_cast<T*>(buffers.Other(buffers.Other(spread))),
-                reinterpret_cast<T*>(weights_), [](T from, T& to) { to += from; });
+      Orbits* spread = buffers.Other(buffers.Other(SpreadWindows(table_.column_axes, 1, weights, buffers)));
+      Transpose<kWidth>(first, reinterpret_cast<T*>(spread), reinterpret_cast<T*>(weights_),
+                        [](T from, T& to) { to += from; });
     }
     task_results_[task] = total;
+  }
+
+  // `sums` and `weights` are [column point][orbit from `first`], with a vector's room to spare.
+  // Returns the penalty's value and mass as the real and imaginary parts.
+  template <int kWidth>
+  Complex TakeLogarithms(int first, T* HWY_RESTRICT sums, T* HWY_RESTRICT weights) const {
+    T shares[kLanes<T>];
+    for (int lane = 0; lane < kLanes<T>; ++lane) {
+      const int orbit = first + lane % kWidth;
+      shares[lane] = orbit < table_.orbits ? static_cast<T>(table_.orbit_weights[orbit]) : 0;
+    }
+    const Vec<T> share = Load(shares);
+    // Past this floor the logarithm is linear to rounding, so the true scale no longer matters.
+    const T scale = model_.shift == 0 ? 1 : std::exp2(std::max(-model_.shift, kLeastExponent<T>));
+    const int count = table_.column_points * kWidth;
+    Store(Zeros<T>(), sums + count);
+    Complex total = 0;
+    // Short runs in lanes, added up in double.
+    constexpr int kRun = 16 * kLanes<T>;
+    for (int run = 0; run < count; run += kRun) {
+      Vec<T> value = Zeros<T>();
+      Vec<T> mass = Zeros<T>();
+      for (int at = run; at < std::min(run + kRun, count); at += kLanes<T>) {
+        const Vec<T> sum = Load(sums + at) * Splat(scale);
+        const Vec<T> weight = share / (sum + Splat<T>(1));
+        Store(weight, weights + at);
+        value = hn::MulAdd(share, hn::Log1p(Tag<T>(), sum), value);
+        mass = hn::MulAdd(weight, sum, mass);
+      }
+      total += Complex(LaneSum<T>(value), LaneSum<T>(mass));
+    }
+    return total / double{scale};
   }
 
   void GatherMoments() {

@@ -37,7 +37,7 @@ class ListedLeaf {
  public:
   // `values` are table.leaf_differences.
   ListedLeaf(const DifferenceTable& table, const std::complex<T>* values, T gain,
-             WindowBuffers<T> buffers)
+             WindowBuffers<Vec<T>> buffers)
       : axes_(table.leaf_axes),
         count_(static_cast<int>(table.leaf_differences.size())),
         values_(values),
@@ -54,11 +54,11 @@ class ListedLeaf {
   }
 
   HWY_INLINE void Sum(const Vec<T>* terms, Vec<T>* sums) const {
-    SumWindows<T>(axes_, 1, terms, buffers_, sums);
+    SumWindows(axes_, 1, terms, buffers_, sums);
   }
 
   HWY_INLINE LeafMoments<T> Moments(const Vec<T>* terms, const Vec<T>* weights) const {
-    const Vec<T>* spread = SpreadWindows<T>(axes_, 1, weights, buffers_);
+    const Vec<T>* spread = SpreadWindows(axes_, 1, weights, buffers_);
     LeafMoments<T> moments{Zeros<T>(), ComplexVec<T>::Zero(), Zeros<T>()};
     for (int d = 0; d < count_; ++d) {
       const Vec<T> mass = spread[d] * terms[d];
@@ -74,7 +74,7 @@ class ListedLeaf {
   int count_;
   const std::complex<T>* values_;
   T gain_;
-  WindowBuffers<T> buffers_;
+  WindowBuffers<Vec<T>> buffers_;
 };
 
 // Square QAM. The gain is real, so each term is an I factor times a Q factor, and so is each
@@ -114,8 +114,8 @@ class QamLeaf {
   HWY_INLINE void Sum(const Vec<T>* HWY_RESTRICT terms, Vec<T>* HWY_RESTRICT sums) const {
     Vec<T> i_sums[kMaxSide];
     Vec<T> q_sums[kMaxSide];
-    SumEvenWindows(side(), terms, i_sums);
-    SumEvenWindows(side(), terms + width(), q_sums);
+    AlongEvenLine<Direction::kSum>(side(), terms, 1, i_sums, 1);
+    AlongEvenLine<Direction::kSum>(side(), terms + width(), 1, q_sums, 1);
     for (int i = 0; i < side(); ++i) {
       for (int q = 0; q < side(); ++q) sums[i * side() + q] = i_sums[i] * q_sums[q];
     }
@@ -143,7 +143,7 @@ class QamLeaf {
   HWY_INLINE AxisMoments Marginal(const Vec<T>* own, const Vec<T>* other, const Vec<T>* weights,
                                   int own_stride, int other_stride) const {
     Vec<T> other_sums[kMaxSide];
-    SumEvenWindows(side(), other, other_sums);
+    AlongEvenLine<Direction::kSum>(side(), other, 1, other_sums, 1);
     Vec<T> window_weights[kMaxSide];
     for (int m = 0; m < side(); ++m) {
       Vec<T> weight = weights[m * own_stride] * other_sums[0];
@@ -153,7 +153,7 @@ class QamLeaf {
       window_weights[m] = weight;
     }
     Vec<T> spread[2 * kMaxSide - 1];
-    SpreadEvenWindows(side(), window_weights, spread);
+    AlongEvenLine<Direction::kSpread>(side(), window_weights, 1, spread, 1);
     const int centre = side() - 1;
     AxisMoments moments{spread[centre] * own[centre], Zeros<T>(), Zeros<T>()};
     for (int d = 1; d < side(); ++d) {

@@ -81,14 +81,14 @@ class StripWalker {
     Enter(strip);
     Vec<T>* leaf_sums = table_.row_axes.empty() ? sums : buffers_.first;
     VisitLeaves<Direction::kSum>(leaf_sums, kept);
-    SumWindows<T>(table_.row_axes, table_.leaf_points, leaf_sums, buffers_, sums);
+    SumWindows(table_.row_axes, table_.leaf_points, leaf_sums, buffers_, sums);
   }
 
   // Adds up term times d d^H, each weighted by the windows that hold it.
   void AddMoments(int strip, const Vec<T>* weights, Vec<T>* kept) {
     Enter(strip);
     VisitLeaves<Direction::kSpread>(
-        SpreadWindows<T>(table_.row_axes, table_.leaf_points, weights, buffers_), kept);
+        SpreadWindows(table_.row_axes, table_.leaf_points, weights, buffers_), kept);
     AddLeafMoments();
   }
 
@@ -105,7 +105,7 @@ class StripWalker {
                                : static_cast<int>(table.leaf_differences.size());
   }
 
-  WindowBuffers<T> TakeBuffers(int size) {
+  WindowBuffers<Vec<T>> TakeBuffers(int size) {
     return {scratch_.Take<Vec<T>>(size), scratch_.Take<Vec<T>>(size)};
   }
 
@@ -238,7 +238,7 @@ class StripWalker {
   Scratch scratch_;
   Vec<T>* spare_terms_;
   ListedLeaf<T> listed_;
-  WindowBuffers<T> buffers_;
+  WindowBuffers<Vec<T>> buffers_;
   Vec<T>* masses_;          // [leaf]
   ComplexVec<T>* means_;    // [leaf]
   ComplexVec<T>* columns_;  // [stream]

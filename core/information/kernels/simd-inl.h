@@ -89,37 +89,53 @@ struct ComplexVec {
 template <class T>
 inline constexpr T kLeastExponent = std::is_same_v<T, float> ? -56 : -400;
 
-// 2^x, to 3e-6 in float and to rounding in double. The kernels spend most of their time here, and
-// Highway's Exp, which covers the whole range to an ulp, takes over twice the instructions.
+// 2^x for |x| <= 1/2: to 3e-6 in float, by the minimax quartic that is exact at 0.
+HWY_INLINE Vec<float> Exp2NearZero(Vec<float> x) {
+  Vec<float> power = hn::MulAdd(Splat(0.00958285306f), x, Splat(0.0559064247f));
+  power = hn::MulAdd(power, x, Splat(0.240240986f));
+  power = hn::MulAdd(power, x, Splat(0.693124193f));  // NOLINT(modernize-use-std-numbers)
+  return hn::MulAdd(power, x, Splat(1.0f));
+}
+
+// To rounding in double, by Taylor's series.
+HWY_INLINE Vec<double> Exp2NearZero(Vec<double> x) {
+  constexpr int kDegree = 12;
+  constexpr auto kTaylor = [] {
+    std::array<double, kDegree + 1> terms = {1};
+    for (int k = 1; k <= kDegree; ++k) terms[k] = terms[k - 1] * std::numbers::ln2 / k;
+    return terms;
+  }();
+  Vec<double> power = Splat(kTaylor[kDegree]);
+  HWY_UNROLL(12)
+  for (int k = kDegree - 1; k >= 0; --k) power = hn::MulAdd(power, x, Splat(kTaylor[k]));
+  return power;
+}
+
+// 2^x. The kernels spend most of their time here, and Highway's Exp, which covers the whole range to
+// an ulp, takes over twice the instructions.
 template <class T>
 HWY_INLINE Vec<T> Exp2(Vec<T> x) {
   constexpr bool kFloat = std::is_same_v<T, float>;
+  const auto in_range = x > Splat(kLeastExponent<T>);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  // Splitting off the fraction and scaling are one instruction each, which Highway does not wrap.
+  constexpr int kToNearest = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
+  if constexpr (kFloat) {
+    const Vec<T> fraction{_mm512_reduce_ps(x.raw, kToNearest)};
+    return {_mm512_maskz_scalef_ps(in_range.raw, Exp2NearZero(fraction).raw, (x - fraction).raw)};
+  } else {
+    const Vec<T> fraction{_mm512_reduce_pd(x.raw, kToNearest)};
+    return {_mm512_maskz_scalef_pd(in_range.raw, Exp2NearZero(fraction).raw, (x - fraction).raw)};
+  }
+#else
   // Adding this rounds x to an integer, and leaves that integer in the low bits.
   const Vec<T> rounder = Splat<T>(kFloat ? 0x1.8p23 : 0x1.8p52);
   const Vec<T> rounded = x + rounder;
-  const Vec<T> fraction = x - (rounded - rounder);
-  Vec<T> power;
-  if constexpr (kFloat) {
-    // The minimax quartic that is exact at 0.
-    power = hn::MulAdd(Splat(0.00958285306f), fraction, Splat(0.0559064247f));
-    power = hn::MulAdd(power, fraction, Splat(0.240240986f));
-    power = hn::MulAdd(power, fraction, Splat(0.693124193f));  // NOLINT(modernize-use-std-numbers)
-    power = hn::MulAdd(power, fraction, Splat(1.0f));
-  } else {
-    constexpr int kDegree = 12;
-    constexpr auto kTaylor = [] {
-      std::array<double, kDegree + 1> terms = {1};
-      for (int k = 1; k <= kDegree; ++k) terms[k] = terms[k - 1] * std::numbers::ln2 / k;
-      return terms;
-    }();
-    power = Splat(kTaylor[kDegree]);
-    HWY_UNROLL(12)
-    for (int k = kDegree - 1; k >= 0; --k) power = hn::MulAdd(power, fraction, Splat(kTaylor[k]));
-  }
   const hn::RebindToSigned<Tag<T>> integers;
+  const auto power = hn::BitCast(integers, Exp2NearZero(x - (rounded - rounder)));
   const auto exponent = hn::ShiftLeft<kFloat ? 23 : 52>(hn::BitCast(integers, rounded));
-  const Vec<T> scaled = hn::BitCast(Tag<T>(), hn::BitCast(integers, power) + exponent);
-  return hn::IfThenElseZero(x > Splat(kLeastExponent<T>), scaled);
+  return hn::IfThenElseZero(in_range, hn::BitCast(Tag<T>(), power + exponent));
+#endif
 }
 
 }  // namespace precoder::HWY_NAMESPACE

@@ -7,7 +7,6 @@
 #endif
 
 #include <span>
-#include <utility>
 
 #include "core/information/kernels/difference_table.h"
 #include "core/information/kernels/simd-inl.h"
@@ -15,108 +14,133 @@
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {
 
-// sums[m] = terms[m] + ... + terms[m + points - 1]. Each is a suffix of the first half plus a
-// prefix of the second: a running sum that subtracts would lose the small terms.
-template <class V>
-HWY_INLINE void SumEvenWindows(int points, const V* HWY_RESTRICT terms, V* HWY_RESTRICT sums,
-                               int stride = 1) {
-  V running = terms[(points - 1) * stride];
-  sums[(points - 1) * stride] = running;
-  for (int m = points - 2; m >= 0; --m) sums[m * stride] = running += terms[m * stride];
-  running = terms[points * stride];
-  sums[stride] += running;
-  for (int m = 2; m < points; ++m) sums[m * stride] += running += terms[(points - 1 + m) * stride];
-}
+// Summing takes a term for each difference to a sum for each point. Spreading is its adjoint: it
+// gives each difference the weights of all windows that hold it.
+enum class Direction { kSum, kSpread };
 
-// Its adjoint: each term gets the weights of all windows that hold it.
-template <class V>
-HWY_INLINE void SpreadEvenWindows(int points, const V* HWY_RESTRICT weights, V* HWY_RESTRICT terms,
-                                  int stride = 1) {
-  V running = terms[0] = weights[0];
-  for (int m = 1; m < points; ++m) terms[m * stride] = running += weights[m * stride];
-  running = terms[(2 * points - 2) * stride] = weights[(points - 1) * stride];
-  for (int m = points - 2; m > 0; --m) {
-    terms[(points - 1 + m) * stride] = running += weights[m * stride];
+// For evenly spaced points, window m is terms m to m + points - 1. Each is a suffix of the first
+// half plus a prefix of the second: a running sum that subtracts would lose the small terms.
+template <Direction kDirection, class V>
+HWY_INLINE void AlongEvenLine(int points, const V* HWY_RESTRICT from, int from_stride,
+                              V* HWY_RESTRICT to, int to_stride) {
+  const int last = points - 1;
+  if constexpr (kDirection == Direction::kSum) {
+    V running = to[last * to_stride] = from[last * from_stride];
+    for (int m = last - 1; m >= 0; --m) to[m * to_stride] = running += from[m * from_stride];
+    to[to_stride] += running = from[points * from_stride];
+    for (int m = 2; m < points; ++m) to[m * to_stride] += running += from[(last + m) * from_stride];
+  } else {
+    V running = to[0] = from[0];
+    for (int m = 1; m < points; ++m) to[m * to_stride] = running += from[m * from_stride];
+    running = to[2 * last * to_stride] = from[last * from_stride];
+    for (int m = last - 1; m > 0; --m) to[(last + m) * to_stride] = running += from[m * from_stride];
   }
 }
 
-enum class Direction { kSum, kSpread };
+// The passes below go between differences laid out [outer][axis.differences][inner] and points laid
+// out [outer][axis.points][inner].
 
-// Between differences laid out [outer][axis.differences][inner] and points laid out
-// [outer][axis.points][inner]. A non-zero kPoints unrolls the axis.
-template <class T, Direction kDirection, int kPoints>
-void AlongEvenAxis(const WindowAxis& axis, int outer, int inner, const Vec<T>* from, Vec<T>* to) {
-  const int points = kPoints > 0 ? kPoints : axis.points;
-  const int wide = (2 * points - 1) * inner;
-  const int narrow = points * inner;
+template <Direction kDirection, class V>
+void AlongEvenAxis(const WindowAxis& axis, int outer, int inner, const V* from, V* to) {
+  const bool summing = kDirection == Direction::kSum;
   for (int o = 0; o < outer; ++o) {
+    for (int i = 0; i < inner; ++i) AlongEvenLine<kDirection>(axis.points, from + i, inner, to + i, inner);
+    from += (summing ? axis.differences : axis.points) * inner;
+    to += (summing ? axis.points : axis.differences) * inner;
+  }
+}
+
+// Both axes of a small QAM at once, with the half-way results in registers: stores are the limit.
+template <Direction kDirection, int kSide, class V>
+void AlongSquare(int outer, int inner, const V* from, V* to) {
+  constexpr int kFrom = kDirection == Direction::kSum ? 2 * kSide - 1 : kSide;
+  constexpr int kTo = kDirection == Direction::kSum ? kSide : 2 * kSide - 1;
+  for (int o = 0; o < outer; ++o, from += kFrom * kFrom * inner, to += kTo * kTo * inner) {
     for (int i = 0; i < inner; ++i) {
-      if constexpr (kDirection == Direction::kSum) {
-        SumEvenWindows(points, from + o * wide + i, to + o * narrow + i, inner);
-      } else {
-        SpreadEvenWindows(points, from + o * narrow + i, to + o * wide + i, inner);
+      V halfway[kFrom * kTo];
+      HWY_UNROLL(7)
+      for (int row = 0; row < kFrom; ++row) {
+        AlongEvenLine<kDirection>(kSide, from + row * kFrom * inner + i, inner, halfway + row * kTo, 1);
+      }
+      HWY_UNROLL(7)
+      for (int col = 0; col < kTo; ++col) {
+        V line[kTo];
+        AlongEvenLine<kDirection>(kSide, halfway + col, kTo, line, 1);
+        for (int row = 0; row < kTo; ++row) to[(row * kTo + col) * inner + i] = line[row];
       }
     }
   }
 }
 
-template <class T, Direction kDirection, int kPoints>
-void AlongListedAxis(const WindowAxis& axis, int outer, int inner, const Vec<T>* HWY_RESTRICT from,
-                     Vec<T>* HWY_RESTRICT to) {
+// A non-zero kPoints unrolls the windows.
+template <int kPoints, class V>
+void SumListedAxis(const WindowAxis& axis, int outer, int inner, const V* HWY_RESTRICT from,
+                   V* HWY_RESTRICT to) {
   const int points = kPoints > 0 ? kPoints : axis.points;
-  const int wide = axis.differences * inner;
-  const int narrow = points * inner;
-  for (int o = 0; o < outer; ++o) {
-    if constexpr (kDirection == Direction::kSpread) {
-      for (int i = 0; i < wide; ++i) to[o * wide + i] = Zeros<T>();
-    }
+  for (int o = 0; o < outer; ++o, from += axis.differences * inner) {
     for (int m = 0; m < points; ++m) {
       const int* HWY_RESTRICT members = &axis.members[m * points];
       for (int i = 0; i < inner; ++i) {
-        if constexpr (kDirection == Direction::kSum) {
-          const Vec<T>* terms = from + o * wide + i;
-          Vec<T> sum = terms[members[0] * inner];
-          for (int k = 1; k < points; ++k) sum += terms[members[k] * inner];
-          to[o * narrow + m * inner + i] = sum;
-        } else {
-          Vec<T>* terms = to + o * wide + i;
-          const Vec<T> weight = from[o * narrow + m * inner + i];
-          for (int k = 0; k < points; ++k) terms[members[k] * inner] += weight;
+        // Two chains, since an addition takes several cycles.
+        V sums[2] = {from[members[0] * inner + i], from[members[1] * inner + i]};
+        int k = 2;
+        for (; k + 1 < points; k += 2) {
+          sums[0] += from[members[k] * inner + i];
+          sums[1] += from[members[k + 1] * inner + i];
         }
+        if (k < points) sums[0] += from[members[k] * inner + i];
+        *to++ = sums[0] + sums[1];
       }
     }
   }
 }
 
-template <class T, Direction kDirection>
-void AlongAxis(const WindowAxis& axis, int outer, int inner, const Vec<T>* from, Vec<T>* to) {
-  const auto along = !axis.members.empty() ? (axis.points == 8 ? AlongListedAxis<T, kDirection, 8>
-                                                               : AlongListedAxis<T, kDirection, 0>)
-                     : axis.points == 2    ? AlongEvenAxis<T, kDirection, 2>
-                     : axis.points == 4    ? AlongEvenAxis<T, kDirection, 4>
-                                           : AlongEvenAxis<T, kDirection, 0>;
-  along(axis, outer, inner, from, to);
+template <class V>
+void SpreadListedAxis(const WindowAxis& axis, int outer, int inner, const V* HWY_RESTRICT from,
+                      V* HWY_RESTRICT to) {
+  const int* HWY_RESTRICT holders = axis.holders.data();
+  const int* HWY_RESTRICT starts = axis.holder_starts.data();
+  const int differences = axis.differences;
+  for (int o = 0; o < outer; ++o, from += axis.points * inner, to += differences * inner) {
+    for (int i = 0; i < inner; ++i) {
+      for (int d = 0; d < differences; ++d) {
+        V weight = from[holders[starts[d]] * inner + i];
+        for (int h = starts[d] + 1; h < starts[d + 1]; ++h) weight += from[holders[h] * inner + i];
+        to[d * inner + i] = weight;
+      }
+    }
+  }
+}
+
+template <Direction kDirection, class V>
+HWY_INLINE void AlongAxis(const WindowAxis& axis, int outer, int inner, const V* from, V* to) {
+  if (axis.square_side == 2) return AlongSquare<kDirection, 2>(outer, inner, from, to);
+  if (axis.square_side == 4) return AlongSquare<kDirection, 4>(outer, inner, from, to);
+  if (axis.members.empty()) return AlongEvenAxis<kDirection>(axis, outer, inner, from, to);
+  if (kDirection == Direction::kSpread) return SpreadListedAxis(axis, outer, inner, from, to);
+  if (axis.points == 8) return SumListedAxis<8>(axis, outer, inner, from, to);
+  SumListedAxis<0>(axis, outer, inner, from, to);
 }
 
 // Two buffers that passes along successive axes alternate between. Each holds all differences.
-template <class T>
+template <class V>
 struct WindowBuffers {
-  Vec<T>* first;
-  Vec<T>* second;
+  V* first;
+  V* second;
 
-  Vec<T>* Other(const Vec<T>* used) const { return used == first ? second : first; }
+  V* Other(const V* used) const { return used == first ? second : first; }
 };
 
 // Sums `terms`, laid out [last axis]...[first axis][inner], over every window. Returns where the
 // sums are: `destination` if one is given and there are axes, else `terms` or one of the buffers.
-template <class T>
-const Vec<T>* SumWindows(std::span<const WindowAxis> axes, int inner, const Vec<T>* terms,
-                         WindowBuffers<T> buffers, Vec<T>* destination = nullptr) {
+template <class V>
+HWY_INLINE const V* SumWindows(std::span<const WindowAxis> axes, int inner, const V* terms,
+                               WindowBuffers<V> buffers, V* destination = nullptr) {
   for (size_t a = 0; a < axes.size(); ++a) {
     int outer = 1;
     for (const WindowAxis& later : axes.subspan(a + 1)) outer *= later.differences;
-    Vec<T>* sums = destination && a + 1 == axes.size() ? destination : buffers.Other(terms);
-    AlongAxis<T, Direction::kSum>(axes[a], outer, inner, terms, sums);
+    V* sums = destination && a + 1 == axes.size() ? destination : buffers.Other(terms);
+    AlongAxis<Direction::kSum>(axes[a], outer, inner, terms, sums);
     inner *= axes[a].points;
     terms = sums;
   }
@@ -124,15 +148,15 @@ const Vec<T>* SumWindows(std::span<const WindowAxis> axes, int inner, const Vec<
 }
 
 // The adjoint of SumWindows. Returns `weights` or one of the buffers.
-template <class T>
-const Vec<T>* SpreadWindows(std::span<const WindowAxis> axes, int inner, const Vec<T>* weights,
-                            WindowBuffers<T> buffers) {
+template <class V>
+HWY_INLINE const V* SpreadWindows(std::span<const WindowAxis> axes, int inner, const V* weights,
+                                  WindowBuffers<V> buffers) {
   int outer = 1;
   for (size_t a = axes.size(); a-- > 0;) {
     int faster = inner;
     for (const WindowAxis& earlier : axes.first(a)) faster *= earlier.points;
-    Vec<T>* spread = buffers.Other(weights);
-    AlongAxis<T, Direction::kSpread>(axes[a], outer, faster, weights, spread);
+    V* spread = buffers.Other(weights);
+    AlongAxis<Direction::kSpread>(axes[a], outer, faster, weights, spread);
     outer *= axes[a].differences;
     weights = spread;
   }

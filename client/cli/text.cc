@@ -1,0 +1,101 @@
+#include "client/cli/text.h"
+
+#include <cmath>
+#include <optional>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+#include "core/runtime/errors.h"
+
+namespace precoder::cli {
+namespace {
+
+constexpr uint32_t kMaxIndices = 1 << 20;
+
+std::optional<double> ToNumber(const std::string& text) {
+  double number = 0;
+  return absl::SimpleAtod(text, &number) ? std::optional(number) : std::nullopt;
+}
+
+std::optional<std::complex<double>> ToComplex(std::string text) {
+  std::erase(text, ' ');
+  if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
+  if (!text.ends_with('j') && !text.ends_with('i')) return ToNumber(text);
+  text.pop_back();
+  // The imaginary part starts at the last sign that is not an exponent's.
+  size_t start = text.find_last_of("+-");
+  if (start != std::string::npos && start > 0 && absl::ascii_tolower(text[start - 1]) == 'e') {
+    start = text.find_last_of("+-", start - 1);
+  }
+  if (start == std::string::npos) start = 0;
+  if (text.empty() || text.back() == '+' || text.back() == '-') text += '1';
+  const std::optional<double> real = start == 0 ? 0.0 : ToNumber(text.substr(0, start));
+  const std::optional<double> imaginary = ToNumber(text.substr(start));
+  if (!real || !imaginary) return std::nullopt;
+  return std::complex(*real, *imaginary);
+}
+
+}  // namespace
+
+std::string Quoted(const std::string& text) { return '"' + absl::Utf8SafeCHexEscape(text) + '"'; }
+
+std::vector<std::string> SplitList(const std::string& text) {
+  std::vector<std::string> pieces = absl::StrSplit(text, ',');
+  for (std::string& piece : pieces) absl::StripAsciiWhitespace(&piece);
+  return pieces;
+}
+
+absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text, int most) {
+  std::vector<double> numbers;
+  for (const std::string& piece : SplitList(text)) {
+    std::vector<double> parts;
+    for (const absl::string_view part : absl::StrSplit(piece, ':')) {
+      parts.push_back(ToNumber(std::string(part)).value_or(NAN));
+    }
+    const double steps = parts.size() == 3 ? (parts[2] - parts[0]) / parts[1] : 0;
+    if ((parts.size() != 1 && parts.size() != 3) || std::isnan(parts[0]) || !(steps >= 0)) {
+      return BadInput("%s has %s, which is neither a number nor a range FIRST:STEP:LAST", flag,
+                      Quoted(piece));
+    }
+    const double count = std::floor(steps + 1e-9) + 1;
+    if (static_cast<double>(numbers.size()) + count > most) {
+      return TooLarge("%s has too many values; the limit is %d", flag, most);
+    }
+    numbers.push_back(parts[0]);
+    for (int step = 1; step < count; ++step) numbers.push_back(parts[0] + step * parts[1]);
+  }
+  return numbers;
+}
+
+absl::StatusOr<std::vector<uint32_t>> ParseIndices(const char* flag, const std::string& text) {
+  std::vector<uint32_t> indices;
+  for (const std::string& piece : SplitList(text)) {
+    const std::vector<std::string> ends = absl::StrSplit(piece, absl::MaxSplits('-', 1));
+    uint32_t first = 0;
+    uint32_t last = 0;
+    if (!absl::SimpleAtoi(ends.front(), &first) || !absl::SimpleAtoi(ends.back(), &last) || last < first) {
+      return BadInput("%s has %s, which is neither an index from 0 nor a range FIRST-LAST", flag,
+                      Quoted(piece));
+    }
+    if (indices.size() + (last - first) >= kMaxIndices) {
+      return TooLarge("%s has too many indices; the limit is %d", flag, kMaxIndices);
+    }
+    for (uint64_t index = first; index <= last; ++index) indices.push_back(index);
+  }
+  return indices;
+}
+
+absl::StatusOr<std::vector<std::complex<double>>> ParseComplexNumbers(const char* flag,
+                                                                      const std::string& text) {
+  std::vector<std::complex<double>> numbers;
+  for (const std::string& piece : SplitList(text)) {
+    const std::optional<std::complex<double>> number = ToComplex(piece);
+    if (!number) return BadInput("%s has %s, which is not a number like 0.4-0.9j", flag, Quoted(piece));
+    numbers.push_back(*number);
+  }
+  return numbers;
+}
+
+}  // namespace precoder::cli

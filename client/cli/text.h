@@ -1,0 +1,33 @@
+#ifndef PRECODER_CLIENT_CLI_TEXT_H_
+#define PRECODER_CLIENT_CLI_TEXT_H_
+
+// Reading the values of flags. Each error names `flag` and the piece that is wrong.
+
+#include <complex>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace precoder::cli {
+
+// In quotes, with control characters escaped, so that a user's text cannot drive the terminal.
+std::string Quoted(const std::string& text);
+
+// The pieces between commas, without surrounding blanks.
+std::vector<std::string> SplitList(const std::string& text);
+
+// "0,2.5,10", where a piece may also be FIRST:STEP:LAST. At most `most` numbers.
+absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text, int most);
+
+// "0-5,127,251-255", with both ends of a range included.
+absl::StatusOr<std::vector<uint32_t>> ParseIndices(const char* flag, const std::string& text);
+
+// "1,-1j,0.4-0.9j", with i or j.
+absl::StatusOr<std::vector<std::complex<double>>> ParseComplexNumbers(const char* flag,
+                                                                      const std::string& text);
+
+}  // namespace precoder::cli
+
+#endif  // PRECODER_CLIENT_CLI_TEXT_H_

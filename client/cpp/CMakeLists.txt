@@ -1,0 +1,4 @@
+precoder_library(client
+  SOURCES client.cc messages.cc
+  PUBLIC absl::statusor precoder::proto
+  PRIVATE absl::str_format absl::strings)

@@ -1,0 +1,49 @@
+#ifndef PRECODER_CLIENT_CPP_CLIENT_H_
+#define PRECODER_CLIENT_CPP_CLIENT_H_
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "precoder/v1/design.pb.h"
+#include "precoder/v1/information.pb.h"
+
+namespace grpc {
+class Channel;
+}
+
+namespace precoder::client {
+
+struct CallOptions {
+  // The server stops computing when this has passed. Default: no limit.
+  std::optional<std::chrono::duration<double>> timeout;
+  // Cancels the call from another thread.
+  std::stop_token stop;
+};
+
+// Blocking calls to a precoder service. Errors carry the server's status code and message.
+// Thread-safe and cheap to copy; copies share one connection.
+class Client {
+ public:
+  // To HOST:PORT, without encryption. It connects on the first call.
+  explicit Client(const std::string& address);
+  // Over a channel of your own, which should allow responses above gRPC's default of 4 MiB.
+  explicit Client(const std::shared_ptr<grpc::Channel>& channel);
+
+  absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(const v1::DesignPrecoderRequest& request,
+                                                            const CallOptions& options = {}) const;
+
+  absl::StatusOr<v1::MutualInformationResponse> MutualInformation(
+      const v1::MutualInformationRequest& request, const CallOptions& options = {}) const;
+
+ private:
+  struct Connection;
+  std::shared_ptr<Connection> connection_;
+};
+
+}  // namespace precoder::client
+
+#endif  // PRECODER_CLIENT_CPP_CLIENT_H_

@@ -1,0 +1,28 @@
+#ifndef PRECODER_CORE_DESIGN_AUTOMATIC_H_
+#define PRECODER_CORE_DESIGN_AUTOMATIC_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/design/design.h"
+#include "core/signal/band.h"
+#include "core/signal/link.h"
+
+namespace precoder {
+
+// The default design. Cuts the link's modes into blocks, shares the power between them, and takes
+// each block's mixing from the atlas, or from a search where that is asked for or needed. Always
+// gives the rate. The link and options must pass AutomaticWork.
+absl::StatusOr<Design> DesignAutomatically(const Link& link, const DesignOptions& options,
+                                           const DesignContext& context = {});
+
+// The likely cost in terms, or OUT_OF_RANGE.
+absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& options);
+
+// Each group's power when the whole band shares one budget, at the links' scale.
+absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band, const DesignOptions& options,
+                                                       const DesignContext& context);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_AUTOMATIC_H_

@@ -1,0 +1,174 @@
+#include "core/design/band_design.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <utility>
+
+#include "core/design/automatic.h"
+#include "core/design/methods.h"
+#include "core/runtime/errors.h"
+#include "core/runtime/pool.h"
+#include "core/signal/limits.h"
+
+namespace precoder {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+absl::Status CheckCount(const char* field, std::optional<int64_t> value, int least, int most) {
+  if (!value || (*value >= least && *value <= most)) return absl::OkStatus();
+  return BadInput("%s is %d; it must be from %d to %d", field, *value, least, most);
+}
+
+absl::Status CheckOptions(const DesignOptions& options) {
+  RETURN_IF_ERROR(CheckCount("block_size", options.block_size, 1, kMaxAntennas));
+  RETURN_IF_ERROR(CheckCount("search.grid_levels", options.grid_levels, 1, 1000));
+  RETURN_IF_ERROR(CheckCount("search.restarts", options.restarts, 0, 1000));
+  RETURN_IF_ERROR(CheckCount("search.max_iterations", options.max_iterations, 1, 100'000));
+  RETURN_IF_ERROR(CheckCount("search.samples", options.samples, 32, 1 << 18));
+  const double seconds = options.time_budget_seconds.value_or(1);
+  if (!(seconds > 0 && seconds <= 3600)) {
+    return BadInput("search.time_budget_seconds is %g; it must be above 0 and at most 3600", seconds);
+  }
+  return CheckTolerance(options.tolerance_bits);
+}
+
+const char* Alternative(const DesignOptions& options) {
+  if (options.method != Method::kAuto) return "Use the method auto, which designs in small blocks";
+  if (options.block_size > 1) return "Use a smaller block_size";
+  if (options.effort == Effort::kBest) return "Use the fast effort, or set a time budget";
+  return "Use a smaller block_size or a looser tolerance";
+}
+
+Clock::duration Seconds(double seconds) {
+  return std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+}
+
+}  // namespace
+
+absl::StatusOr<DesignJob> DesignJob::Create(Band band, std::optional<MatrixStack> starts,
+                                            const DesignOptions& options, double max_work) {
+  const MethodInfo& method = InfoOf(options.method);
+  RETURN_IF_ERROR(CheckOptions(options));
+  if (band.alphabet().empty() && (method.needs_modulation || options.evaluate)) {
+    return BadInput("modulations is empty; %s needs a modulation",
+                    method.needs_modulation ? method.name : "evaluate");
+  }
+  RETURN_IF_ERROR(CheckReceiver(options.receiver, band.alphabet()));
+  RETURN_IF_ERROR(band.CheckStreamsFit());
+  RETURN_IF_ERROR(band.CheckResultFits("precoders", band.tx()));
+  if (starts) RETURN_IF_ERROR(band.CheckPrecoders("search.start_precoders", *starts));
+  DesignJob job(std::move(band), std::move(starts), options);
+  RETURN_IF_ERROR(job.EstimateWork(max_work));
+  return job;
+}
+
+InformationOptions DesignJob::EvaluationOptions(const Link& link) const {
+  return {.receiver = options_.receiver,
+          .tolerance_bits = options_.tolerance_bits * link.subcarriers.count(),
+          .seed = options_.seed};
+}
+
+absl::StatusOr<double> DesignJob::GroupWork(const Link& link) const {
+  const MethodInfo& method = InfoOf(options_.method);
+  const absl::StatusOr<double> design = method.work(link, options_);
+  if (!design.ok()) {
+    return TooLarge("%s cannot design this: %s. %s", method.name, design.status().message(),
+                    Alternative(options_));
+  }
+  if (!options_.evaluate) return link.AlgebraWork() + *design;
+  const int coupled = method.coupled_streams(link, options_);
+  const int blocks = (link.streams + coupled - 1) / coupled;
+  const Alphabet block(link.alphabet.begin(), link.alphabet.begin() + coupled);
+  ASSIGN_OR_RETURN(const double rate, InformationWork(block, blocks, EvaluationOptions(link)));
+  return 2 * link.AlgebraWork() + *design + blocks * rate;
+}
+
+absl::Status DesignJob::EstimateWork(double max_work) {
+  const Groups& groups = band_.groups();
+  // Groups of one size are neighbours, and cost alike.
+  double each = 0;
+  for (int group = 0; group < groups.count(); ++group) {
+    if (group == 0 || groups[group].size() != groups[group - 1].size()) {
+      ASSIGN_OR_RETURN(each, GroupWork(band_.link(group)));
+    }
+    work_ += each;
+  }
+  block_size_ = InfoOf(options_.method).coupled_streams(band_.link(0), options_);
+  if (work_ <= max_work) return absl::OkStatus();
+  return TooLarge("%s would take about %.2g terms for %d %s; the limit is %.2g. %s%s",
+                  InfoOf(options_.method).name, work_, groups.count(),
+                  groups.count() == 1 ? "group" : "groups", max_work, Alternative(options_),
+                  each <= max_work ? ", or send the band in parts" : "");
+}
+
+absl::StatusOr<Design> DesignJob::DesignGroup(const Link& link, const DesignContext& context) const {
+  ASSIGN_OR_RETURN(Design design, InfoOf(options_.method).design(link, options_, context));
+  if (!options_.evaluate) return design;
+  ASSIGN_OR_RETURN(const Information information,
+                   EstimateInformation(link.Precoded(design.precoder), link.alphabet,
+                                       EvaluationOptions(link), context.cancellation));
+  design.rate = information.rate;
+  design.converged &= information.converged;
+  return design;
+}
+
+absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation) const {
+  return Run(cancellation, [this](const Link& link, const DesignContext& context) {
+    return DesignGroup(link, context);
+  });
+}
+
+absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
+                                          GroupDesigner design) const {
+  const int groups = band_.groups().count();
+  DesignContext whole{.cancellation = cancellation};
+  if (options_.time_budget_seconds) {
+    whole.stop_time = Clock::now() + Seconds(*options_.time_budget_seconds);
+  }
+  std::vector<double> powers;
+  if (options_.power_scope == PowerScope::kBand) {
+    ASSIGN_OR_RETURN(powers, SharePowerOverBand(band_, options_, whole));
+  }
+  const auto design_group = [&](int group) {
+    Link link = band_.link(group);
+    if (!powers.empty()) link.power = powers[group];
+    DesignContext context = whole;
+    if (starts_) context.start = band_.GroupPrecoder(*starts_, group);
+    if (whole.stop_time) {
+      // Every group gets its turn, rather than the first few all of the time.
+      const double turn = *options_.time_budget_seconds * AvailableThreads() / groups;
+      context.stop_time = std::min(*whole.stop_time, Clock::now() + Seconds(turn));
+    }
+    return design(link, context);
+  };
+  ASSIGN_OR_RETURN(const std::vector<Design> designs,
+                   ParallelMap<Design>(groups, cancellation, design_group));
+  return Assemble(designs);
+}
+
+BandDesign DesignJob::Assemble(const std::vector<Design>& designs) const {
+  const Groups& groups = band_.groups();
+  BandDesign band{.precoders = MatrixStack(groups.count(), band_.group_size() * band_.tx(),
+                                           band_.group_size() * band_.streams())};
+  band.active_counts.resize(groups.count());
+  for (int group = 0; group < groups.count(); ++group) {
+    const Design& design = designs[group];
+    band.precoders.SetCorner(group, design.precoder, band_.precoder_scale());
+    for (int stream = 0; stream < design.precoder.cols(); ++stream) {
+      if (design.precoder.col(stream).squaredNorm() == 0) continue;
+      band.active_streams.push_back(stream);
+      ++band.active_counts[group];
+    }
+    band.iterations += design.iterations;
+    band.converged &= design.converged;
+    band.fell_back |= design.fell_back;
+  }
+  if (designs[0].rate) {
+    band.rate = AverageOverBand(groups, [&](int group) -> const Rate& { return *designs[group].rate; });
+  }
+  return band;
+}
+
+}  // namespace precoder

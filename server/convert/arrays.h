@@ -1,0 +1,33 @@
+#ifndef PRECODER_SERVER_CONVERT_ARRAYS_H_
+#define PRECODER_SERVER_CONVERT_ARRAYS_H_
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "core/information/band_rate.h"
+#include "core/signal/grouping.h"
+#include "core/signal/matrix_stack.h"
+#include "precoder/v1/array.pb.h"
+#include "precoder/v1/information.pb.h"
+
+namespace precoder::server {
+
+// The entries of an array whose values match its shape, which has from `least_axes` to `most_axes`.
+// `field` and `layout`, such as "(rx, tx)", go into messages.
+absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array, const char* field,
+                                                     const char* layout, int least_axes, int most_axes);
+
+// One matrix, which becomes a stack of one, or a stack.
+absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char* field,
+                                      const char* layout);
+
+// Leaves the first axis out for a `single_matrix`.
+void WriteStack(const MatrixStack& stack, bool single_matrix, v1::ComplexArray& array);
+
+void WriteGroups(const Groups& groups, v1::IndexLists& lists);
+
+void WriteRate(const BandRate& rate, v1::Rate& message);
+
+}  // namespace precoder::server
+
+#endif  // PRECODER_SERVER_CONVERT_ARRAYS_H_

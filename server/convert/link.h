@@ -1,0 +1,25 @@
+#ifndef PRECODER_SERVER_CONVERT_LINK_H_
+#define PRECODER_SERVER_CONVERT_LINK_H_
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "core/signal/band.h"
+#include "precoder/v1/link.pb.h"
+
+namespace precoder::server {
+
+// A link, and the precoders that came with it if there were any.
+struct LinkInput {
+  BandSpec spec;
+  std::optional<MatrixStack> precoders;
+};
+
+// The shape of `precoders`, unless it is null, settles the group size and the number of streams
+// where the link leaves them open. `precoders_field` names it in messages.
+absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray* precoders,
+                                   const char* precoders_field);
+
+}  // namespace precoder::server
+
+#endif  // PRECODER_SERVER_CONVERT_LINK_H_

@@ -1,0 +1,114 @@
+#include "server/information_call.h"
+
+#include <memory>
+#include <utility>
+
+#include "core/information/band_rate.h"
+#include "server/convert/arrays.h"
+#include "server/convert/fields.h"
+#include "server/convert/link.h"
+#include "server/link_keys.h"
+
+namespace precoder::server {
+namespace {
+
+using Request = v1::MutualInformationRequest;
+using Response = v1::MutualInformationResponse;
+
+constexpr EnumRow<v1::Metric, Metric> kMetrics[] = {
+    {v1::METRIC_EXACT, Metric::kExact},       {v1::METRIC_BOUND, Metric::kBound},
+    {v1::METRIC_GAUSSIAN, Metric::kGaussian}, {v1::METRIC_BICM, Metric::kBicm},
+    {v1::METRIC_MMSE, Metric::kMmse},
+};
+
+absl::StatusOr<MeasureOptions> ReadOptions(const Request& request) {
+  MeasureOptions options{.seed = request.seed(), .with_mmse_matrices = request.mmse_matrices()};
+  ASSIGN_OR_RETURN(options.metric, ReadEnum("metric", request.metric(), kMetrics));
+  if (request.has_tolerance_bits()) options.tolerance_bits = request.tolerance_bits();
+  const bool sampled = options.metric == Metric::kExact || options.metric == Metric::kBicm;
+  if (!sampled && (request.has_tolerance_bits() || request.has_seed())) {
+    return BadInput("%s is set, but this metric is a closed form; only exact and bicm are sampled",
+                    request.has_seed() ? "seed" : "tolerance_bits");
+  }
+  if (options.with_mmse_matrices && options.metric != Metric::kExact) {
+    return BadInput("mmse_matrices is set, but only the exact metric gives them");
+  }
+  return options;
+}
+
+// The whole band's, since its groups may have shared their power.
+absl::Status CheckWithinPower(const Band& band, const MatrixStack& precoders) {
+  double spent = 0;
+  for (int group = 0; group < band.groups().count(); ++group) {
+    spent += band.GroupPrecoder(precoders, group).squaredNorm();
+  }
+  const double share = spent / static_cast<double>(band.groups().subcarriers().size());
+  if (share <= 1 + 1e-5) return absl::OkStatus();
+  return BadInput("precoders spend a power of %g on each subcarrier, but power is %g",
+                  share * band.power(), band.power());
+}
+
+CacheKey KeyOf(Caching granularity, const MeasureOptions& options) {
+  // Naming every member makes a new one a compile error here rather than a stale answer.
+  const auto& [metric, tolerance_bits, seed, with_mmse_matrices] = options;
+  CacheKey key;
+  key.AddAll('I', granularity, metric, tolerance_bits, seed, with_mmse_matrices);
+  return key;
+}
+
+absl::StatusOr<Response> Run(const MeasureJob& job, const Cancellation& cancellation,
+                             CacheSession& cache) {
+  const auto measure_group = [&](const Link& link, const Matrix& precoder) {
+    const auto key = [&] {
+      CacheKey group = KeyOf(Caching::kEachGroup, job.options());
+      AddToKey(link, group);
+      AddToKey(precoder, group);
+      return group;
+    };
+    return cache.Through<Information>(
+        Caching::kEachGroup, key, [&] { return job.MeasureGroup(link, precoder, cancellation); },
+        [](const Information& each) { return sizeof each + each.mmse_matrix.size() * sizeof(Complex); });
+  };
+  ASSIGN_OR_RETURN(const BandMeasurement measurement, job.Run(cancellation, measure_group));
+
+  Response response;
+  WriteRate(measurement.rate, *response.mutable_rate());
+  response.set_metric(WriteEnum(job.options().metric, kMetrics));
+  WriteGroups(job.band().groups(), *response.mutable_groups());
+  response.set_noise_variance(job.band().noise_variance());
+  if (job.options().with_mmse_matrices) {
+    WriteStack(measurement.mmse_matrices, job.band().single_matrix(), *response.mutable_mmse_matrices());
+  }
+  response.set_samples(measurement.samples);
+  response.set_converged(measurement.converged);
+  return response;
+}
+
+}  // namespace
+
+absl::StatusOr<Call<Response>> PrepareCall(const Request& request, double max_work) {
+  if (!request.has_link()) return BadInput("scenario is not set; give a link");
+  ASSIGN_OR_RETURN(const MeasureOptions options, ReadOptions(request));
+  ASSIGN_OR_RETURN(LinkInput input,
+                   ReadLink(request.link(), request.has_precoders() ? &request.precoders() : nullptr, "precoders"));
+  ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
+  ASSIGN_OR_RETURN(MeasureJob admitted,
+                   MeasureJob::Create(std::move(band), std::move(input.precoders), options, max_work));
+  if (request.link().has_power() && admitted.precoders()) {
+    RETURN_IF_ERROR(CheckWithinPower(admitted.band(), *admitted.precoders()));
+  }
+
+  const auto job = std::make_shared<const MeasureJob>(std::move(admitted));
+  const auto key = [job] {
+    CacheKey whole = KeyOf(Caching::kWholeRequest, job->options());
+    AddToKey(job->band(), whole);
+    AddToKey(job->precoders(), whole);
+    return whole;
+  };
+  return Call<Response>{CachingFor(job->work(), job->band().groups().count()), key,
+                        [job](const Cancellation& cancellation, CacheSession& cache) {
+                          return Run(*job, cancellation, cache);
+                        }};
+}
+
+}  // namespace precoder::server

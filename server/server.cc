@@ -1,0 +1,128 @@
+#include "server/server.h"
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
+#include "core/runtime/errors.h"
+#include "precoder/v1/service.grpc.pb.h"
+#include "server/design_call.h"
+#include "server/information_call.h"
+#include "server/metrics.h"
+#include "server/pipeline.h"
+
+namespace precoder::server {
+namespace {
+
+// Room for a channel and precoders at the limit on arrays, so that the limit is what refuses them.
+constexpr int kMaxRequestBytes = 288 << 20;
+
+class Service final : public v1::PrecoderService::CallbackService {
+ public:
+  Service(const ServerOptions& options, Metrics& metrics) : pipeline_(options, metrics) {
+    metrics.Declare(kDesignPrecoder);
+    metrics.Declare(kMutualInformation);
+  }
+
+  grpc::ServerUnaryReactor* DesignPrecoder(grpc::CallbackServerContext* context,
+                                           const v1::DesignPrecoderRequest* request,
+                                           v1::DesignPrecoderResponse* response) override {
+    return pipeline_.Start(kDesignPrecoder, *context, *request, *response, PrepareCall,
+                           +[](const v1::DesignPrecoderResponse& done) { return done.groups().sizes_size(); });
+  }
+
+  grpc::ServerUnaryReactor* MutualInformation(grpc::CallbackServerContext* context,
+                                              const v1::MutualInformationRequest* request,
+                                              v1::MutualInformationResponse* response) override {
+    return pipeline_.Start(kMutualInformation, *context, *request, *response, PrepareCall);
+  }
+
+ private:
+  static constexpr const char* kDesignPrecoder = "DesignPrecoder";
+  static constexpr const char* kMutualInformation = "MutualInformation";
+
+  Pipeline pipeline_;
+};
+
+// gRPC would take a missing port for 443, wrap a large one, and settle for either of localhost's
+// addresses when another server has the other.
+absl::StatusOr<std::string> CheckAddress(const std::string& address) {
+  const size_t colon = address.rfind(':');
+  uint32_t port = 0;
+  if (colon == 0 || colon == std::string::npos || !absl::SimpleAtoi(address.substr(colon + 1), &port) ||
+      port > 65535) {
+    return BadInput("cannot listen on \"%s\": an address is HOST:PORT, with a port up to 65535",
+                    absl::CHexEscape(address));
+  }
+  return address.starts_with("localhost:") ? "127.0.0.1" + address.substr(colon) : address;
+}
+
+absl::Status CannotListen(const char* what, const std::string& address) {
+  return absl::UnavailableError(absl::StrFormat(
+      "cannot listen for %s on %s: the port is in use, or the address is not this machine's", what,
+      absl::CHexEscape(address)));
+}
+
+}  // namespace
+
+struct Server::Parts {
+  explicit Parts(const ServerOptions& options)
+      : drain_time(options.drain_time), service(options, metrics) {}
+
+  std::chrono::milliseconds drain_time;
+  Metrics metrics;
+  Service service;
+  std::unique_ptr<grpc::Server> server;
+  int port = 0;
+  int metrics_port = 0;
+};
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
+  auto parts = std::make_unique<Parts>(options);
+  if (!options.metrics_listen.empty()) {
+    ASSIGN_OR_RETURN(const std::string address, CheckAddress(options.metrics_listen));
+    const absl::StatusOr<int> port = parts->metrics.Serve(address);
+    if (!port.ok()) return CannotListen("metrics", address);
+    parts->metrics_port = *port;
+  }
+
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  grpc::ServerBuilder builder;
+  if (!options.listen.empty()) {
+    ASSIGN_OR_RETURN(const std::string address, CheckAddress(options.listen));
+    builder.AddListeningPort(address, grpc::InsecureServerCredentials(), &parts->port);
+  }
+  // Otherwise two servers share a port in silence.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  builder.RegisterService(&parts->service);
+  parts->server = builder.BuildAndStart();
+  if (!parts->server) return CannotListen("gRPC", options.listen);
+  parts->server->GetHealthCheckService()->SetServingStatus(v1::PrecoderService::service_full_name(), true);
+  return std::unique_ptr<Server>(new Server(std::move(parts)));
+}
+
+Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+
+Server::~Server() {
+  parts_->server->GetHealthCheckService()->Shutdown();
+  parts_->server->Shutdown(std::chrono::system_clock::now() + parts_->drain_time);
+}
+
+int Server::port() const { return parts_->port; }
+int Server::metrics_port() const { return parts_->metrics_port; }
+
+std::shared_ptr<grpc::Channel> Server::InProcessChannel() const {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  return parts_->server->InProcessChannel(arguments);
+}
+
+}  // namespace precoder::server
