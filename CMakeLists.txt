@@ -46,6 +46,13 @@ add_subdirectory(proto)
 add_subdirectory(core)
 add_subdirectory(server)
 add_subdirectory(client)
+
+# For tests and benchmarks that run the built programs.
+add_library(precoder_programs INTERFACE)
+add_dependencies(precoder_programs precoder precoderd)
+target_compile_definitions(precoder_programs INTERFACE
+  PRECODER_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+
 if(PRECODER_TESTS)
   enable_testing()
   add_subdirectory(tests)

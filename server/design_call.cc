@@ -61,7 +61,8 @@ absl::Status CheckSettingsApply(const Request& request, const DesignOptions& opt
       {kRestartsSetting, search.has_restarts(), "search.restarts", kClimbing},
       {kMaxIterationsSetting, search.has_max_iterations(), "search.max_iterations", kClimbing},
       {kSamplesSetting, search.has_samples(), "search.samples", "a search that samples the rate"},
-      {kTimeBudgetSetting, search.has_time_budget_seconds(), "search.time_budget_seconds", "the best effort"},
+      {kTimeBudgetSetting, search.has_time_budget_seconds(), "search.time_budget_seconds",
+       "the best effort"},
       {kStartSetting, search.has_start_precoders(), "search.start_precoders", "the best effort"},
   };
   const unsigned in_use = SettingsInUse(options);
@@ -89,7 +90,8 @@ absl::StatusOr<DesignOptions> ReadOptions(const Request& request) {
   ASSIGN_OR_RETURN(options.method, ReadEnum("method", request.method(), kMethods));
   ASSIGN_OR_RETURN(options.effort, ReadEnum("effort", request.effort(), kEfforts));
   ASSIGN_OR_RETURN(options.receiver, ReadEnum("receiver", request.receiver(), kReceivers));
-  ASSIGN_OR_RETURN(options.power_scope, ReadEnum("power_scope", request.power_scope(), kPowerScopes));
+  ASSIGN_OR_RETURN(options.power_scope,
+                   ReadEnum("power_scope", request.power_scope(), kPowerScopes));
   RETURN_IF_ERROR(CheckSettingsApply(request, options));
   return options;
 }
@@ -115,7 +117,9 @@ absl::StatusOr<Response> Run(const DesignJob& job, const Cancellation& cancellat
     };
     return cache.Through<Design>(
         Caching::kEachGroup, key, [&] { return job.DesignGroup(link, context); },
-        [](const Design& design) { return sizeof design + design.precoder.size() * sizeof(Complex); });
+        [](const Design& design) {
+          return sizeof design + design.precoder.size() * sizeof(Complex);
+        });
   };
   ASSIGN_OR_RETURN(const BandDesign design, job.Run(cancellation, design_group));
 
@@ -141,13 +145,15 @@ absl::StatusOr<Call<Response>> PrepareCall(const Request& request, double max_wo
   if (!request.has_link()) return BadInput("scenario is not set; give a link");
   ASSIGN_OR_RETURN(const DesignOptions options, ReadOptions(request));
   const v1::SearchOptions& search = request.search();
-  ASSIGN_OR_RETURN(LinkInput input,
-                   ReadLink(request.link(), search.has_start_precoders() ? &search.start_precoders() : nullptr,
-                            "search.start_precoders"));
+  ASSIGN_OR_RETURN(
+      LinkInput input,
+      ReadLink(request.link(), search.has_start_precoders() ? &search.start_precoders() : nullptr,
+               "search.start_precoders"));
   input.spec.power_caps.assign(request.power_caps().begin(), request.power_caps().end());
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
-  ASSIGN_OR_RETURN(DesignJob admitted,
-                   DesignJob::Create(std::move(band), std::move(input.precoders), options, max_work));
+  ASSIGN_OR_RETURN(
+      DesignJob admitted,
+      DesignJob::Create(std::move(band), std::move(input.precoders), options, max_work));
 
   const auto job = std::make_shared<const DesignJob>(std::move(admitted));
   Caching caching = CachingFor(job->work(), job->band().groups().count());

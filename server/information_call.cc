@@ -67,7 +67,9 @@ absl::StatusOr<Response> Run(const MeasureJob& job, const Cancellation& cancella
     };
     return cache.Through<Information>(
         Caching::kEachGroup, key, [&] { return job.MeasureGroup(link, precoder, cancellation); },
-        [](const Information& each) { return sizeof each + each.mmse_matrix.size() * sizeof(Complex); });
+        [](const Information& each) {
+          return sizeof each + each.mmse_matrix.size() * sizeof(Complex);
+        });
   };
   ASSIGN_OR_RETURN(const BandMeasurement measurement, job.Run(cancellation, measure_group));
 
@@ -77,7 +79,8 @@ absl::StatusOr<Response> Run(const MeasureJob& job, const Cancellation& cancella
   WriteGroups(job.band().groups(), *response.mutable_groups());
   response.set_noise_variance(job.band().noise_variance());
   if (job.options().with_mmse_matrices) {
-    WriteStack(measurement.mmse_matrices, job.band().single_matrix(), *response.mutable_mmse_matrices());
+    WriteStack(measurement.mmse_matrices, job.band().single_matrix(),
+               *response.mutable_mmse_matrices());
   }
   response.set_samples(measurement.samples);
   response.set_converged(measurement.converged);
@@ -90,10 +93,12 @@ absl::StatusOr<Call<Response>> PrepareCall(const Request& request, double max_wo
   if (!request.has_link()) return BadInput("scenario is not set; give a link");
   ASSIGN_OR_RETURN(const MeasureOptions options, ReadOptions(request));
   ASSIGN_OR_RETURN(LinkInput input,
-                   ReadLink(request.link(), request.has_precoders() ? &request.precoders() : nullptr, "precoders"));
+                   ReadLink(request.link(),
+                            request.has_precoders() ? &request.precoders() : nullptr, "precoders"));
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
-  ASSIGN_OR_RETURN(MeasureJob admitted,
-                   MeasureJob::Create(std::move(band), std::move(input.precoders), options, max_work));
+  ASSIGN_OR_RETURN(
+      MeasureJob admitted,
+      MeasureJob::Create(std::move(band), std::move(input.precoders), options, max_work));
   if (request.link().has_power() && admitted.precoders()) {
     RETURN_IF_ERROR(CheckWithinPower(admitted.band(), *admitted.precoders()));
   }

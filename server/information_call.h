@@ -8,8 +8,8 @@
 namespace precoder::server {
 
 // Converts and checks a request, and refuses it if it would take more than `max_work` terms.
-absl::StatusOr<Call<v1::MutualInformationResponse>> PrepareCall(const v1::MutualInformationRequest& request,
-                                                             double max_work);
+absl::StatusOr<Call<v1::MutualInformationResponse>> PrepareCall(
+    const v1::MutualInformationRequest& request, double max_work);
 
 }  // namespace precoder::server
 

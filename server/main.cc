@@ -62,9 +62,11 @@ int main(int argc, char** argv) {
   app.add_option("--metrics-listen", options.metrics_listen, "HOST:PORT for /metrics; '' for none");
   app.add_option("--threads", options.threads, "Computing threads; 0 takes one for each core")
       ->check(CLI::Range(0, 250));
-  app.add_option("--cache-mib", cache_mib, "The cache's size; 0 turns it off")->check(CLI::Range(0, 1 << 20));
+  app.add_option("--cache-mib", cache_mib, "The cache's size; 0 turns it off")
+      ->check(CLI::Range(0, 1 << 20));
   app.add_option("--max-work", options.max_work, "The largest job admitted, in terms");
-  app.add_option("--drain-seconds", drain_seconds, "How long running calls may go on after SIGTERM");
+  app.add_option("--drain-seconds", drain_seconds,
+                 "How long running calls may go on after SIGTERM");
   try {
     app.parse(argc, argv);
     if (options.listen.empty()) throw CLI::ValidationError("--listen", "must be HOST:PORT");

@@ -16,7 +16,8 @@ using Histograms = prometheus::Family<prometheus::Histogram>;
 // From a cached look-up to a long search.
 prometheus::Histogram& ForRpc(Histograms& family, const char* rpc) {
   static const auto* const bounds = new prometheus::Histogram::BucketBoundaries{
-      1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600};
+      1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05,
+      0.1,  0.25,   0.5,  1,    2.5,    10,   60,   600};
   return family.Add({{"rpc", rpc}}, *bounds);
 }
 
@@ -36,23 +37,29 @@ struct Metrics::Series {
   std::shared_ptr<prometheus::Registry> registry = std::make_shared<prometheus::Registry>();
   prometheus::Family<prometheus::Counter>& requests =
       Register(prometheus::BuildCounter(), "precoder_requests_total", "Calls finished.");
-  Histograms& total_time = Register(prometheus::BuildHistogram(), "precoder_request_duration_seconds",
-                                    "Time from a call's arrival to its answer.");
+  Histograms& total_time =
+      Register(prometheus::BuildHistogram(), "precoder_request_duration_seconds",
+               "Time from a call's arrival to its answer.");
   Histograms& queue_time = Register(prometheus::BuildHistogram(), "precoder_queue_duration_seconds",
                                     "Time that a call waited for a thread.");
-  Histograms& compute_time = Register(prometheus::BuildHistogram(), "precoder_compute_duration_seconds",
-                                      "Time that a call spent on the pool.");
+  Histograms& compute_time =
+      Register(prometheus::BuildHistogram(), "precoder_compute_duration_seconds",
+               "Time that a call spent on the pool.");
   prometheus::Counter& cache_hits =
       Register(prometheus::BuildCounter(), "precoder_cache_hits_total",
-               "Requests or subcarrier groups answered from the cache.").Add({});
+               "Requests or subcarrier groups answered from the cache.")
+          .Add({});
   prometheus::Counter& cache_misses =
       Register(prometheus::BuildCounter(), "precoder_cache_misses_total",
-               "Requests or subcarrier groups looked up and then computed.").Add({});
+               "Requests or subcarrier groups looked up and then computed.")
+          .Add({});
   prometheus::Gauge& cache_bytes =
-      Register(prometheus::BuildGauge(), "precoder_cache_bytes", "Memory that the cache holds.").Add({});
+      Register(prometheus::BuildGauge(), "precoder_cache_bytes", "Memory that the cache holds.")
+          .Add({});
   prometheus::Counter& precoders =
       Register(prometheus::BuildCounter(), "precoder_precoders_designed_total",
-               "Precoders returned, cached or not.").Add({});
+               "Precoders returned, cached or not.")
+          .Add({});
   std::unique_ptr<prometheus::Exposer> exposer;
 };
 
@@ -70,7 +77,8 @@ void Metrics::Record(const CallRecord& call) {
   series_->Requests(call.rpc, call.status).Increment();
   ForRpc(series_->total_time, call.rpc).Observe(call.total_time.count());
   ForRpc(series_->queue_time, call.rpc).Observe(call.queue_time.count());
-  if (call.compute_time) ForRpc(series_->compute_time, call.rpc).Observe(call.compute_time->count());
+  if (call.compute_time)
+    ForRpc(series_->compute_time, call.rpc).Observe(call.compute_time->count());
   series_->cache_hits.Increment(call.cache_hits);
   series_->cache_misses.Increment(call.cache_misses);
   series_->cache_bytes.Set(static_cast<double>(call.cache_bytes));

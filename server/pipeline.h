@@ -40,11 +40,13 @@ class Pipeline {
       RETURN_IF_ERROR(CheckNoUnknownFields(request));
       ASSIGN_OR_RETURN(Call<Response> call, prepare(request, max_work_));
       const auto answer = [call, count_precoders, &response](
-                              const Cancellation& cancellation, CacheSession& cache) -> absl::StatusOr<int> {
-        ASSIGN_OR_RETURN(response, cache.Through<Response>(
-                                       Caching::kWholeRequest, call.key,
-                                       [&] { return call.run(cancellation, cache); },
-                                       [](const Response& whole) { return whole.SpaceUsedLong(); }));
+                              const Cancellation& cancellation,
+                              CacheSession& cache) -> absl::StatusOr<int> {
+        ASSIGN_OR_RETURN(
+            response,
+            cache.Through<Response>(
+                Caching::kWholeRequest, call.key, [&] { return call.run(cancellation, cache); },
+                [](const Response& whole) { return whole.SpaceUsedLong(); }));
         response.set_cached(cache.hits() > 0 && cache.misses() == 0);
         return count_precoders != nullptr ? count_precoders(response) : 0;
       };
@@ -62,7 +64,8 @@ class Pipeline {
   };
   using Admit = std::function<absl::StatusOr<Admitted>()>;
 
-  grpc::ServerUnaryReactor* Launch(const char* rpc, grpc::CallbackServerContext& context, Admit admit);
+  grpc::ServerUnaryReactor* Launch(const char* rpc, grpc::CallbackServerContext& context,
+                                   Admit admit);
 
   const double max_work_;
   Metrics& metrics_;

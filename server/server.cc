@@ -33,8 +33,9 @@ class Service final : public v1::PrecoderService::CallbackService {
   grpc::ServerUnaryReactor* DesignPrecoder(grpc::CallbackServerContext* context,
                                            const v1::DesignPrecoderRequest* request,
                                            v1::DesignPrecoderResponse* response) override {
-    return pipeline_.Start(kDesignPrecoder, *context, *request, *response, PrepareCall,
-                           +[](const v1::DesignPrecoderResponse& done) { return done.groups().sizes_size(); });
+    return pipeline_.Start(
+        kDesignPrecoder, *context, *request, *response, PrepareCall,
+        +[](const v1::DesignPrecoderResponse& done) { return done.groups().sizes_size(); });
   }
 
   grpc::ServerUnaryReactor* MutualInformation(grpc::CallbackServerContext* context,
@@ -55,8 +56,8 @@ class Service final : public v1::PrecoderService::CallbackService {
 absl::StatusOr<std::string> CheckAddress(const std::string& address) {
   const size_t colon = address.rfind(':');
   uint32_t port = 0;
-  if (colon == 0 || colon == std::string::npos || !absl::SimpleAtoi(address.substr(colon + 1), &port) ||
-      port > 65535) {
+  if (colon == 0 || colon == std::string::npos ||
+      !absl::SimpleAtoi(address.substr(colon + 1), &port) || port > 65535) {
     return BadInput("cannot listen on \"%s\": an address is HOST:PORT, with a port up to 65535",
                     absl::CHexEscape(address));
   }
@@ -85,13 +86,6 @@ struct Server::Parts {
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
   auto parts = std::make_unique<Parts>(options);
-  if (!options.metrics_listen.empty()) {
-    ASSIGN_OR_RETURN(const std::string address, CheckAddress(options.metrics_listen));
-    const absl::StatusOr<int> port = parts->metrics.Serve(address);
-    if (!port.ok()) return CannotListen("metrics", address);
-    parts->metrics_port = *port;
-  }
-
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
@@ -105,8 +99,17 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   builder.RegisterService(&parts->service);
   parts->server = builder.BuildAndStart();
   if (!parts->server) return CannotListen("gRPC", options.listen);
-  parts->server->GetHealthCheckService()->SetServingStatus(v1::PrecoderService::service_full_name(), true);
-  return std::unique_ptr<Server>(new Server(std::move(parts)));
+  parts->server->GetHealthCheckService()->SetServingStatus(v1::PrecoderService::service_full_name(),
+                                                           true);
+  std::unique_ptr<Server> server(new Server(std::move(parts)));
+
+  if (!options.metrics_listen.empty()) {
+    ASSIGN_OR_RETURN(const std::string address, CheckAddress(options.metrics_listen));
+    const absl::StatusOr<int> port = server->parts_->metrics.Serve(address);
+    if (!port.ok()) return CannotListen("metrics", address);
+    server->parts_->metrics_port = *port;
+  }
+  return server;
 }
 
 Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}

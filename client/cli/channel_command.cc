@@ -28,8 +28,10 @@ absl::StatusOr<Report> RunChannel(const ChannelFlags& flags) {
   RETURN_IF_ERROR(SaveArray(flags.out, array));
 
   Report report{.json = {{"model", model.profile}, {"seed", model.seed}, {"shape", shape}}};
-  report.AddLine("Wrote", absl::StrFormat("%s, %s (%srx, tx): %s, seed %d", Quoted(flags.out), DescribeShape(array),
-                                          flags.subcarriers ? "subcarriers, " : "", model.profile, model.seed));
+  report.AddLine(
+      "Wrote",
+      absl::StrFormat("%s, %s (%srx, tx): %s, seed %d", Quoted(flags.out), DescribeShape(array),
+                      flags.subcarriers ? "subcarriers, " : "", model.profile, model.seed));
   return report;
 }
 

@@ -8,10 +8,12 @@
 namespace precoder::cli {
 namespace {
 
-constexpr v1::Method kRivals[] = {v1::METHOD_NONE,          v1::METHOD_DIAGONALIZE, v1::METHOD_WATER_FILLING,
-                                  v1::METHOD_MAX_DIVERSITY, v1::METHOD_GRID,        v1::METHOD_AUTO};
+constexpr v1::Method kRivals[] = {v1::METHOD_NONE,          v1::METHOD_DIAGONALIZE,
+                                  v1::METHOD_WATER_FILLING, v1::METHOD_MAX_DIVERSITY,
+                                  v1::METHOD_GRID,          v1::METHOD_AUTO};
 
-absl::StatusOr<double> RateWithMoreSnr(v1::DesignPrecoderRequest request, double extra_db, Designer design) {
+absl::StatusOr<double> RateWithMoreSnr(v1::DesignPrecoderRequest request, double extra_db,
+                                       Designer design) {
   v1::Noise& noise = *request.mutable_link()->mutable_noise();
   if (noise.has_snr_db()) {
     noise.set_snr_db(noise.snr_db() + extra_db);
@@ -23,8 +25,8 @@ absl::StatusOr<double> RateWithMoreSnr(v1::DesignPrecoderRequest request, double
 }
 
 // Steps outwards until the target is bracketed, then closes in along chords.
-absl::StatusOr<double> SnrToReach(double target, double bits, const v1::DesignPrecoderRequest& request,
-                                  Designer design) {
+absl::StatusOr<double> SnrToReach(double target, double bits,
+                                  const v1::DesignPrecoderRequest& request, Designer design) {
   struct Point {
     double db;
     double excess;
@@ -40,11 +42,14 @@ absl::StatusOr<double> SnrToReach(double target, double bits, const v1::DesignPr
     ASSIGN_OR_RETURN(const double reached, RateWithMoreSnr(request, far.db, design));
     far.excess = reached - target;
   }
-  const auto chord = [&] { return std::lerp(near.db, far.db, near.excess / (near.excess - far.excess)); };
+  const auto chord = [&] {
+    return std::lerp(near.db, far.db, near.excess / (near.excess - far.excess));
+  };
   while (std::abs(far.db - near.db) > 0.5) {
     // Away from the ends, so that the bracket always shrinks.
     const double margin = std::abs(far.db - near.db) / 4;
-    const double db = std::clamp(chord(), std::min(near.db, far.db) + margin, std::max(near.db, far.db) - margin);
+    const double db =
+        std::clamp(chord(), std::min(near.db, far.db) + margin, std::max(near.db, far.db) - margin);
     ASSIGN_OR_RETURN(const double reached, RateWithMoreSnr(request, db, design));
     ((reached - target) * direction < 0 ? near : far) = {db, reached - target};
   }
@@ -54,7 +59,8 @@ absl::StatusOr<double> SnrToReach(double target, double bits, const v1::DesignPr
 }  // namespace
 
 absl::StatusOr<std::vector<Rival>> Compare(const v1::DesignPrecoderRequest& request,
-                                           const v1::DesignPrecoderResponse& response, Designer design) {
+                                           const v1::DesignPrecoderResponse& response,
+                                           Designer design) {
   v1::DesignPrecoderRequest other;
   *other.mutable_link() = request.link();
   other.set_receiver(request.receiver());

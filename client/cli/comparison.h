@@ -29,7 +29,8 @@ using Designer =
 
 // Compares a design, whose response has a rate, with the methods that do not iterate.
 absl::StatusOr<std::vector<Rival>> Compare(const v1::DesignPrecoderRequest& request,
-                                           const v1::DesignPrecoderResponse& response, Designer design);
+                                           const v1::DesignPrecoderResponse& response,
+                                           Designer design);
 
 }  // namespace precoder::cli
 

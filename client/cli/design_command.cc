@@ -27,7 +27,8 @@ absl::StatusOr<std::vector<double>> ReadCaps(const std::string& text) {
   ASSIGN_OR_RETURN(const v1::ComplexArray array, LoadNpy(text));
   std::vector<double> caps;
   for (const std::complex<double> cap : client::Entries(array)) {
-    if (cap.imag() != 0) return BadInput("--power-cap[%d] is complex; caps are powers", caps.size());
+    if (cap.imag() != 0)
+      return BadInput("--power-cap[%d] is complex; caps are powers", caps.size());
     caps.push_back(cap.real());
   }
   if (caps.empty()) return BadInput("--power-cap %s holds no numbers", Quoted(text));
@@ -66,7 +67,8 @@ absl::StatusOr<Request> ReadRequest(const DesignFlags& flags) {
 
 void AddActiveStreams(const Response& response, Report& report) {
   const auto& shape = response.precoders().shape();
-  const int group_size = *std::max_element(response.groups().sizes().begin(), response.groups().sizes().end());
+  const int group_size =
+      *std::max_element(response.groups().sizes().begin(), response.groups().sizes().end());
   const int64_t each = shape[shape.size() - 1] / std::max(group_size, 1);
   const int64_t all = each * response.groups().indices_size();
   const auto& active = response.active_streams().indices();
@@ -81,10 +83,11 @@ void AddActiveStreams(const Response& response, Report& report) {
 Report Describe(const Response& response, bool band, double seconds) {
   Report report;
   const auto& shape = response.precoders().shape();
-  report.AddLine("Designed",
-                 absl::StrFormat("%s of %d x %d by %s in %s%s", Counted(response.groups().sizes_size(), "precoder"),
-                                 shape[shape.size() - 2], shape[shape.size() - 1], Spell(response.method()),
-                                 DescribeTime(seconds), response.cached() ? ", from the cache" : ""));
+  report.AddLine("Designed", absl::StrFormat("%s of %d x %d by %s in %s%s",
+                                             Counted(response.groups().sizes_size(), "precoder"),
+                                             shape[shape.size() - 2], shape[shape.size() - 1],
+                                             Spell(response.method()), DescribeTime(seconds),
+                                             response.cached() ? ", from the cache" : ""));
   report.json = {{"method", Spell(response.method())},
                  {"shape", shape},
                  {"noise_variance", response.noise_variance()},
@@ -98,25 +101,31 @@ Report Describe(const Response& response, bool band, double seconds) {
   report.json["groups"] = client::Unpack(response.groups());
   report.json["active_streams"] = client::Unpack(response.active_streams());
   AddActiveStreams(response, report);
-  if (response.fell_back_to_search()) report.AddLine("Note", "the atlas lacks this case, so it was searched for");
-  if (!response.converged()) report.AddLine("Note", "not converged: this is the best found within the limits");
+  if (response.fell_back_to_search())
+    report.AddLine("Note", "the atlas lacks this case, so it was searched for");
+  if (!response.converged())
+    report.AddLine("Note", "not converged: this is the best found within the limits");
   return report;
 }
 
 std::string DescribeGain(std::optional<double> gain_db) {
   if (!gain_db) return "saturated";
-  if (std::isinf(*gain_db)) return absl::StrFormat("%s %g dB", *gain_db > 0 ? "over" : "below", std::copysign(kMaxSnrGainDb, *gain_db));
+  if (std::isinf(*gain_db))
+    return absl::StrFormat("%s %g dB", *gain_db > 0 ? "over" : "below",
+                           std::copysign(kMaxSnrGainDb, *gain_db));
   return absl::StrFormat("%+.2f dB", *gain_db);
 }
 
 void AddRivals(const std::vector<Rival>& rivals, double bits, Report& report) {
-  report.AddLine("Against", absl::StrFormat("%-15s%9s%11s%12s", "method", "its rate", "rate gain", "SNR gain"));
+  report.AddLine("Against", absl::StrFormat("%-15s%9s%11s%12s", "method", "its rate", "rate gain",
+                                            "SNR gain"));
   for (const Rival& rival : rivals) {
     Json& row = report.json["comparison"].emplace_back(
         Json{{"method", Spell(rival.method)}, {"rate", nullptr}, {"snr_gain_db", nullptr}});
     if (rival.snr_gain_db) row["snr_gain_db"] = *rival.snr_gain_db;
     if (!rival.bits) {
-      report.AddLine("", absl::StrFormat("%-15s too large to design or evaluate", Spell(rival.method)));
+      report.AddLine("",
+                     absl::StrFormat("%-15s too large to design or evaluate", Spell(rival.method)));
       continue;
     }
     row["rate"] = *rival.bits;
@@ -136,16 +145,17 @@ absl::StatusOr<Report> RunDesign(const DesignFlags& flags, const client::Client&
     absl::StatusOr<Response> response = service.DesignPrecoder(each, options);
     return response.ok() ? std::move(response) : InFlagTerms(response.status(), flags.link);
   };
-  return RunAtEachNoiseLevel(flags.link, *request.mutable_link(), flags.out, [&]() -> absl::StatusOr<Outcome> {
-    const Stopwatch stopwatch;
-    ASSIGN_OR_RETURN(Response response, design(request));
-    Report report = Describe(response, IsBand(request.link()), stopwatch.seconds());
-    if (flags.compare) {
-      ASSIGN_OR_RETURN(const std::vector<Rival> rivals, Compare(request, response, design));
-      AddRivals(rivals, response.rate().bits(), report);
-    }
-    return Outcome{std::move(report), std::move(*response.mutable_precoders())};
-  });
+  return RunAtEachNoiseLevel(
+      flags.link, *request.mutable_link(), flags.out, [&]() -> absl::StatusOr<Outcome> {
+        const Stopwatch stopwatch;
+        ASSIGN_OR_RETURN(Response response, design(request));
+        Report report = Describe(response, IsBand(request.link()), stopwatch.seconds());
+        if (flags.compare) {
+          ASSIGN_OR_RETURN(const std::vector<Rival> rivals, Compare(request, response, design));
+          AddRivals(rivals, response.rate().bits(), report);
+        }
+        return Outcome{std::move(report), std::move(*response.mutable_precoders())};
+      });
 }
 
 }  // namespace precoder::cli

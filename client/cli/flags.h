@@ -1,7 +1,8 @@
 #ifndef PRECODER_CLIENT_CLI_FLAGS_H_
 #define PRECODER_CLIENT_CLI_FLAGS_H_
 
-// The command line as plain data. Only flags.cc knows the parsing library, which is slow to compile.
+// The command line as plain data. Only flags.cc knows the parsing library, which is slow to
+// compile.
 
 #include <cstdint>
 #include <optional>

@@ -23,13 +23,15 @@ absl::Status ReadModulations(const LinkFlags& flags, v1::Link& link) {
   const bool has_points = !flags.constellation.empty();
   if (flags.modulation.empty() && !has_points) return absl::OkStatus();
   bool points_used = false;
-  for (const std::string& name : SplitList(flags.modulation.empty() ? "custom" : flags.modulation)) {
+  for (const std::string& name :
+       SplitList(flags.modulation.empty() ? "custom" : flags.modulation)) {
     if (name != "custom") {
       ASSIGN_OR_RETURN(*link.add_modulations(), client::ParseModulation(name));
       continue;
     }
     if (!has_points) return BadInput("--modulation custom needs its points in --constellation");
-    ASSIGN_OR_RETURN(const auto points, ParseComplexNumbers("--constellation", flags.constellation));
+    ASSIGN_OR_RETURN(const auto points,
+                     ParseComplexNumbers("--constellation", flags.constellation));
     *link.add_modulations()->mutable_points() =
         client::MakeArray({static_cast<uint32_t>(points.size())}, points);
     points_used = true;
@@ -47,7 +49,8 @@ absl::StatusOr<std::vector<v1::Noise>> ReadNoiseLevels(const LinkFlags& flags) {
     return levels;
   }
   if (flags.snr_db.empty()) return BadInput("the noise level is missing; give --noise or --snr-db");
-  ASSIGN_OR_RETURN(const std::vector<double> sweep, ParseNumbers("--snr-db", flags.snr_db, kMaxSweepPoints));
+  ASSIGN_OR_RETURN(const std::vector<double> sweep,
+                   ParseNumbers("--snr-db", flags.snr_db, kMaxSweepPoints));
   for (const double snr_db : sweep) levels.emplace_back().set_snr_db(snr_db);
   return levels;
 }
@@ -55,7 +58,8 @@ absl::StatusOr<std::vector<v1::Noise>> ReadNoiseLevels(const LinkFlags& flags) {
 // Says how the file's axes were read.
 std::string DescribeChannel(const v1::Link& link) {
   const auto& shape = (link.has_channel() ? link.channel() : link.channel_taps().taps()).shape();
-  std::string text = absl::StrFormat("%d rx x %d tx", shape[shape.size() - 2], shape[shape.size() - 1]);
+  std::string text =
+      absl::StrFormat("%d rx x %d tx", shape[shape.size() - 2], shape[shape.size() - 1]);
   if (link.has_channel_taps()) {
     absl::StrAppend(&text, ", ", Counted(link.channel_taps().fft_size(), "subcarrier"), " from ",
                     Counted(shape.size() == 3 ? shape[0] : 1, "tap"));
@@ -108,7 +112,8 @@ absl::StatusOr<v1::Link> ReadLink(const LinkFlags& flags) {
 
 absl::StatusOr<client::CallOptions> ReadCallOptions(const LinkFlags& flags) {
   if (!flags.timeout) return client::CallOptions();
-  if (!(*flags.timeout > 0)) return BadInput("--timeout is %g; it must be positive", *flags.timeout);
+  if (!(*flags.timeout > 0))
+    return BadInput("--timeout is %g; it must be positive", *flags.timeout);
   return client::CallOptions{.timeout = std::chrono::duration<double>(*flags.timeout)};
 }
 
@@ -133,7 +138,8 @@ absl::StatusOr<Report> RunAtEachNoiseLevel(const LinkFlags& flags, v1::Link& lin
     report.json["sweep"].push_back(std::move(outcome.report.json));
     if (out.empty()) continue;
     if (outcome.array.values_size() * levels.size() > kMaxSweepValues) {
-      return TooLarge("the sweep's output would pass the limit of 1 GiB; sweep fewer SNRs at a time");
+      return TooLarge(
+          "the sweep's output would pass the limit of 1 GiB; sweep fewer SNRs at a time");
     }
     if (array.shape().empty()) {
       array.add_shape(levels.size());
@@ -153,28 +159,28 @@ absl::Status InFlagTerms(const absl::Status& status, const LinkFlags& flags) {
     return absl::UnavailableError(absl::StrFormat("no answer from a server at %s: %s",
                                                   Quoted(flags.server), status.message()));
   }
-  if (absl::IsDeadlineExceeded(status)) return absl::DeadlineExceededError("no answer within --timeout");
-  return {status.code(),
-          absl::StrReplaceAll(status.message(),
-                              {{"block_size", "--block-size"},
-                               {"fft_size", "--fft-size"},
-                               {"grid_levels", "--grid-levels"},
-                               {"group_size", "--group-size"},
-                               {"mmse_matrices", "--mmse-out"},
-                               {"modulations is empty", "--modulation is missing"},
-                               {"modulations has", "--modulation has"},
-                               {"noise.snr_db", "--snr-db"},
-                               {"noise.variance", "--noise"},
-                               {"power_caps", "--power-cap"},
-                               {"power_scope", "--power-scope"},
-                               {"search.grid_levels", "--grid-levels"},
-                               {"search.max_iterations", "--max-iterations"},
-                               {"search.restarts", "--restarts"},
-                               {"search.samples", "--samples"},
-                               {"search.start_precoders", "--start"},
-                               {"search.time_budget_seconds", "--time-budget"},
-                               {"tolerance_bits", "--tolerance"},
-                               {"unused_subcarriers", "--unused"}})};
+  if (absl::IsDeadlineExceeded(status))
+    return absl::DeadlineExceededError("no answer within --timeout");
+  return {status.code(), absl::StrReplaceAll(status.message(),
+                                             {{"block_size", "--block-size"},
+                                              {"fft_size", "--fft-size"},
+                                              {"grid_levels", "--grid-levels"},
+                                              {"group_size", "--group-size"},
+                                              {"mmse_matrices", "--mmse-out"},
+                                              {"modulations is empty", "--modulation is missing"},
+                                              {"modulations has", "--modulation has"},
+                                              {"noise.snr_db", "--snr-db"},
+                                              {"noise.variance", "--noise"},
+                                              {"power_caps", "--power-cap"},
+                                              {"power_scope", "--power-scope"},
+                                              {"search.grid_levels", "--grid-levels"},
+                                              {"search.max_iterations", "--max-iterations"},
+                                              {"search.restarts", "--restarts"},
+                                              {"search.samples", "--samples"},
+                                              {"search.start_precoders", "--start"},
+                                              {"search.time_budget_seconds", "--time-budget"},
+                                              {"tolerance_bits", "--tolerance"},
+                                              {"unused_subcarriers", "--unused"}})};
 }
 
 }  // namespace precoder::cli

@@ -31,7 +31,8 @@ std::string Spell(Enum value) {
 
 template <class Enum>
 absl::StatusOr<Enum> Parse(const char* flag, const std::string& text) {
-  const absl::StatusOr<int> value = ParseEnum(*google::protobuf::GetEnumDescriptor<Enum>(), flag, text);
+  const absl::StatusOr<int> value =
+      ParseEnum(*google::protobuf::GetEnumDescriptor<Enum>(), flag, text);
   if (!value.ok()) return value.status();
   return static_cast<Enum>(*value);
 }
@@ -50,8 +51,9 @@ struct Outcome {
   v1::ComplexArray array;
 };
 
-// Sets the link's noise to each level that the flags give, and runs the command there. A sweep lists
-// its reports under "sweep", and stacks its arrays along a new first axis. Writes the array to `out`.
+// Sets the link's noise to each level that the flags give, and runs the command there. A sweep
+// lists its reports under "sweep", and stacks its arrays along a new first axis. Writes the array
+// to `out`.
 absl::StatusOr<Report> RunAtEachNoiseLevel(const LinkFlags& flags, v1::Link& link,
                                            const std::string& out,
                                            absl::FunctionRef<absl::StatusOr<Outcome>()> run);

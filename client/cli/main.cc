@@ -18,21 +18,24 @@ absl::StatusOr<client::Client> Connect(const LinkFlags& flags) {
   // gRPC would repeat our one-line errors as pages of its internals.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
   if (!flags.server.empty()) return client::Client(flags.server);
-  ASSIGN_OR_RETURN(std::unique_ptr<server::Server> server, server::Server::Start({.cache_bytes = 0}));
+  ASSIGN_OR_RETURN(std::unique_ptr<server::Server> server,
+                   server::Server::Start({.cache_bytes = 0}));
   // It serves until the process ends: see main.
   static const server::Server* const running = server.release();
   return client::Client(running->InProcessChannel());
 }
 
 template <class Flags>
-absl::StatusOr<Report> RunConnected(absl::StatusOr<Report> (*run)(const Flags&, const client::Client&),
+absl::StatusOr<Report> RunConnected(absl::StatusOr<Report> (*run)(const Flags&,
+                                                                  const client::Client&),
                                     const Flags& flags) {
   ASSIGN_OR_RETURN(const client::Client service, Connect(flags.link));
   return run(flags, service);
 }
 
 absl::StatusOr<Report> Run(const CommandLine& line) {
-  if (const auto* flags = std::get_if<DesignFlags>(&line.command)) return RunConnected(RunDesign, *flags);
+  if (const auto* flags = std::get_if<DesignFlags>(&line.command))
+    return RunConnected(RunDesign, *flags);
   if (const auto* flags = std::get_if<MiFlags>(&line.command)) return RunConnected(RunMi, *flags);
   return RunChannel(std::get<ChannelFlags>(line.command));
 }

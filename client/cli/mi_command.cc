@@ -35,9 +35,10 @@ Report Describe(const Response& response, bool band, double seconds) {
                                              Counted(response.groups().sizes_size(), "group"),
                                              Spell(response.metric()), DescribeTime(seconds),
                                              response.cached() ? ", from the cache" : ""));
-  report.json = {{"metric", Spell(response.metric())}, {"noise_variance", response.noise_variance()},
-                 {"samples", response.samples()},      {"converged", response.converged()},
-                 {"cached", response.cached()},        {"seconds", seconds}};
+  report.json = {
+      {"metric", Spell(response.metric())}, {"noise_variance", response.noise_variance()},
+      {"samples", response.samples()},      {"converged", response.converged()},
+      {"cached", response.cached()},        {"seconds", seconds}};
   report.AddRate(response.rate(), band);
   report.json["groups"] = client::Unpack(response.groups());
   if (!response.converged()) report.AddLine("Note", "the tolerance is out of reach at this size");
@@ -50,13 +51,14 @@ absl::StatusOr<Report> RunMi(const MiFlags& flags, const client::Client& service
   RETURN_IF_ERROR(CheckOutputPath(flags.mmse_out, {flags.link.channel, flags.precoder}));
   ASSIGN_OR_RETURN(const client::CallOptions options, ReadCallOptions(flags.link));
   ASSIGN_OR_RETURN(Request request, ReadRequest(flags));
-  return RunAtEachNoiseLevel(flags.link, *request.mutable_link(), flags.mmse_out, [&]() -> absl::StatusOr<Outcome> {
-    const Stopwatch stopwatch;
-    absl::StatusOr<Response> response = service.MutualInformation(request, options);
-    if (!response.ok()) return InFlagTerms(response.status(), flags.link);
-    return Outcome{Describe(*response, IsBand(request.link()), stopwatch.seconds()),
-                   std::move(*response->mutable_mmse_matrices())};
-  });
+  return RunAtEachNoiseLevel(
+      flags.link, *request.mutable_link(), flags.mmse_out, [&]() -> absl::StatusOr<Outcome> {
+        const Stopwatch stopwatch;
+        absl::StatusOr<Response> response = service.MutualInformation(request, options);
+        if (!response.ok()) return InFlagTerms(response.status(), flags.link);
+        return Outcome{Describe(*response, IsBand(request.link()), stopwatch.seconds()),
+                       std::move(*response->mutable_mmse_matrices())};
+      });
 }
 
 }  // namespace precoder::cli

@@ -79,9 +79,10 @@ absl::StatusOr<Header> ParseHeader(std::string text) {
   const auto* known = std::find_if(std::begin(kTypes), std::end(kTypes),
                                    [&](const NumberType& each) { return each.code == code; });
   if (type[0] != '\'' || known == std::end(kTypes)) {
-    return BadInput("it holds %s, not integers, floats or complex numbers of up to double precision. "
-                    "Save it with .astype(complex)",
-                    type[0] == '[' ? "records" : "the type " + Quoted(code.substr(0, 16)));
+    return BadInput(
+        "it holds %s, not integers, floats or complex numbers of up to double precision. "
+        "Save it with .astype(complex)",
+        type[0] == '[' ? "records" : "the type " + Quoted(code.substr(0, 16)));
   }
   header.type = *known;
   header.big_endian = type[1] == '>';
@@ -89,14 +90,16 @@ absl::StatusOr<Header> ParseHeader(std::string text) {
   std::vector<std::string> lengths = SplitList(shape.substr(1, shape.find(')') - 1));
   if (lengths.back().empty()) lengths.pop_back();
   for (const std::string& length : lengths) {
-    if (lengths.size() > kMaxAxes || !absl::SimpleAtoi(length, &header.shape.emplace_back())) return damaged;
+    if (lengths.size() > kMaxAxes || !absl::SimpleAtoi(length, &header.shape.emplace_back()))
+      return damaged;
   }
   return header;
 }
 
 absl::StatusOr<Header> ReadHeader(std::istream& stream) {
   std::string start(kMagic.size() + 2, '\0');
-  if (!stream.read(start.data(), static_cast<std::streamsize>(start.size())) || !start.starts_with(kMagic)) {
+  if (!stream.read(start.data(), static_cast<std::streamsize>(start.size())) ||
+      !start.starts_with(kMagic)) {
     return BadInput("it is %s. Save one array with numpy.save",
                     start.starts_with("PK")       ? "a zip archive such as .npz, not a .npy file"
                     : start.starts_with("MATLAB") ? "a MAT file, not a .npy file"
@@ -127,7 +130,8 @@ absl::StatusOr<std::string> ReadData(std::istream& stream, size_t size) {
     }
   }
   if (stream.peek() != std::istream::traits_type::eof()) {
-    return BadInput("it goes on after its array, as if several were saved to it. Save one to a file");
+    return BadInput(
+        "it goes on after its array, as if several were saved to it. Save one to a file");
   }
   return data;
 }
@@ -179,8 +183,8 @@ absl::StatusOr<v1::ComplexArray> LoadNpy(const std::string& path) {
   if (!file) return BadInput("cannot read %s: %s", Quoted(path), std::strerror(errno));
   absl::StatusOr<v1::ComplexArray> array = ReadNpy(file);
   if (array.ok()) return array;
-  return absl::Status(array.status().code(),
-                      absl::StrFormat("cannot read %s: %s", Quoted(path), array.status().message()));
+  return absl::Status(array.status().code(), absl::StrFormat("cannot read %s: %s", Quoted(path),
+                                                             array.status().message()));
 }
 
 std::string EncodeNpy(const v1::ComplexArray& array) {
@@ -192,7 +196,8 @@ std::string EncodeNpy(const v1::ComplexArray& array) {
   std::string file(kMagic);
   file += {1, 0, static_cast<char>(header.size() & 255), static_cast<char>(header.size() >> 8)};
   file += header;
-  file.append(reinterpret_cast<const char*>(array.values().data()), array.values_size() * sizeof(double));
+  file.append(reinterpret_cast<const char*>(array.values().data()),
+              array.values_size() * sizeof(double));
   return file;
 }
 

@@ -11,8 +11,8 @@
 
 namespace precoder::cli {
 
-// Reads integers, floats and complex numbers of single or double precision, in either byte order and
-// in C or Fortran order. It allocates no more than the stream's real length accounts for.
+// Reads integers, floats and complex numbers of single or double precision, in either byte order
+// and in C or Fortran order. It allocates no more than the stream's real length accounts for.
 absl::StatusOr<v1::ComplexArray> ReadNpy(std::istream& stream);
 
 // The same, with the path in every message.

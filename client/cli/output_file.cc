@@ -19,7 +19,8 @@ namespace fs = std::filesystem;
 absl::Status CheckOutputPath(const std::string& path, const std::vector<std::string>& inputs) {
   if (path.empty()) return absl::OkStatus();
   if (!absl::EndsWithIgnoreCase(path, ".npy")) {
-    return BadInput("cannot write %s: the format is NumPy's, so the name must end in .npy", Quoted(path));
+    return BadInput("cannot write %s: the format is NumPy's, so the name must end in .npy",
+                    Quoted(path));
   }
   std::error_code ignored;
   if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {
@@ -46,12 +47,14 @@ absl::Status SaveArray(const std::string& path, const v1::ComplexArray& array) {
 
   const std::string bytes = EncodeNpy(array);
   std::FILE* file = std::fopen(unfinished.c_str(), "wbx");
-  bool written = file != nullptr && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
+  bool written =
+      file != nullptr && std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
   if (file != nullptr) written &= std::fclose(file) == 0;
   if (written && std::rename(unfinished.c_str(), target.c_str()) == 0) return absl::OkStatus();
   const int cause = errno;
   if (file != nullptr) std::remove(unfinished.c_str());
-  return absl::UnavailableError(absl::StrFormat("cannot write %s: %s", Quoted(path), std::strerror(cause)));
+  return absl::UnavailableError(
+      absl::StrFormat("cannot write %s: %s", Quoted(path), std::strerror(cause)));
 }
 
 }  // namespace precoder::cli

@@ -10,7 +10,8 @@ void Report::AddLine(const char* label, const std::string& text) {
 }
 
 void Report::AddRate(const v1::Rate& rate, bool band) {
-  std::string text = absl::StrFormat("%.4f bits per %s", rate.bits(), band ? "subcarrier" : "channel use");
+  std::string text =
+      absl::StrFormat("%.4f bits per %s", rate.bits(), band ? "subcarrier" : "channel use");
   if (rate.standard_error_bits() > 0) {
     absl::StrAppendFormat(&text, " (standard error %.2g)", rate.standard_error_bits());
   }
@@ -21,14 +22,17 @@ void Report::AddRate(const v1::Rate& rate, bool band) {
   json["group_standard_errors"] = rate.group_standard_error_bits();
 }
 
-std::string DescribeShape(const v1::ComplexArray& array) { return absl::StrJoin(array.shape(), " x "); }
+std::string DescribeShape(const v1::ComplexArray& array) {
+  return absl::StrJoin(array.shape(), " x ");
+}
 
 std::string Counted(int64_t count, const std::string& noun) {
   return absl::StrFormat("%d %s%s", count, noun, count == 1 ? "" : "s");
 }
 
 std::string DescribeTime(double seconds) {
-  return seconds < 1 ? absl::StrFormat("%.1f ms", 1000 * seconds) : absl::StrFormat("%.2f s", seconds);
+  return seconds < 1 ? absl::StrFormat("%.1f ms", 1000 * seconds)
+                     : absl::StrFormat("%.2f s", seconds);
 }
 
 }  // namespace precoder::cli

@@ -47,7 +47,8 @@ std::vector<std::string> SplitList(const std::string& text) {
   return pieces;
 }
 
-absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text, int most) {
+absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text,
+                                                 int most) {
   std::vector<double> numbers;
   for (const std::string& piece : SplitList(text)) {
     std::vector<double> parts;
@@ -75,7 +76,8 @@ absl::StatusOr<std::vector<uint32_t>> ParseIndices(const char* flag, const std::
     const std::vector<std::string> ends = absl::StrSplit(piece, absl::MaxSplits('-', 1));
     uint32_t first = 0;
     uint32_t last = 0;
-    if (!absl::SimpleAtoi(ends.front(), &first) || !absl::SimpleAtoi(ends.back(), &last) || last < first) {
+    if (!absl::SimpleAtoi(ends.front(), &first) || !absl::SimpleAtoi(ends.back(), &last) ||
+        last < first) {
       return BadInput("%s has %s, which is neither an index from 0 nor a range FIRST-LAST", flag,
                       Quoted(piece));
     }
@@ -92,7 +94,8 @@ absl::StatusOr<std::vector<std::complex<double>>> ParseComplexNumbers(const char
   std::vector<std::complex<double>> numbers;
   for (const std::string& piece : SplitList(text)) {
     const std::optional<std::complex<double>> number = ToComplex(piece);
-    if (!number) return BadInput("%s has %s, which is not a number like 0.4-0.9j", flag, Quoted(piece));
+    if (!number)
+      return BadInput("%s has %s, which is not a number like 0.4-0.9j", flag, Quoted(piece));
     numbers.push_back(*number);
   }
   return numbers;

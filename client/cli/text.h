@@ -19,7 +19,8 @@ std::string Quoted(const std::string& text);
 std::vector<std::string> SplitList(const std::string& text);
 
 // "0,2.5,10", where a piece may also be FIRST:STEP:LAST. At most `most` numbers.
-absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text, int most);
+absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text,
+                                                 int most);
 
 // "0-5,127,251-255", with both ends of a range included.
 absl::StatusOr<std::vector<uint32_t>> ParseIndices(const char* flag, const std::string& text);

@@ -17,7 +17,8 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   // A proxy in the environment cannot reach this machine's own server.
-  if (address.starts_with("127.") || address.starts_with("localhost:") || address.starts_with("[::1]")) {
+  if (address.starts_with("127.") || address.starts_with("localhost:") ||
+      address.starts_with("[::1]")) {
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }
   return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
@@ -25,14 +26,15 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
 
 template <class Request, class Response>
 absl::StatusOr<Response> Invoke(Stub& stub,
-                                grpc::Status (Stub::*rpc)(grpc::ClientContext*, const Request&, Response*),
+                                grpc::Status (Stub::*rpc)(grpc::ClientContext*, const Request&,
+                                                          Response*),
                                 const Request& request, const CallOptions& options) {
   using Clock = std::chrono::system_clock;
   constexpr std::chrono::duration<double> kLongest = std::chrono::years(10);  // The clock's range.
   grpc::ClientContext context;
   if (options.timeout) {
-    context.set_deadline(Clock::now() +
-                         std::chrono::duration_cast<Clock::duration>(std::min(kLongest, *options.timeout)));
+    context.set_deadline(Clock::now() + std::chrono::duration_cast<Clock::duration>(
+                                            std::min(kLongest, *options.timeout)));
   }
   const std::stop_callback cancel(options.stop, [&context] { context.TryCancel(); });
   Response response;

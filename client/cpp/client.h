@@ -33,8 +33,8 @@ class Client {
   // Over a channel of your own, which should allow responses above gRPC's default of 4 MiB.
   explicit Client(const std::shared_ptr<grpc::Channel>& channel);
 
-  absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(const v1::DesignPrecoderRequest& request,
-                                                            const CallOptions& options = {}) const;
+  absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(
+      const v1::DesignPrecoderRequest& request, const CallOptions& options = {}) const;
 
   absl::StatusOr<v1::MutualInformationResponse> MutualInformation(
       const v1::MutualInformationRequest& request, const CallOptions& options = {}) const;

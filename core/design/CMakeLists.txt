@@ -15,7 +15,7 @@ precoder_library(design
 precoder_kernels(atlas/best_shape.cc)
 
 precoder_library(atlas_builder
-  SOURCES atlas/builder/draw_gains.cc atlas/builder/grower.cc atlas/builder/recipes.cc
+  SOURCES atlas/builder/channels.cc atlas/builder/grower.cc atlas/builder/recipes.cc
   PUBLIC precoder::design)
 
 add_executable(build-atlas atlas/builder/main.cc)

@@ -44,8 +44,9 @@ absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
     return design;
   }
 
-  ASSIGN_OR_RETURN(SearchResult found, Refine(problem, block.repertoire,
-                                              StartFor(link, block, context.start), options, context));
+  ASSIGN_OR_RETURN(
+      SearchResult found,
+      Refine(problem, block.repertoire, StartFor(link, block, context.start), options, context));
   design.iterations = found.iterations;
   // The fast effort's search is short by design.
   design.converged = found.converged || options.effort == Effort::kFast;
@@ -111,11 +112,13 @@ absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& opti
   return work;
 }
 
-absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band, const DesignOptions& options,
+absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band,
+                                                       const DesignOptions& options,
                                                        const DesignContext& context) {
   const int groups = band.groups().count();
   const auto plan_group = [&](int group) -> absl::StatusOr<BlockPlan> {
-    ASSIGN_OR_RETURN(BlockPlan plan, PlanBlocks(band.link(group), options, /*shared=*/true, context));
+    ASSIGN_OR_RETURN(BlockPlan plan,
+                     PlanBlocks(band.link(group), options, /*shared=*/true, context));
     plan.modes = {};  // A wide band's vectors would take far more memory than its blocks.
     return plan;
   };
@@ -129,7 +132,8 @@ absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band, const D
                              context.cancellation));
   std::vector<double> powers(groups);
   for (int group = 0; group < groups; ++group) {
-    for (const PlannedBlock& block : plans[group].blocks) powers[group] += block.problem.limits.total;
+    for (const PlannedBlock& block : plans[group].blocks)
+      powers[group] += block.problem.limits.total;
   }
   return powers;
 }

@@ -20,7 +20,8 @@ absl::StatusOr<Design> DesignAutomatically(const Link& link, const DesignOptions
 absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& options);
 
 // Each group's power when the whole band shares one budget, at the links' scale.
-absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band, const DesignOptions& options,
+absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band,
+                                                       const DesignOptions& options,
                                                        const DesignContext& context);
 
 }  // namespace precoder

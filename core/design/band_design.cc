@@ -29,7 +29,8 @@ absl::Status CheckOptions(const DesignOptions& options) {
   RETURN_IF_ERROR(CheckCount("search.samples", options.samples, 32, 1 << 18));
   const double seconds = options.time_budget_seconds.value_or(1);
   if (!(seconds > 0 && seconds <= 3600)) {
-    return BadInput("search.time_budget_seconds is %g; it must be above 0 and at most 3600", seconds);
+    return BadInput("search.time_budget_seconds is %g; it must be above 0 and at most 3600",
+                    seconds);
   }
   return CheckTolerance(options.tolerance_bits);
 }
@@ -103,7 +104,8 @@ absl::Status DesignJob::EstimateWork(double max_work) {
                   each <= max_work ? ", or send the band in parts" : "");
 }
 
-absl::StatusOr<Design> DesignJob::DesignGroup(const Link& link, const DesignContext& context) const {
+absl::StatusOr<Design> DesignJob::DesignGroup(const Link& link,
+                                              const DesignContext& context) const {
   ASSIGN_OR_RETURN(Design design, InfoOf(options_.method).design(link, options_, context));
   if (!options_.evaluate) return design;
   ASSIGN_OR_RETURN(const Information information,
@@ -166,7 +168,8 @@ BandDesign DesignJob::Assemble(const std::vector<Design>& designs) const {
     band.fell_back |= design.fell_back;
   }
   if (designs[0].rate) {
-    band.rate = AverageOverBand(groups, [&](int group) -> const Rate& { return *designs[group].rate; });
+    band.rate =
+        AverageOverBand(groups, [&](int group) -> const Rate& { return *designs[group].rate; });
   }
   return band;
 }

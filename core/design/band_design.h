@@ -26,12 +26,13 @@ struct BandDesign {
   bool fell_back = false;
 };
 
-// The job of designing a band's precoders: checked when it is made, and then free to run. Its result
-// is the same on any number of threads, unless it has a time budget.
+// The job of designing a band's precoders: checked when it is made, and then free to run. Its
+// result is the same on any number of threads, unless it has a time budget.
 class DesignJob {
  public:
   // Stands in for DesignGroup, so that a caller can put a cache around it.
-  using GroupDesigner = absl::FunctionRef<absl::StatusOr<Design>(const Link&, const DesignContext&)>;
+  using GroupDesigner =
+      absl::FunctionRef<absl::StatusOr<Design>(const Link&, const DesignContext&)>;
 
   // `starts` are precoders to search from. OUT_OF_RANGE past `max_work` terms.
   static absl::StatusOr<DesignJob> Create(Band band, std::optional<MatrixStack> starts,

@@ -84,7 +84,8 @@ std::vector<PlannedBlock*> BlockPlan::AllBlocks() {
 }
 
 int BlockSize(const Link& link, const DesignOptions& options) {
-  if (options.block_size) return static_cast<int>(std::min<int64_t>(*options.block_size, link.streams));
+  if (options.block_size)
+    return static_cast<int>(std::min<int64_t>(*options.block_size, link.streams));
   const int most = std::min(link.streams, kMaxAtlasStreams);
   const Alphabet& alphabet = link.alphabet;
   if (std::equal(alphabet.begin() + 1, alphabet.end(), alphabet.begin())) {
@@ -92,8 +93,9 @@ int BlockSize(const Link& link, const DesignOptions& options) {
       if (AtlasHas(std::span(alphabet).first(size), options.receiver)) return size;
     }
   }
-  const Constellation& largest = *std::max_element(
-      alphabet.begin(), alphabet.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
+  const Constellation& largest =
+      *std::max_element(alphabet.begin(), alphabet.end(),
+                        [](const auto& a, const auto& b) { return a.size() < b.size(); });
   for (int size = most; size > 1; --size) {
     const Alphabet block(size, largest);
     if (TreeWork(block) <= (size == 2 ? kPairTreeWork : kQuickTreeWork) &&
@@ -134,10 +136,14 @@ absl::StatusOr<BlockPlan> PlanBlocks(const Link& link, const DesignOptions& opti
 
 absl::Status SharePower(std::span<PlannedBlock* const> blocks, double power,
                         const Cancellation& cancellation) {
-  // Bits that are missing keep their precision near saturation, where bits gained do not.
+  // Bits that are missing keep their precision near saturation, and bits gained near silence.
+  const bool faint = std::all_of(blocks.begin(), blocks.end(), [&](const PlannedBlock* block) {
+    return block->problem.gains[0] * std::sqrt(power) < 1;
+  });
   const auto utility = [&](int b, double amount) {
     const PlannedBlock& block = *blocks[b];
-    return -block.repertoire.Best(block.problem, amount).Shortfall(TotalBits(block.problem.alphabet));
+    const Repertoire::Choice choice = block.repertoire.Best(block.problem, amount);
+    return faint ? choice.bits : -choice.Shortfall(TotalBits(block.problem.alphabet));
   };
   ASSIGN_OR_RETURN(const std::vector<double> shares,
                    ShareBudget(static_cast<int>(blocks.size()), power, utility, cancellation));

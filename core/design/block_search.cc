@@ -54,7 +54,8 @@ class Search {
       // Scouts that agree have found the same maximum.
       if (finalists.size() == 2 + plan_.finalists || last - candidate.level < 1e-5) continue;
       last = candidate.level;
-      finalists.push_back(Climb(objective, candidate.mixing, plan_.max_iterations, plan_.tolerance));
+      finalists.push_back(
+          Climb(objective, candidate.mixing, plan_.max_iterations, plan_.tolerance));
     }
     return Judge(saturated ? objective : Objective(JudgeSamples(), 2), std::move(finalists));
   }
@@ -66,16 +67,20 @@ class Search {
   }
 
   // Once time is up, judging must be quick too.
-  int JudgeSamples() const { return context_.ShouldStop() ? ScoutSamples(plan_) : 2 * plan_.samples; }
+  int JudgeSamples() const {
+    return context_.ShouldStop() ? ScoutSamples(plan_) : 2 * plan_.samples;
+  }
 
-  Candidate Climb(const RateObjective& objective, const Matrix& start, int steps, double tolerance) {
+  Candidate Climb(const RateObjective& objective, const Matrix& start, int steps,
+                  double tolerance) {
     if (context_.ShouldStop()) return {.mixing = start, .converged = false};
     Ascent ascent = Ascend(Behind(problem_.gains, objective), boundary_, start,
                            {.max_iterations = steps, .tolerance = tolerance, .should_stop = [this] {
                               return context_.ShouldStop();
                             }});
     iterations_ += ascent.iterations;
-    return {.mixing = SwitchOffFaintStreams(std::move(ascent.point)), .converged = ascent.converged};
+    return {.mixing = SwitchOffFaintStreams(std::move(ascent.point)),
+            .converged = ascent.converged};
   }
 
   // The starts as they are, and where a cheap climb takes them and some random ones.
@@ -136,7 +141,8 @@ class Search {
     if (problem_.receiver == Receiver::kJoint) return mixing;
     const RealVector received = (problem_.gains.asDiagonal() * mixing).colwise().squaredNorm();
     for (int stream = 0; stream < problem_.size(); ++stream) {
-      if (received[stream] < 0.01 * std::min(1.0, received.maxCoeff())) mixing.col(stream).setZero();
+      if (received[stream] < 0.01 * std::min(1.0, received.maxCoeff()))
+        mixing.col(stream).setZero();
     }
     return boundary_.project(mixing);
   }
@@ -162,10 +168,12 @@ absl::StatusOr<double> SearchWork(const Alphabet& alphabet, Receiver receiver,
   const double starts = 4 + plan.random_starts;
   const double scouting = starts * std::min(plan.scout_iterations, 40);
   const double climbing = plan.finalists * std::min(plan.max_iterations, 30);
-  if (receiver == Receiver::kMmse) return (scouting + climbing) * 500 * std::pow(alphabet.size(), 3);
+  if (receiver == Receiver::kMmse)
+    return (scouting + climbing) * 500 * std::pow(alphabet.size(), 3);
   ASSIGN_OR_RETURN(const double bound, PenaltyWork(alphabet));
   ASSIGN_OR_RETURN(const double sampled, SampledObjectiveWork(alphabet, plan.samples));
-  if (receiver == Receiver::kJoint) return scouting * (2 * bound + 1e4) + (2 * climbing + 3 * starts) * sampled;
+  if (receiver == Receiver::kJoint)
+    return scouting * (2 * bound + 1e4) + (2 * climbing + 3 * starts) * sampled;
   return (scouting * ScoutSamples(plan) / plan.samples + climbing + starts) * 4 * sampled;
 }
 

@@ -73,7 +73,8 @@ struct DesignContext {
   std::optional<std::chrono::steady_clock::time_point> stop_time;
 
   bool ShouldStop() const {
-    return cancellation.cancelled() || (stop_time && std::chrono::steady_clock::now() >= *stop_time);
+    return cancellation.cancelled() ||
+           (stop_time && std::chrono::steady_clock::now() >= *stop_time);
   }
 };
 

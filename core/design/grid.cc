@@ -199,10 +199,12 @@ absl::StatusOr<GridMixing> SearchGrid(const RealVector& gains, const Alphabet& a
   std::iota(candidates.begin(), candidates.end(), 0);
   // Outside this range single precision would rule out too little to be worth a pass.
   if (gains[0] > 0.1 && gains[0] < 100) {
-    ASSIGN_OR_RETURN(candidates, search.Narrow(std::move(candidates), Precision::kSingle, cancellation));
+    ASSIGN_OR_RETURN(candidates,
+                     search.Narrow(std::move(candidates), Precision::kSingle, cancellation));
   }
   if (candidates.size() > 1) {
-    ASSIGN_OR_RETURN(candidates, search.Narrow(std::move(candidates), Precision::kDouble, cancellation));
+    ASSIGN_OR_RETURN(candidates,
+                     search.Narrow(std::move(candidates), Precision::kDouble, cancellation));
   }
   return GridMixing{search.Mixing(candidates[0]), search.evaluations()};
 }

@@ -45,7 +45,8 @@ Ascent ClimbInTwoSteps(const RateObjective& objective, const RealVector& gains, 
   const auto by_amplitudes = [&](const Matrix& trial, Matrix* gradient) {
     const Matrix spread = gains.asDiagonal() * unitary;
     const double level = objective(trial.real().col(0).asDiagonal() * spread, gradient);
-    *gradient = gradient->cwiseProduct(spread.conjugate()).real().rowwise().sum().cast<Complex>().eval();
+    *gradient =
+        gradient->cwiseProduct(spread.conjugate()).real().rowwise().sum().cast<Complex>().eval();
     return level;
   };
 
@@ -54,13 +55,15 @@ Ascent ClimbInTwoSteps(const RateObjective& objective, const RealVector& gains, 
   while (!total.converged && total.iterations < most && !options.should_stop()) {
     const double before = total.value;
     options.max_iterations = std::min(kIterationsPerStep, most - total.iterations);
-    const Matrix lifted = amplitudes.cwiseMax(kLeastAmplitude * amplitudes.maxCoeff()).cast<Complex>();
+    const Matrix lifted =
+        amplitudes.cwiseMax(kLeastAmplitude * amplitudes.maxCoeff()).cast<Complex>();
     const Ascent powers = Ascend(by_amplitudes, sphere, lifted, options);
     if (powers.value > before) amplitudes = powers.point.real();
     total.iterations += powers.iterations;
 
     options.max_iterations = std::min(kIterationsPerStep, most - total.iterations);
-    const Ascent turn = Ascend(Behind(gains.cwiseProduct(amplitudes), objective), UnitaryGroup(), unitary, options);
+    const Ascent turn =
+        Ascend(Behind(gains.cwiseProduct(amplitudes), objective), UnitaryGroup(), unitary, options);
     unitary = turn.point;
     total.iterations += turn.iterations;
     total.value = turn.value;
@@ -70,10 +73,11 @@ Ascent ClimbInTwoSteps(const RateObjective& objective, const RealVector& gains, 
   return total;
 }
 
-Ascent ClimbTheGradient(const RateObjective& objective, const RealVector& gains, const Matrix& start,
-                        AscentOptions options) {
+Ascent ClimbTheGradient(const RateObjective& objective, const RealVector& gains,
+                        const Matrix& start, AscentOptions options) {
   options.memory = 0;
-  return Ascend(Behind(gains, objective), PowerLimits().Boundary(RealVector::Ones(gains.size())), start, options);
+  return Ascend(Behind(gains, objective), PowerLimits().Boundary(RealVector::Ones(gains.size())),
+                start, options);
 }
 
 absl::StatusOr<Design> BestClimb(const Link& link, const Eigenchannel& channel, Matrix start,
@@ -118,15 +122,18 @@ absl::StatusOr<Design> DesignInTwoSteps(const Link& link, const DesignOptions& o
 absl::StatusOr<Design> DesignByGradient(const Link& link, const DesignOptions& options,
                                         const DesignContext& context) {
   const Eigenchannel channel(link);
-  const Matrix unprecoded = channel.modes.vectors.leftCols(link.streams).adjoint() * link.NoPrecoder();
+  const Matrix unprecoded =
+      channel.modes.vectors.leftCols(link.streams).adjoint() * link.NoPrecoder();
   return BestClimb(link, channel, unprecoded, ClimbTheGradient, options, context);
 }
 
 absl::StatusOr<double> IterativeWork(const Link& link, const DesignOptions& options) {
   const bool bound = options.method == Method::kTwoStepBound;
-  ASSIGN_OR_RETURN(const double evaluation, bound ? PenaltyWork(link.alphabet)
-                                                  : SampledObjectiveWork(link.alphabet, Samples(options)));
-  const double evaluations = 10 + 2.0 * std::min<int64_t>(options.max_iterations, 20 * link.streams);
+  ASSIGN_OR_RETURN(
+      const double evaluation,
+      bound ? PenaltyWork(link.alphabet) : SampledObjectiveWork(link.alphabet, Samples(options)));
+  const double evaluations =
+      10 + 2.0 * std::min<int64_t>(options.max_iterations, 20 * link.streams);
   return (1 + Restarts(options)) * evaluations * (2 * evaluation + 1e4);
 }
 

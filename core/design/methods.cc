@@ -21,7 +21,9 @@ absl::StatusOr<Design> ClosedForm(const Link& link, const DesignOptions&, const 
 absl::StatusOr<double> NoWork(const Link&, const DesignOptions&) { return 0; }
 
 int OneStream(const Link&, const DesignOptions&) { return 1; }
-int OneSubcarrier(const Link& link, const DesignOptions&) { return link.streams / link.subcarriers.count(); }
+int OneSubcarrier(const Link& link, const DesignOptions&) {
+  return link.streams / link.subcarriers.count();
+}
 int AllStreams(const Link& link, const DesignOptions&) { return link.streams; }
 
 constexpr unsigned kAutomatic = kEffortSetting | kPowerScopeSetting | kPowerCapsSetting |

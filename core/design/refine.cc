@@ -26,12 +26,14 @@ SearchPlan PlanFor(const Alphabet& alphabet, const DesignOptions& options, bool 
             .seed = options.seed};
   }
   // Small trees can afford more samples, which leave less to overfit.
-  const auto affordable = static_cast<int64_t>(std::clamp(2e7 / TreeWork(alphabet), 8192.0, 65536.0));
-  return {.random_starts = static_cast<int>(options.restarts.value_or(has_start ? 0 : 12)),
-          .finalists = has_start ? 1 : 3,
-          .max_iterations = static_cast<int>(options.max_iterations),
-          .samples = static_cast<int>(std::bit_ceil<uint64_t>(options.samples.value_or(affordable))),
-          .seed = options.seed};
+  const auto affordable =
+      static_cast<int64_t>(std::clamp(2e7 / TreeWork(alphabet), 8192.0, 65536.0));
+  return {
+      .random_starts = static_cast<int>(options.restarts.value_or(has_start ? 0 : 12)),
+      .finalists = has_start ? 1 : 3,
+      .max_iterations = static_cast<int>(options.max_iterations),
+      .samples = static_cast<int>(std::bit_ceil<uint64_t>(options.samples.value_or(affordable))),
+      .seed = options.seed};
 }
 
 }  // namespace
@@ -47,7 +49,8 @@ absl::StatusOr<SearchResult> Refine(const BlockProblem& problem, const Repertoir
     starts.push_back(ModulationDiversityMatrix(problem.alphabet));
     starts.emplace_back(Matrix::Identity(problem.size(), problem.size()));
   }
-  return SearchBlock(problem, std::move(starts), PlanFor(problem.alphabet, options, has_start), context);
+  return SearchBlock(problem, std::move(starts), PlanFor(problem.alphabet, options, has_start),
+                     context);
 }
 
 absl::Status AddSearchedShape(const BlockProblem& problem, const DesignOptions& options,
@@ -61,7 +64,8 @@ absl::Status AddSearchedShape(const BlockProblem& problem, const DesignOptions& 
                                               .tolerance_bits = kSearchedCurveError,
                                               .seed = options.seed},
                                              context.cancellation));
-  auto set = std::make_shared<ShapeSet>(problem.size(), TotalBits(problem.alphabet), kSearchedCurveError);
+  auto set =
+      std::make_shared<ShapeSet>(problem.size(), TotalBits(problem.alphabet), kSearchedCurveError);
   set->Put(0, std::move(shape));
   repertoire.Add(std::move(set));
   return absl::OkStatus();

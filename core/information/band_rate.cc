@@ -128,8 +128,9 @@ absl::StatusOr<BandMeasurement> MeasureJob::Run(const Cancellation& cancellation
                      const Link link = band_.link(group);
                      return measure(link, Precoder(link, group));
                    }));
-  BandMeasurement measurement{
-      .rate = AverageOverBand(groups, [&](int group) -> const Rate& { return results[group].rate; })};
+  BandMeasurement measurement{.rate = AverageOverBand(groups, [&](int group) -> const Rate& {
+                                return results[group].rate;
+                              })};
   if (options_.with_mmse_matrices) {
     const int side = band_.group_size() * band_.streams();
     measurement.mmse_matrices = MatrixStack(groups.count(), side, side);

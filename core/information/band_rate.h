@@ -61,8 +61,10 @@ class MeasureJob {
   absl::StatusOr<Information> MeasureGroup(const Link& link, const Matrix& precoder,
                                            const Cancellation& cancellation) const;
 
-  absl::StatusOr<BandMeasurement> Run(const Cancellation& cancellation = Cancellation::Never()) const;
-  absl::StatusOr<BandMeasurement> Run(const Cancellation& cancellation, GroupMeasurer measure) const;
+  absl::StatusOr<BandMeasurement> Run(
+      const Cancellation& cancellation = Cancellation::Never()) const;
+  absl::StatusOr<BandMeasurement> Run(const Cancellation& cancellation,
+                                      GroupMeasurer measure) const;
 
  private:
   MeasureJob(Band band, std::optional<MatrixStack> precoders, const MeasureOptions& options)

@@ -88,8 +88,8 @@ BlockSampler::Sums BlockSampler::Sample(int begin, int count) const {
   if (particles_ == 0) {
     ScorePosteriors(model_, draws, column(0), wanted);
   } else {
-    sums.corrections =
-        ScoreWithParticles(model_, particles_, seed_ ^ (uint64_t{1} + begin) << 32, draws, column(0), wanted);
+    sums.corrections = ScoreWithParticles(model_, particles_, seed_ ^ (uint64_t{1} + begin) << 32,
+                                          draws, column(0), wanted);
   }
   if (with_mmse_) sums.covariance = moments.second - moments.mean_by_mean;
 

@@ -27,7 +27,8 @@ class BlockSampler {
   static double SampleWork(const Alphabet& alphabet);
 
   // `allowed_bias` is in bits, and matters to particles only.
-  BlockSampler(const Block& block, bool bitwise, bool with_mmse, uint64_t seed, double allowed_bias);
+  BlockSampler(const Block& block, bool bitwise, bool with_mmse, uint64_t seed,
+               double allowed_bias);
 
   // Samples until each replicate has `draws` draws, a power of two.
   absl::Status Extend(int draws, const Cancellation& cancellation);

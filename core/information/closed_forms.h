@@ -13,8 +13,8 @@ namespace precoder {
 // log2 det(I + A A^H): the rate with Gaussian symbols, which no constellation exceeds.
 double GaussianRate(const Matrix& a);
 
-// The total bits, less (1 / ln 2 - 1) for each row of A, less the penalty of penalty.h (Zheng, Wang,
-// Zeng and Xiao, eq. 12). OUT_OF_RANGE if a block's table is too large.
+// The total bits, less (1 / ln 2 - 1) for each row of A, less the penalty of penalty.h (Zheng,
+// Wang, Zeng and Xiao, eq. 12). OUT_OF_RANGE if a block's table is too large.
 absl::StatusOr<double> LowerBound(const Matrix& a, const Alphabet& alphabet,
                                   const Cancellation& cancellation = Cancellation::Never());
 

@@ -17,13 +17,16 @@ constexpr int kKnots = MeasuredCurve::kKnots;
 // With less than this missing, too few samples are confused to go on by sampling.
 constexpr double kLeastSampledShortfall = 0.08;
 
-Matrix AtKnot(const Matrix& a, int knot) { return a * std::sqrt(RateCurve::KnotGain(knot, kKnots)); }
+Matrix AtKnot(const Matrix& a, int knot) {
+  return a * std::sqrt(RateCurve::KnotGain(knot, kKnots));
+}
 
 // Symbols that look alike at every phase match Gaussian ones to the third order in the SNR.
 bool NearlyGaussian(const Alphabet& alphabet, Receiver receiver, int knot) {
   return receiver == Receiver::kJoint && RateCurve::KnotGain(knot, kKnots) < 0.11 &&
-         std::all_of(alphabet.begin(), alphabet.end(),
-                     [](const Constellation& stream) { return stream.symmetry() > 2; });
+         std::all_of(
+             alphabet.begin(), alphabet.end(),
+             [](const Constellation& stream) { return stream.symmetry() > 2; });
 }
 
 // Confusing two vectors a distance d apart costs about exp(-d^2 / 4) / d, and the penalty at half
@@ -69,7 +72,8 @@ absl::StatusOr<MeasuredCurve> MeasureCurve(const Matrix& a, const Alphabet& alph
   MeasuredCurve curve;
   if (options.receiver == Receiver::kMmse) {
     const LinearReceiver receiver(alphabet);
-    for (int knot = 0; knot < kKnots; ++knot) curve.levels.push_back(receiver.Level(AtKnot(a, knot)));
+    for (int knot = 0; knot < kKnots; ++knot)
+      curve.levels.push_back(receiver.Level(AtKnot(a, knot)));
     return curve;
   }
   for (int knot = 0; knot < kKnots; ++knot) {

@@ -32,7 +32,8 @@ Matrix PriorCovariance(const Alphabet& alphabet) {
   Matrix covariance = Matrix::Identity(alphabet.size(), alphabet.size());
   for (int stream = 0; stream < alphabet.size(); ++stream) {
     const std::span<const Complex> points = alphabet[stream].points();
-    covariance(stream, stream) -= std::norm(Eigen::VectorXcd::Map(points.data(), points.size()).mean());
+    covariance(stream, stream) -=
+        std::norm(Eigen::VectorXcd::Map(points.data(), points.size()).mean());
   }
   return covariance;
 }
@@ -102,7 +103,8 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
     const double measured = information.rate.standard_error();
     const double error = DistrustSuddenFall(information.rate, std::exchange(last_error, measured));
     information.converged = error <= options.tolerance_bits;
-    const bool only_bias_is_left = bias_bound > 0.8 * options.tolerance_bits && error < 1.2 * bias_bound;
+    const bool only_bias_is_left =
+        bias_bound > 0.8 * options.tolerance_bits && error < 1.2 * bias_bound;
     if (information.converged || only_bias_is_left || draws == kMostDraws) break;
   }
   information.rate.bits += saturated_bits;

@@ -23,8 +23,8 @@ int IntegratedLevels(const Constellation& constellation) {
   return small_pam ? constellation.size() : 0;
 }
 
-// What is left unknown at one received value, in nats, times its density. Written with log1p so that
-// it stays accurate when one weight dwarfs the others.
+// What is left unknown at one received value, in nats, times its density. Written with log1p so
+// that it stays accurate when one weight dwarfs the others.
 double WeightedEquivocation(const std::vector<double>& weights, bool bitwise) {
   const auto against = [](double own, double others) {
     return own > 1e-290 ? own * std::log1p(others / own) : 0;
@@ -76,8 +76,8 @@ ScalarCurve Integrate(const Constellation& constellation, int levels, bool bitwi
       log_shortfall = std::log(IntegrateShortfall(levels, spacing, bitwise));
     } else {
       // Only neighbours are confused now, at a cost of about exp(-spacing^2 / 4) / spacing.
-      log_shortfall -= (spacing * spacing - last_spacing * last_spacing) / 4 +
-                       std::log(spacing / last_spacing);
+      log_shortfall -=
+          (spacing * spacing - last_spacing * last_spacing) / 4 + std::log(spacing / last_spacing);
     }
     last_spacing = spacing;
     curve.push_back(LevelOfLogShortfall(log_shortfall));

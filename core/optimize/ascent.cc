@@ -39,7 +39,8 @@ class Curvature {
     }
     direction *= pairs_.back().overlap / pairs_.back().drop.squaredNorm();
     for (size_t i = 0; i < pairs_.size(); ++i) {
-      direction += (shares[i] - Dot(pairs_[i].drop, direction) / pairs_[i].overlap) * pairs_[i].step;
+      direction +=
+          (shares[i] - Dot(pairs_[i].drop, direction) / pairs_[i].overlap) * pairs_[i].step;
     }
     return direction;
   }

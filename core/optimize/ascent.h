@@ -37,7 +37,8 @@ struct Ascent {
 };
 
 // Returns f(x), and its derivatives by the real and imaginary parts of x's entries.
-using Differentiable = absl::FunctionRef<double(const Eigen::MatrixXcd& x, Eigen::MatrixXcd* gradient)>;
+using Differentiable =
+    absl::FunctionRef<double(const Eigen::MatrixXcd& x, Eigen::MatrixXcd* gradient)>;
 
 // Climbs from the projection of `start` to a local maximum on the manifold, never going down.
 //

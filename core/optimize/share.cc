@@ -10,9 +10,10 @@ namespace precoder {
 namespace {
 
 // The first pass tries amounts that double from this share of the mean.
-constexpr double kLeastShare = 1.0 / 256;
-// Later passes try two steps to either side, with steps of these shares of the amount.
-constexpr double kSteps[] = {0.25, 0.1, 0.04, 0.016, 0.006, 0.002};
+constexpr double kLeastShare = 1.0 / 64;
+// Later passes try two steps to either side, with steps of these shares of the amount or the mean.
+constexpr double kSteps[] = {0.25, 0.08, 0.025, 0.008, 0.002};
+constexpr int kMostPassesPerStep = 3;
 constexpr int kTakersPerTask = 16;
 
 // A straight piece of one taker's concave envelope.
@@ -59,7 +60,8 @@ absl::Status Improve(std::vector<double>& shares, double budget,
   }));
 
   std::vector<Piece> pieces;
-  for (const std::vector<Piece>& part : parts) pieces.insert(pieces.end(), part.begin(), part.end());
+  for (const std::vector<Piece>& part : parts)
+    pieces.insert(pieces.end(), part.begin(), part.end());
   std::stable_sort(pieces.begin(), pieces.end(),
                    [](const Piece& a, const Piece& b) { return a.slope > b.slope; });
   double left = budget - std::reduce(shares.begin(), shares.end());
@@ -86,14 +88,24 @@ absl::StatusOr<std::vector<double>> ShareBudget(int count, double budget,
   };
   RETURN_IF_ERROR(Improve(shares, budget, doubling, utility, cancellation));
   for (const double share_of_amount : kSteps) {
+    const auto step_at = [&](double share) { return share_of_amount * std::max(share, mean); };
     const auto nearby = [&](double share, std::vector<double>& amounts) {
-      const double step = share_of_amount * std::max(share, mean / 8);
       for (int steps = -2; steps <= 2; ++steps) {
-        const double amount = std::max(0.0, share + steps * step);
+        const double amount = std::max(0.0, share + steps * step_at(share));
         if (amounts.empty() || amount > amounts.back()) amounts.push_back(amount);
       }
     };
-    RETURN_IF_ERROR(Improve(shares, budget, nearby, utility, cancellation));
+    // Takers that went as far as they could may want to go further. Among very many, a few such
+    // are not worth another pass.
+    for (int pass = 0, hemmed_in = count; pass < kMostPassesPerStep && hemmed_in > count / 32;
+         ++pass) {
+      const std::vector<double> before = shares;
+      RETURN_IF_ERROR(Improve(shares, budget, nearby, utility, cancellation));
+      hemmed_in = 0;
+      for (int taker = 0; taker < count; ++taker) {
+        hemmed_in += std::abs(shares[taker] - before[taker]) > 1.99 * step_at(before[taker]);
+      }
+    }
   }
 
   // What nobody gains from, to rounding, still cannot hurt.

@@ -105,7 +105,8 @@ absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
         k, bad->row, bad->col, bad->name, k);
   }
   if (used.empty()) {
-    return BadInput("unused_subcarriers lists all %d subcarriers; at least one must be used", count);
+    return BadInput("unused_subcarriers lists all %d subcarriers; at least one must be used",
+                    count);
   }
   return used;
 }

@@ -74,8 +74,8 @@ class Band {
 
   // Only a precoder that the user gives may have more streams than antennas.
   absl::Status CheckStreamsFit() const;
-  // Whether a result with `rows` by streams() entries for each pair of a group's subcarriers fits in
-  // one array.
+  // Whether a result with `rows` by streams() entries for each pair of a group's subcarriers fits
+  // in one array.
   absl::Status CheckResultFits(const char* what, int rows) const;
 
   // Checks precoders as the user gives them: one for every group or one for each, with K tx rows,

@@ -134,7 +134,8 @@ absl::StatusOr<Constellation> Constellation::Custom(std::span<const Complex> poi
     }
   }
   data.min_distance = std::sqrt(least);
-  // Every point but one at the origin lies on a ring of `order` points, and a turn by 1 always fits.
+  // Every point but one at the origin lies on a ring of `order` points, and a turn by 1 always
+  // fits.
   for (int order = size; data.turned.empty(); --order) {
     if (size % order > 1) continue;
     data.symmetry = order;

@@ -141,7 +141,8 @@ QrFactors FactorQr(const Matrix& a) {
   return {qr.householderQ(), qr.matrixQR().triangularView<Eigen::Upper>()};
 }
 
-// The weakest remaining column goes next, which leaves the strongest for last (Wuebben et al., 2001).
+// The weakest remaining column goes next, which leaves the strongest for last (Wuebben et al.,
+// 2001).
 std::vector<int> OrderForDetection(Matrix a) {
   std::vector<int> order(a.cols());
   std::iota(order.begin(), order.end(), 0);

@@ -9,8 +9,9 @@
 
 namespace precoder::server {
 
-absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array, const char* field,
-                                                     const char* layout, int least_axes, int most_axes) {
+absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array,
+                                                     const char* field, const char* layout,
+                                                     int least_axes, int most_axes) {
   if (array.shape_size() < least_axes || array.shape_size() > most_axes) {
     return BadInput("%s has %d %s; it must be shaped %s", field, array.shape_size(),
                     array.shape_size() == 1 ? "axis" : "axes", layout);
@@ -20,15 +21,15 @@ absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& arr
   for (const uint32_t length : array.shape()) entries *= length;
   if (entries == 0) return BadInput("%s is shaped (%s); no axis may be empty", field, shape());
   if (2 * entries != array.values_size()) {
-    return BadInput(
-        "%s is shaped (%s), which takes %.0f values, two for each entry, but it has %d", field,
-        shape(), 2 * entries, array.values_size());
+    return BadInput("%s is shaped (%s), which takes %.0f values, two for each entry, but it has %d",
+                    field, shape(), 2 * entries, array.values_size());
   }
   if (entries > kMaxArrayEntries) {
     return TooLarge("%s has %.0f entries; the limit is %d. Send the band in parts", field, entries,
                     kMaxArrayEntries);
   }
-  return std::span(reinterpret_cast<const Complex*>(array.values().data()), array.values_size() / 2);
+  return std::span(reinterpret_cast<const Complex*>(array.values().data()),
+                   array.values_size() / 2);
 }
 
 absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char* field,

@@ -14,8 +14,9 @@ namespace precoder::server {
 
 // The entries of an array whose values match its shape, which has from `least_axes` to `most_axes`.
 // `field` and `layout`, such as "(rx, tx)", go into messages.
-absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array, const char* field,
-                                                     const char* layout, int least_axes, int most_axes);
+absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array,
+                                                     const char* field, const char* layout,
+                                                     int least_axes, int most_axes);
 
 // One matrix, which becomes a stack of one, or a stack.
 absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char* field,

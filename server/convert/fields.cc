@@ -11,9 +11,10 @@ absl::Status CheckNoUnknownFields(const google::protobuf::Message& message) {
   const google::protobuf::Reflection& reflection = *message.GetReflection();
   const google::protobuf::Descriptor& type = *message.GetDescriptor();
   if (const auto& unknown = reflection.GetUnknownFields(message); !unknown.empty()) {
-    return BadInput("%s has a field numbered %d, which this server does not know; it may be older "
-                    "than the client",
-                    type.name(), unknown.field(0).number());
+    return BadInput(
+        "%s has a field numbered %d, which this server does not know; it may be older "
+        "than the client",
+        type.name(), unknown.field(0).number());
   }
   for (int index = 0; index < type.field_count(); ++index) {
     const google::protobuf::FieldDescriptor* field = type.field(index);

@@ -17,7 +17,8 @@ template <class Wire, class Core>
 using EnumRow = std::pair<Wire, Core>;
 
 template <class Wire, class Core, size_t kRows>
-absl::StatusOr<Core> ReadEnum(const char* field, Wire value, const EnumRow<Wire, Core> (&rows)[kRows]) {
+absl::StatusOr<Core> ReadEnum(const char* field, Wire value,
+                              const EnumRow<Wire, Core> (&rows)[kRows]) {
   for (const auto& [wire, core] : rows) {
     if (value == 0 || value == wire) return core;
   }

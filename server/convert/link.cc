@@ -23,7 +23,8 @@ absl::StatusOr<MatrixStack> ReadChannel(const v1::Link& link) {
     return ReadStack(link.channel(), "channel", "(rx, tx) or (subcarriers, rx, tx)");
   }
   if (!link.has_channel_taps()) return BadInput("link has no channel; set channel or channel_taps");
-  ASSIGN_OR_RETURN(const MatrixStack taps, ReadStack(link.channel_taps().taps(), "taps", "(taps, rx, tx)"));
+  ASSIGN_OR_RETURN(const MatrixStack taps,
+                   ReadStack(link.channel_taps().taps(), "taps", "(taps, rx, tx)"));
   return FrequencyResponse(taps, link.channel_taps().fft_size());
 }
 
@@ -74,12 +75,13 @@ absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray*
 
   const v1::Band& band = link.band();
   ASSIGN_OR_RETURN(spec.grouping, ReadEnum("grouping", band.grouping(), kGroupings));
-  spec.unused_subcarriers.assign(band.unused_subcarriers().begin(), band.unused_subcarriers().end());
+  spec.unused_subcarriers.assign(band.unused_subcarriers().begin(),
+                                 band.unused_subcarriers().end());
   if (band.has_group_size()) spec.group_size = band.group_size();
   if (precoders == nullptr) return input;
 
-  ASSIGN_OR_RETURN(input.precoders,
-                   ReadStack(*precoders, precoders_field, "(tx, streams) or (groups, K tx, K streams)"));
+  ASSIGN_OR_RETURN(input.precoders, ReadStack(*precoders, precoders_field,
+                                              "(tx, streams) or (groups, K tx, K streams)"));
   if (!band.has_group_size() && !spec.single_matrix) {
     spec.group_size = std::max(1, input.precoders->rows() / spec.channel.cols());
   }

@@ -1,3 +1,7 @@
 precoder_test(core_test
-  SOURCES information/kernels_test.cc
+  SOURCES
+    design/atlas_test.cc design/automatic_test.cc design/band_design_test.cc design/published_test.cc
+    information/kernels_test.cc information/rates_test.cc
+    optimize/solvers_test.cc runtime/pool_test.cc
+    signal/band_test.cc signal/constellation_test.cc signal/decompositions_test.cc
   LIBRARIES hwy::hwy precoder::atlas_builder)

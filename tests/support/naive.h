@@ -54,8 +54,10 @@ inline double LogPenalty(const Matrix& a, const Alphabet& alphabet) {
 // One sample's loss in nats, for a joint or a bitwise receiver.
 inline double Loss(const Matrix& a, const Alphabet& alphabet, const Vectors& all, int sent,
                    const Eigen::VectorXcd& noise, bool bitwise) {
-  const Matrix misses = a.lazyProduct((-all.points).colwise() + all.points.col(sent)).colwise() + noise;
-  const Eigen::ArrayXd weights = (noise.squaredNorm() - misses.colwise().squaredNorm().array()).exp();
+  const Matrix misses =
+      a.lazyProduct((-all.points).colwise() + all.points.col(sent)).colwise() + noise;
+  const Eigen::ArrayXd weights =
+      (noise.squaredNorm() - misses.colwise().squaredNorm().array()).exp();
   if (!bitwise) return std::log(weights.sum());
   double loss = 0;
   for (int stream = 0; stream < alphabet.size(); ++stream) {
@@ -95,7 +97,8 @@ inline double BpskRate(double snr) {
   double loss = 0;
   for (int node = -1000; node <= 1000; ++node) {
     const double z = 0.01 * node;
-    loss += 0.01 * std::exp(-z * z / 2) * std::log2(1 + std::exp(-4 * snr - std::sqrt(8 * snr) * z));
+    loss +=
+        0.01 * std::exp(-z * z / 2) * std::log2(1 + std::exp(-4 * snr - std::sqrt(8 * snr) * z));
   }
   return 1 - loss / std::sqrt(2 * std::numbers::pi);
 }

@@ -18,7 +18,7 @@ class EverySimdTarget : public ::testing::TestWithParam<int64_t> {
 
 }  // namespace precoder::testing
 
-#define INSTANTIATE_FOR_EVERY_SIMD_TARGET(suite)                                          \
+#define INSTANTIATE_FOR_EVERY_SIMD_TARGET(suite)                                                  \
   INSTANTIATE_TEST_SUITE_P(Simd, suite, ::testing::ValuesIn(hwy::SupportedAndGeneratedTargets()), \
                            [](const auto& target) { return hwy::TargetName(target.param); })
 

@@ -63,8 +63,9 @@ std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, i
   Entry* entry = FindEntry(FamilyName(constellation, streams, receiver));
   if (entry == nullptr) return nullptr;
   // A test parses every file that is compiled in.
-  std::call_once(entry->unpacked,
-                 [&] { entry->shapes = MakeShapeSet(*Family::Parse(entry->bytes), constellation); });
+  std::call_once(entry->unpacked, [&] {
+    entry->shapes = MakeShapeSet(*Family::Parse(entry->bytes), constellation);
+  });
   return {std::shared_ptr<void>(), &*entry->shapes};  // It lives for ever, so nobody owns it.
 }
 

@@ -28,7 +28,8 @@ ScannedShape Scan(const ShapeScan& scan) {
     for (size_t limit = 0; limit < scan.prices.size(); limit += scan.modes) {
       Vec<float> sum = Zeros<float>();
       for (int mode = 0; mode < scan.modes; ++mode) {
-        sum = hn::MulAdd(Load(energies + mode * ShapeScan::kRun), Splat(scan.prices[limit + mode]), sum);
+        sum = hn::MulAdd(Load(energies + mode * ShapeScan::kRun), Splat(scan.prices[limit + mode]),
+                         sum);
       }
       load = hn::Max(load, sum);
     }
@@ -40,7 +41,8 @@ ScannedShape Scan(const ShapeScan& scan) {
     const Vec<int32_t> at = index * Splat(ShapeScan::kKnots) + knot;
     const Vec<float> below = hn::GatherIndex(floats, scan.levels.data(), at);
     const Vec<float> above = hn::GatherIndex(floats, scan.levels.data() + 1, at);
-    const Vec<float> level = hn::MulAdd(position - hn::ConvertTo(floats, knot), above - below, below);
+    const Vec<float> level =
+        hn::MulAdd(position - hn::ConvertTo(floats, knot), above - below, below);
     best_index = hn::IfThenElse(level > best, hn::ConvertTo(floats, index), best_index);
     best = hn::Max(best, level);
   }

@@ -9,7 +9,8 @@ namespace precoder {
 Shape Shape::Of(const Matrix& a) {
   const Modes modes = FindModes(a);
   const double faint = 0.1 * std::min(1.0, modes.gains[0]);
-  const RealVector amplitudes = (modes.gains.array() < faint).select(0, modes.gains / modes.gains[0]);
+  const RealVector amplitudes =
+      (modes.gains.array() < faint).select(0, modes.gains / modes.gains[0]);
   return {.amplitudes = amplitudes.normalized(), .rotation = modes.vectors.adjoint()};
 }
 

@@ -8,9 +8,9 @@ namespace precoder {
 
 // A precoded channel up to its scale: A = sqrt(t) diag(amplitudes) rotation.
 //
-// Modes with gains s become that channel under the mixing B = sqrt(t) diag(amplitudes / s) rotation,
-// which costs the power t sum((amplitudes / s)^2). So one curve of rate against t tells what the
-// shape achieves on every channel at every power.
+// Modes with gains s become that channel under the mixing B = sqrt(t) diag(amplitudes / s)
+// rotation, which costs the power t sum((amplitudes / s)^2). So one curve of rate against t tells
+// what the shape achieves on every channel at every power.
 struct Shape {
   // Descending, of unit norm.
   RealVector amplitudes;

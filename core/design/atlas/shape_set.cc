@@ -83,7 +83,8 @@ ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power) const {
           static_cast<float>(std::min(weight * RelativePrice(problem.gains, mode), kDeadPrice)));
     }
   }
-  static const double per_neper = RateCurve::KnotPosition(1, kKnots) - RateCurve::KnotPosition(0, kKnots);
+  static const double per_neper =
+      RateCurve::KnotPosition(1, kKnots) - RateCurve::KnotPosition(0, kKnots);
   const double log_gain = 2 * std::log(problem.gains[0]) + std::log(power / unit);
   const ScannedShape best =
       FindBestShape({.modes = streams_,

@@ -9,8 +9,8 @@
 
 namespace precoder {
 
-// Shapes of one size for one alphabet and receiver, laid out so that the best for a channel is found
-// in about a microsecond. Const methods are thread-safe.
+// Shapes of one size for one alphabet and receiver, laid out so that the best for a channel is
+// found in about a microsecond. Const methods are thread-safe.
 //
 // A set may be asked about a problem with more modes: it then uses the strongest, and the first
 // streams.

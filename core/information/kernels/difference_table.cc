@@ -60,7 +60,8 @@ WindowAxis ListDifferences(std::span<const Complex> points) {
 
   axis.holder_starts.resize(axis.differences + 1);
   for (const int difference : axis.members) ++axis.holder_starts[difference];
-  std::partial_sum(axis.holder_starts.begin(), axis.holder_starts.end(), axis.holder_starts.begin());
+  std::partial_sum(axis.holder_starts.begin(), axis.holder_starts.end(),
+                   axis.holder_starts.begin());
   axis.holders.resize(axis.members.size());
   for (int pair = 0; pair < axis.members.size(); ++pair) {
     axis.holders[--axis.holder_starts[axis.members[pair]]] = pair / axis.points;

@@ -178,7 +178,8 @@ class Walker {
       to.weights[to.size++] = weight / total;
     };
     const int sent_choice = sent_[step.stream] / step.stride % step.choices;
-    keep(sent_choice, 0, std::max(std::exchange(branches_[sent_choice * padded], 0), 1e-30f * total));
+    keep(sent_choice, 0,
+         std::max(std::exchange(branches_[sent_choice * padded], 0), 1e-30f * total));
 
     // Systematic sampling: one is kept each time the running chance passes a whole number.
     const float threshold = Threshold(step.choices * padded, total);
@@ -239,7 +240,8 @@ double Loss(const std::vector<double>& sums) {
 }
 
 // Taking one factor of <d> <d>^H from each swarm keeps their noise from adding up to a bias.
-void AddMoments(const Walker& walker, const std::array<Swarm, 2>& swarms, PosteriorMoments& moments) {
+void AddMoments(const Walker& walker, const std::array<Swarm, 2>& swarms,
+                PosteriorMoments& moments) {
   const int streams = static_cast<int>(moments.second.rows());
   std::array<Eigen::VectorXcd, 2> means;
   Eigen::VectorXcd d(streams);
@@ -248,7 +250,8 @@ void AddMoments(const Walker& walker, const std::array<Swarm, 2>& swarms, Poster
     const double total = Eigen::VectorXf::Map(swarm.weights.data(), swarm.size).sum();
     means[run].setZero(streams);
     for (int particle = 0; particle < swarm.size; ++particle) {
-      for (int i = 0; i < streams; ++i) d[i] = walker.Difference(i, swarm.points[particle * streams + i]);
+      for (int i = 0; i < streams; ++i)
+        d[i] = walker.Difference(i, swarm.points[particle * streams + i]);
       const double weight = swarm.weights[particle] / total;
       means[run] += weight * d;
       moments.second += (weight / 2 * d).lazyProduct(d.adjoint());

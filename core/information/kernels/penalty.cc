@@ -108,7 +108,8 @@ class Evaluator final : public PenaltyEvaluator {
   T LargestExponent() {
     const int tasks = InTasks(strips_, &Evaluator::FindLargest);
     double largest = task_results_[0].real();
-    for (int task = 1; task < tasks; ++task) largest = std::max(largest, task_results_[task].real());
+    for (int task = 1; task < tasks; ++task)
+      largest = std::max(largest, task_results_[task].real());
     return static_cast<T>(largest);
   }
 
@@ -125,8 +126,8 @@ class Evaluator final : public PenaltyEvaluator {
     model_.shift = shift;
     InTasks(strips_, &Evaluator::SumRows);
     // Four QPSK streams have four orbits, and narrow vectors move them faster.
-    const int tasks = InTasks(orbit_strips_, table_.orbits <= 4 ? &Evaluator::SumColumns<4>
- : &Evaluator::SumColumns<16>);
+    const int tasks = InTasks(
+        orbit_strips_, table_.orbits <= 4 ? &Evaluator::SumColumns<4> : &Evaluator::SumColumns<16>);
     Complex total = 0;
     for (int task = 0; task < tasks; ++task) total += task_results_[task];
     penalty_.log_scale = -std::numbers::ln2 * shift;
@@ -181,15 +182,18 @@ class Evaluator final : public PenaltyEvaluator {
     Scratch scratch(2 * height * sizeof(Orbits));
     const WindowBuffers<Orbits> buffers{scratch.Take<Orbits>(height), scratch.Take<Orbits>(height)};
     Complex total = 0;
-    for (int first = begin * kLanes<T>; first < std::min(end * kLanes<T>, table_.orbits); first += kWidth) {
-      if (first + kWidth > table_.orbits) std::memset(static_cast<void*>(buffers.first), 0, height * sizeof(Orbits));
+    for (int first = begin * kLanes<T>; first < std::min(end * kLanes<T>, table_.orbits);
+         first += kWidth) {
+      if (first + kWidth > table_.orbits)
+        std::memset(static_cast<void*>(buffers.first), 0, height * sizeof(Orbits));
       Transpose<kWidth>(first, reinterpret_cast<T*>(buffers.first), reinterpret_cast<T*>(sums_),
                         [](T& to, T from) { to = from; });
       Orbits* weights = buffers.Other(SumWindows(table_.column_axes, 1, buffers.first, buffers));
       total += TakeLogarithms<kWidth>(first, reinterpret_cast<T*>(buffers.Other(weights)),
                                       reinterpret_cast<T*>(weights));
       if (!differentiate_) continue;
-      Orbits* spread = buffers.Other(buffers.Other(SpreadWindows(table_.column_axes, 1, weights, buffers)));
+      Orbits* spread =
+          buffers.Other(buffers.Other(SpreadWindows(table_.column_axes, 1, weights, buffers)));
       Transpose<kWidth>(first, reinterpret_cast<T*>(spread), reinterpret_cast<T*>(weights_),
                         [](T from, T& to) { to += from; });
     }

@@ -69,8 +69,8 @@ class StripWalker {
       for (int d = 0; d < leaf_size_; ++d) {
         const Vec<T> exponent = listed_.Exponent(input, d);
         const bool origin = HoldsOrigin(leaf) && d == table_.leaf_origin;
-        largest = hn::Max(largest, origin ? hn::IfThenElse(OriginLanes(), largest, exponent)
-                                          : exponent);
+        largest =
+            hn::Max(largest, origin ? hn::IfThenElse(OriginLanes(), largest, exponent) : exponent);
       }
     }
     return hn::GetLane(hn::MaxOfLanes(Tag<T>(), largest));
@@ -224,7 +224,8 @@ class StripWalker {
           row[j] = sum;
         }
       }
-      for (int j = std::max(i, cut_); j < streams_; ++j) row[j] = row[j].PlusOuter(mean, columns_[j]);
+      for (int j = std::max(i, cut_); j < streams_; ++j)
+        row[j] = row[j].PlusOuter(mean, columns_[j]);
     }
   }
 

@@ -152,7 +152,8 @@ std::vector<std::complex<float>> KernelPoints(const Constellation& constellation
     // Odd multiples of one number, which the sampler can form without a table.
     const auto half_spacing = static_cast<float>(constellation.min_distance() / 2);
     for (int i = 1 - side; i < side; i += 2) {
-      for (int q = 1 - side; q < side; q += 2) points.emplace_back(i * half_spacing, q * half_spacing);
+      for (int q = 1 - side; q < side; q += 2)
+        points.emplace_back(i * half_spacing, q * half_spacing);
     }
     return points;
   }
@@ -161,7 +162,8 @@ std::vector<std::complex<float>> KernelPoints(const Constellation& constellation
   return points;
 }
 
-std::vector<StreamDraws> DrawSamples(const Alphabet& alphabet, uint64_t seed, int begin, int count) {
+std::vector<StreamDraws> DrawSamples(const Alphabet& alphabet, uint64_t seed, int begin,
+                                     int count) {
   std::vector<StreamDraws> draws(count * alphabet.size());
   for (int stream = 0; stream < alphabet.size(); ++stream) {
     HWY_DYNAMIC_DISPATCH(DrawStream)(alphabet, stream, seed, begin, std::span(draws));

@@ -111,8 +111,8 @@ HWY_INLINE Vec<double> Exp2NearZero(Vec<double> x) {
   return power;
 }
 
-// 2^x. The kernels spend most of their time here, and Highway's Exp, which covers the whole range to
-// an ulp, takes over twice the instructions.
+// 2^x. The kernels spend most of their time here, and Highway's Exp, which covers the whole range
+// to an ulp, takes over twice the instructions.
 template <class T>
 HWY_INLINE Vec<T> Exp2(Vec<T> x) {
   constexpr bool kFloat = std::is_same_v<T, float>;

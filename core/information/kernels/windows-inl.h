@@ -33,7 +33,8 @@ HWY_INLINE void AlongEvenLine(int points, const V* HWY_RESTRICT from, int from_s
     V running = to[0] = from[0];
     for (int m = 1; m < points; ++m) to[m * to_stride] = running += from[m * from_stride];
     running = to[2 * last * to_stride] = from[last * from_stride];
-    for (int m = last - 1; m > 0; --m) to[(last + m) * to_stride] = running += from[m * from_stride];
+    for (int m = last - 1; m > 0; --m)
+      to[(last + m) * to_stride] = running += from[m * from_stride];
   }
 }
 
@@ -44,7 +45,8 @@ template <Direction kDirection, class V>
 void AlongEvenAxis(const WindowAxis& axis, int outer, int inner, const V* from, V* to) {
   const bool summing = kDirection == Direction::kSum;
   for (int o = 0; o < outer; ++o) {
-    for (int i = 0; i < inner; ++i) AlongEvenLine<kDirection>(axis.points, from + i, inner, to + i, inner);
+    for (int i = 0; i < inner; ++i)
+      AlongEvenLine<kDirection>(axis.points, from + i, inner, to + i, inner);
     from += (summing ? axis.differences : axis.points) * inner;
     to += (summing ? axis.points : axis.differences) * inner;
   }
@@ -60,7 +62,8 @@ void AlongSquare(int outer, int inner, const V* from, V* to) {
       V halfway[kFrom * kTo];
       HWY_UNROLL(7)
       for (int row = 0; row < kFrom; ++row) {
-        AlongEvenLine<kDirection>(kSide, from + row * kFrom * inner + i, inner, halfway + row * kTo, 1);
+        AlongEvenLine<kDirection>(kSide, from + row * kFrom * inner + i, inner, halfway + row * kTo,
+                                  1);
       }
       HWY_UNROLL(7)
       for (int col = 0; col < kTo; ++col) {

@@ -52,7 +52,8 @@ void ExpectGradient(const RateObjective& objective, const Matrix& a, Random& ran
   objective(a, &gradient);
   const Matrix direction = random.Gaussian(a.rows(), a.cols()).normalized();
   const double slope =
-      (objective(a + step * direction, nullptr) - objective(a - step * direction, nullptr)) / 2 / step;
+      (objective(a + step * direction, nullptr) - objective(a - step * direction, nullptr)) / 2 /
+      step;
   EXPECT_NEAR(direction.reshaped().dot(gradient.reshaped()).real(), slope,
               tolerance * gradient.norm());
 }
@@ -87,8 +88,8 @@ TEST_P(Kernels, PenaltyOfALargeTableIsTheSumOfItsIndependentHalves) {
     a(even, even) = 3 * random.Gaussian(2, 2);
     a(odd, odd) = 3 * random.Gaussian(2, 2);
     const Alphabet half(2, constellation);
-    const double expected =
-        std::exp(naive::LogPenalty(a(even, even), half)) + std::exp(naive::LogPenalty(a(odd, odd), half));
+    const double expected = std::exp(naive::LogPenalty(a(even, even), half)) +
+                            std::exp(naive::LogPenalty(a(odd, odd), half));
     const auto evaluator = PenaltyEvaluator::Create(Alphabet(4, constellation), Precision::kSingle);
     EXPECT_NEAR(std::exp(evaluator->Evaluate(a).log_value()), expected, 2e-5 * expected);
   }
@@ -104,7 +105,8 @@ TEST_P(Kernels, BoundGradientMatchesDifferences) {
       if (gain > 1 && TotalBits(alphabet) > 12) continue;
       SCOPED_TRACE(Describe(alphabet) + " at gain " + std::to_string(gain));
       ExpectGradient(BoundObjective(alphabet, 0.6),
-                     gain * random.Gaussian(alphabet.size(), alphabet.size()), random, 1e-5 * gain, 1e-5);
+                     gain * random.Gaussian(alphabet.size(), alphabet.size()), random, 1e-5 * gain,
+                     1e-5);
     }
   }
 }
@@ -116,7 +118,8 @@ PosteriorModel DrawModel(const Alphabet& alphabet, double gain, Random& random, 
   return model;
 }
 
-std::vector<double> NaiveLosses(const PosteriorModel& model, const std::vector<StreamDraws>& draws) {
+std::vector<double> NaiveLosses(const PosteriorModel& model,
+                                const std::vector<StreamDraws>& draws) {
   const int streams = static_cast<int>(model.alphabet.size());
   const naive::Vectors all = naive::AllVectors(model.alphabet);
   std::vector<double> losses;
@@ -136,7 +139,9 @@ std::vector<double> NaiveLosses(const PosteriorModel& model, const std::vector<S
   return losses;
 }
 
-bool HasWholeBits(const Alphabet& alphabet) { return std::has_single_bit<unsigned>(naive::AllVectors(alphabet).points.cols()); }
+bool HasWholeBits(const Alphabet& alphabet) {
+  return std::has_single_bit<unsigned>(naive::AllVectors(alphabet).points.cols());
+}
 
 TEST_P(Kernels, EachSamplesLossIsTheDirectSum) {
   Random random(4);
@@ -171,7 +176,8 @@ TEST_P(Kernels, ParticlesAgreeWithTheDirectSumOnAverage) {
         std::vector<float> losses(expected.size());
         ScoreWithParticles(model, 128, 7, draws, losses, nullptr);
         double error = 0;
-        for (size_t i = 0; i < losses.size(); ++i) error += (losses[i] - expected[i]) / losses.size();
+        for (size_t i = 0; i < losses.size(); ++i)
+          error += (losses[i] - expected[i]) / losses.size();
         EXPECT_NEAR(error, 0, bitwise ? 0.02 : 0.005) << Describe(alphabet) << " at gain " << gain;
       }
     }
@@ -184,11 +190,12 @@ TEST_P(Kernels, SampledGradientMatchesDifferences) {
   for (const Alphabet& alphabet : Alphabets()) {
     for (const Receiver receiver : {Receiver::kJoint, Receiver::kBicm, Receiver::kMmse}) {
       if (receiver != Receiver::kJoint && !HasWholeBits(alphabet)) continue;
-      SCOPED_TRACE(Describe(alphabet) + " for receiver " + std::to_string(static_cast<int>(receiver)));
+      SCOPED_TRACE(Describe(alphabet) + " for receiver " +
+                   std::to_string(static_cast<int>(receiver)));
       Matrix a = random.Gaussian(alphabet.size(), alphabet.size());
       if (draw++ % 2 == 1 && a.rows() > 1) a.row(1).setZero();
-      ExpectGradient(ReceiverObjective(alphabet, receiver, 256, 8, Cancellation::Never()), a, random,
-                     3e-3, 3e-3);
+      ExpectGradient(ReceiverObjective(alphabet, receiver, 256, 8, Cancellation::Never()), a,
+                     random, 3e-3, 3e-3);
     }
   }
 }

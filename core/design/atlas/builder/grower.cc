@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/design/atlas/atlas.h"
-#include "core/design/atlas/builder/draw_gains.h"
 #include "core/design/grid.h"
 #include "core/runtime/status_macros.h"
 
@@ -31,11 +30,9 @@ Grower::Grower(Family family, const Constellation& constellation, Receiver recei
       receiver_(receiver),
       smaller_(std::move(smaller)),
       options_(options),
-      shapes_(std::make_shared<ShapeSet>(MakeShapeSet(family_, constellation))) {}
-
-BlockProblem Grower::DrawProblem(uint64_t seed) const {
-  Random random(seed);
-  return {DrawGains(family_.streams, TotalBits(alphabet_), random), alphabet_, receiver_};
+      shapes_(std::make_shared<ShapeSet>(MakeShapeSet(family_, constellation))),
+      channels_(family_.streams, TotalBits(alphabet_), options.plain_trials) {
+  for (uint32_t trial = 0; trial < family_.trials; ++trial) channels_.Next(Seed(family_, 0, trial));
 }
 
 Repertoire Grower::Everything() const {
@@ -46,7 +43,8 @@ Repertoire Grower::Everything() const {
 
 // Rounded as in the file, so that a resumed run sees the same numbers.
 void Grower::Store(int index, const Shape& shape) {
-  Shape rounded = Family::Parse(Family{.streams = family_.streams, .shapes = {shape}}.Serialize())->shapes[0];
+  Shape rounded =
+      Family::Parse(Family{.streams = family_.streams, .shapes = {shape}}.Serialize())->shapes[0];
   family_.shapes.resize(std::max<size_t>(family_.shapes.size(), index + 1));
   family_.shapes[index] = rounded;
   shapes_->Put(index, std::move(rounded));
@@ -57,7 +55,8 @@ absl::Status Grower::Add(const Matrix& channel) {
   const InformationOptions rough{.receiver = receiver_,
                                  .tolerance_bits = kRoughness * family_.standard_error,
                                  .seed = Seed(family_, 1, 2 * family_.trials + shapes_->size())};
-  ASSIGN_OR_RETURN(shape.curve, MeasureCurve(shape.Channel(), alphabet_, rough, Cancellation::Never()));
+  ASSIGN_OR_RETURN(shape.curve,
+                   MeasureCurve(shape.Channel(), alphabet_, rough, Cancellation::Never()));
   Store(shapes_->size(), shape);
   return absl::OkStatus();
 }
@@ -97,7 +96,7 @@ absl::StatusOr<double> Grower::RunTrial() {
 
   SearchPlan plan = options_.search;
   plan.seed = Seed(family_, 0, family_.trials);
-  const BlockProblem problem = DrawProblem(plan.seed);
+  const BlockProblem problem{channels_.Next(plan.seed), alphabet_, receiver_};
   RETURN_IF_ERROR(SettledChoice(problem).status());
   std::vector<Matrix> starts = Everything().Leaders(problem, 3);
   if (receiver_ == Receiver::kJoint) {
@@ -122,24 +121,16 @@ absl::StatusOr<double> Grower::RunTrial() {
   return gain;
 }
 
-absl::Status Grower::Finish(int channels) {
+absl::StatusOr<std::vector<bool>> Grower::Survey(int begin, int end) {
   std::vector<bool> chosen(family_.shapes.size());
-  for (int channel = 0; channel < channels; ++channel) {
-    RETURN_IF_ERROR(SettledChoice(DrawProblem(Seed(family_, 3, channel))).status());
-  }
-  chosen[0] = true;
-  for (int channel = 0; channel < channels; ++channel) {
+  for (int channel = begin; channel < end; ++channel) {
+    Random random(Seed(family_, 3, channel));
     ASSIGN_OR_RETURN(const Repertoire::Choice choice,
-                     SettledChoice(DrawProblem(Seed(family_, 3, channel))));
+                     SettledChoice({DrawGains(family_.streams, TotalBits(alphabet_), random),
+                                    alphabet_, receiver_}));
     if (choice.set == shapes_.get()) chosen[choice.pick.index] = true;
   }
-  std::vector<Shape> kept;
-  for (size_t index = 0; index < chosen.size(); ++index) {
-    if (chosen[index]) kept.push_back(family_.shapes[index]);
-  }
-  family_.shapes = std::move(kept);
-  *shapes_ = MakeShapeSet(family_, alphabet_[0]);
-  return absl::OkStatus();
+  return chosen;
 }
 
 }  // namespace precoder

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
+#include "core/design/atlas/builder/channels.h"
 #include "core/design/atlas/family.h"
 #include "core/design/atlas/repertoire.h"
 #include "core/design/block_search.h"
@@ -13,6 +14,8 @@ namespace precoder {
 struct GrowthOptions {
   // A shape is added if it gains this much over the atlas on the channel that it was made for.
   double least_gain_bits = 0.004;
+  // Trials before the channels start to seek out the gaps: see ChannelSequence.
+  int plain_trials = 50;
   SearchPlan search = {.random_starts = 4,
                        .scout_iterations = 40,
                        .finalists = 2,
@@ -33,14 +36,13 @@ class Grower {
   // that the atlas was found to lose there.
   absl::StatusOr<double> RunTrial();
 
-  // Looks up many more channels, measures closely every knot that they land on, and drops the shapes
-  // that none of them chose.
-  absl::Status Finish(int channels);
+  // Looks up drawn channels `begin` to `end` - 1, and measures closely every knot that they land
+  // on. Returns which shapes they chose.
+  absl::StatusOr<std::vector<bool>> Survey(int begin, int end);
 
   const Family& family() const { return family_; }
 
  private:
-  BlockProblem DrawProblem(uint64_t seed) const;
   Repertoire Everything() const;
   absl::StatusOr<Repertoire::Choice> SettledChoice(const BlockProblem& problem);
   absl::StatusOr<bool> Settle(const ShapeSet::Pick& pick);
@@ -53,6 +55,7 @@ class Grower {
   Repertoire smaller_;
   GrowthOptions options_;
   std::shared_ptr<ShapeSet> shapes_;
+  ChannelSequence channels_;
 };
 
 }  // namespace precoder

@@ -29,7 +29,8 @@ struct Flags {
 
 absl::StatusOr<Family> Load(const fs::path& path) {
   std::ifstream file(path, std::ios::binary);
-  if (!file) return absl::NotFoundError("cannot read " + path.string() + "; build that family first");
+  if (!file)
+    return absl::NotFoundError("cannot read " + path.string() + "; build that family first");
   return Family::Parse(std::string(std::istreambuf_iterator<char>(file), {}));
 }
 
@@ -40,7 +41,8 @@ absl::Status Save(const Family& family, const fs::path& path) {
   file.close();
   std::error_code error;
   if (file) fs::rename(unfinished, path, error);
-  return file && !error ? absl::OkStatus() : absl::UnavailableError("cannot write " + path.string());
+  return file && !error ? absl::OkStatus()
+                        : absl::UnavailableError("cannot write " + path.string());
 }
 
 absl::StatusOr<Repertoire> LoadSmaller(const Recipe& recipe, const fs::path& folder) {
@@ -53,6 +55,24 @@ absl::StatusOr<Repertoire> LoadSmaller(const Recipe& recipe, const fs::path& fol
     smaller.Add(std::make_shared<ShapeSet>(MakeShapeSet(std::move(family), recipe.constellation)));
   }
   return smaller;
+}
+
+// Settles the knots that look-ups will land on, and leaves out the shapes that none chose.
+absl::StatusOr<Family> Finish(Grower& grower, const fs::path& growing) {
+  constexpr int kChannelsPerSave = 200;
+  const int channels = 20 * static_cast<int>(grower.family().trials);
+  for (int begin = 0; begin < channels; begin += kChannelsPerSave) {
+    RETURN_IF_ERROR(grower.Survey(begin, begin + kChannelsPerSave).status());
+    RETURN_IF_ERROR(Save(grower.family(), growing));
+  }
+  ASSIGN_OR_RETURN(const std::vector<bool> chosen, grower.Survey(0, channels));
+  Family finished = grower.family();
+  // Shape 0 is no precoding, which stays whether or not a drawn channel wanted it.
+  finished.shapes.resize(1);
+  for (size_t index = 1; index < chosen.size(); ++index) {
+    if (chosen[index]) finished.shapes.push_back(grower.family().shapes[index]);
+  }
+  return finished;
 }
 
 // A family grows in NAME.growing, which a later run resumes. NAME.atlas is the finished copy.
@@ -78,15 +98,15 @@ absl::Status Build(const Recipe& recipe, const Flags& flags) {
     if (grower.family().trials % trials_per_line != 0) continue;
     const auto recent = RealVector::Map(losses.data(), static_cast<Eigen::Index>(losses.size()));
     absl::PrintF("%s: %d trials, %d shapes, recent loss %.4f mean and %.4f worst, %.0f s\n",
-                 recipe.name(), grower.family().trials, grower.family().shapes.size(), recent.mean(),
-                 recent.maxCoeff(),
+                 recipe.name(), grower.family().trials, grower.family().shapes.size(),
+                 recent.mean(), recent.maxCoeff(),
                  std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     std::fflush(stdout);
     losses.clear();
   }
-  RETURN_IF_ERROR(grower.Finish(20 * static_cast<int>(trials)));
-  absl::PrintF("%s: finished with %d shapes\n", recipe.name(), grower.family().shapes.size());
-  return Save(grower.family(), flags.folder / (recipe.name() + ".atlas"));
+  ASSIGN_OR_RETURN(const Family finished, Finish(grower, growing));
+  absl::PrintF("%s: finished with %d shapes\n", recipe.name(), finished.shapes.size());
+  return Save(finished, flags.folder / (recipe.name() + ".atlas"));
 }
 
 absl::Status BuildAll(const Flags& flags) {
@@ -109,10 +129,14 @@ absl::Status BuildAll(const Flags& flags) {
 int main(int argc, char** argv) {
   precoder::Flags flags;
   CLI::App app("Grows the atlas by optimising on drawn channels. Run it again to resume.");
-  app.add_option("folder", flags.folder, "Where the files go")->required()->check(CLI::ExistingDirectory);
+  app.add_option("folder", flags.folder, "Where the files go")
+      ->required()
+      ->check(CLI::ExistingDirectory);
   app.add_option("families", flags.families, "Such as qpsk-4-joint. Default: all");
-  app.add_option("--seed", flags.seed, "For families that are not resumed")->check(CLI::Range(1 << 16));
-  app.add_option("--scale", flags.scale, "Multiplies each family's number of trials")->check(CLI::Range(0.0, 100.0));
+  app.add_option("--seed", flags.seed, "For families that are not resumed")
+      ->check(CLI::Range(1 << 16));
+  app.add_option("--scale", flags.scale, "Multiplies each family's number of trials")
+      ->check(CLI::Range(0.0, 100.0));
   app.add_option("--threads", flags.threads, "Default: one for each core")->check(CLI::Range(256));
   CLI11_PARSE(app, argc, argv);
 

@@ -8,6 +8,7 @@ struct Row {
   int size;
   int streams;
   Receiver receiver;
+  int plain_trials;
   int trials;
   int samples;
   double standard_error;
@@ -22,46 +23,46 @@ constexpr Receiver kMmse = Receiver::kMmse;
 
 // Costlier families get fewer trials and samples, and settle for less.
 constexpr Row kRows[] = {
-    {kPsk, 2, 2, kJoint, 300, 16384, 0.001, 0.002},
-    {kPsk, 2, 3, kJoint, 800, 16384, 0.001, 0.003},
-    {kPsk, 2, 4, kJoint, 1200, 16384, 0.0015, 0.003},
-    {kQam, 4, 2, kJoint, 500, 16384, 0.001, 0.002},
-    {kQam, 4, 3, kJoint, 1200, 16384, 0.0015, 0.003},
-    {kQam, 4, 4, kJoint, 2000, 16384, 0.002, 0.004},
-    {kPsk, 8, 2, kJoint, 500, 16384, 0.001, 0.003},
-    {kPsk, 8, 3, kJoint, 1000, 16384, 0.002, 0.004},
-    {kPsk, 8, 4, kJoint, 1200, 8192, 0.003, 0.006},
-    {kPsk, 16, 2, kJoint, 500, 16384, 0.0015, 0.003},
-    {kQam, 16, 2, kJoint, 500, 16384, 0.0015, 0.003},
-    {kQam, 16, 3, kJoint, 800, 8192, 0.0025, 0.005},
-    {kQam, 16, 4, kJoint, 800, 4096, 0.005, 0.008},
-    {kQam, 64, 2, kJoint, 400, 8192, 0.002, 0.004},
-    {kQam, 256, 2, kJoint, 300, 4096, 0.003, 0.005},
-    {kQam, 1024, 2, kJoint, 100, 2048, 0.005, 0.008},
+    {kPsk, 2, 2, kJoint, 300, 300, 16384, 0.001, 0.002},
+    {kPsk, 2, 3, kJoint, 800, 1200, 16384, 0.001, 0.003},
+    {kPsk, 2, 4, kJoint, 1200, 1800, 16384, 0.0015, 0.003},
+    {kQam, 4, 2, kJoint, 500, 1000, 16384, 0.001, 0.002},
+    {kQam, 4, 3, kJoint, 1200, 1800, 16384, 0.0015, 0.003},
+    {kQam, 4, 4, kJoint, 2000, 2600, 16384, 0.002, 0.004},
+    {kPsk, 8, 2, kJoint, 500, 1000, 16384, 0.001, 0.003},
+    {kPsk, 8, 3, kJoint, 600, 1400, 16384, 0.002, 0.004},
+    {kPsk, 8, 4, kJoint, 400, 2000, 8192, 0.003, 0.006},
+    {kPsk, 16, 2, kJoint, 500, 900, 16384, 0.0015, 0.003},
+    {kQam, 16, 2, kJoint, 500, 1000, 16384, 0.0015, 0.003},
+    {kQam, 16, 3, kJoint, 300, 1100, 8192, 0.0025, 0.005},
+    {kQam, 16, 4, kJoint, 750, 2200, 4096, 0.005, 0.008},
+    {kQam, 64, 2, kJoint, 400, 800, 8192, 0.002, 0.004},
+    {kQam, 256, 2, kJoint, 100, 500, 4096, 0.003, 0.005},
+    {kQam, 1024, 2, kJoint, 20, 160, 2048, 0.005, 0.008},
 
-    {kPsk, 2, 2, kBicm, 200, 8192, 0.001, 0.003},
-    {kPsk, 2, 3, kBicm, 300, 8192, 0.002, 0.004},
-    {kPsk, 2, 4, kBicm, 400, 8192, 0.002, 0.005},
-    {kQam, 4, 2, kBicm, 400, 8192, 0.0015, 0.003},
-    {kQam, 4, 3, kBicm, 700, 8192, 0.002, 0.004},
-    {kQam, 4, 4, kBicm, 900, 8192, 0.003, 0.006},
-    {kPsk, 8, 2, kBicm, 300, 8192, 0.002, 0.004},
-    {kQam, 16, 2, kBicm, 400, 8192, 0.002, 0.004},
-    {kQam, 64, 2, kBicm, 200, 4096, 0.003, 0.006},
+    {kPsk, 2, 2, kBicm, 60, 200, 8192, 0.001, 0.003},
+    {kPsk, 2, 3, kBicm, 100, 300, 8192, 0.002, 0.004},
+    {kPsk, 2, 4, kBicm, 130, 400, 8192, 0.002, 0.005},
+    {kQam, 4, 2, kBicm, 400, 400, 8192, 0.0015, 0.003},
+    {kQam, 4, 3, kBicm, 700, 700, 8192, 0.002, 0.004},
+    {kQam, 4, 4, kBicm, 900, 1500, 8192, 0.003, 0.006},
+    {kPsk, 8, 2, kBicm, 100, 300, 8192, 0.002, 0.004},
+    {kQam, 16, 2, kBicm, 400, 700, 8192, 0.002, 0.004},
+    {kQam, 64, 2, kBicm, 60, 200, 4096, 0.003, 0.006},
 
-    {kPsk, 2, 2, kMmse, 500, 0, 0, 0.003},
-    {kPsk, 2, 3, kMmse, 1500, 0, 0, 0.005},
-    {kPsk, 2, 4, kMmse, 2500, 0, 0, 0.008},
-    {kQam, 4, 2, kMmse, 500, 0, 0, 0.003},
-    {kQam, 4, 3, kMmse, 1500, 0, 0, 0.005},
-    {kQam, 4, 4, kMmse, 3000, 0, 0, 0.008},
-    {kPsk, 8, 2, kMmse, 500, 0, 0.001, 0.003},
-    {kQam, 16, 2, kMmse, 500, 0, 0, 0.003},
-    {kQam, 16, 3, kMmse, 1500, 0, 0, 0.005},
-    {kQam, 16, 4, kMmse, 3000, 0, 0, 0.008},
-    {kQam, 64, 2, kMmse, 500, 0, 0, 0.003},
-    {kQam, 256, 2, kMmse, 500, 0, 0, 0.003},
-    {kQam, 1024, 2, kMmse, 500, 0, 0, 0.003},
+    {kPsk, 2, 2, kMmse, 250, 1000, 0, 0, 0.003},
+    {kPsk, 2, 3, kMmse, 750, 3000, 0, 0, 0.005},
+    {kPsk, 2, 4, kMmse, 1250, 5000, 0, 0, 0.008},
+    {kQam, 4, 2, kMmse, 250, 1000, 0, 0, 0.003},
+    {kQam, 4, 3, kMmse, 750, 3000, 0, 0, 0.005},
+    {kQam, 4, 4, kMmse, 1500, 6000, 0, 0, 0.008},
+    {kPsk, 8, 2, kMmse, 250, 1000, 0, 0.001, 0.003},
+    {kQam, 16, 2, kMmse, 250, 1000, 0, 0, 0.003},
+    {kQam, 16, 3, kMmse, 750, 3000, 0, 0, 0.005},
+    {kQam, 16, 4, kMmse, 1500, 6000, 0, 0, 0.008},
+    {kQam, 64, 2, kMmse, 250, 1000, 0, 0, 0.003},
+    {kQam, 256, 2, kMmse, 250, 1000, 0, 0, 0.003},
+    {kQam, 1024, 2, kMmse, 250, 1000, 0, 0, 0.003},
 };
 
 }  // namespace
@@ -69,15 +70,15 @@ constexpr Row kRows[] = {
 std::vector<Recipe> Recipes() {
   std::vector<Recipe> recipes;
   for (const Row& row : kRows) {
-    GrowthOptions growth{.least_gain_bits = row.least_gain_bits};
+    GrowthOptions growth{.least_gain_bits = row.least_gain_bits, .plain_trials = row.plain_trials};
     growth.search.samples = row.samples;
     if (row.samples <= 4096 && row.receiver == kJoint) {
       growth.search.finalists = 1;
       growth.search.max_iterations = 10;
       growth.search.tolerance = 1e-4;
     }
-    recipes.push_back({*row.family(row.size), row.streams, row.receiver,
-                       row.trials, row.standard_error, growth});
+    recipes.push_back(
+        {*row.family(row.size), row.streams, row.receiver, row.trials, row.standard_error, growth});
   }
   return recipes;
 }

@@ -1,4 +1,4 @@
-#include "core/design/atlas/builder/draw_gains.h"
+#include "core/design/atlas/builder/channels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -27,12 +27,14 @@ RealVector DrawRatios(int modes, Random& random) {
     const double drop_db = (spread < 0.3 ? 3 : spread < 0.85 ? 15 : 35) * random.Uniform();
     gains[mode] = gains[mode - 1] * std::pow(10, -drop_db / 20);
   }
-  if (kind > 0.85) gains.tail(1 + static_cast<int>(std::pow(random.Uniform(), 2) * (modes - 1))).setZero();
+  if (kind > 0.85)
+    gains.tail(1 + static_cast<int>(std::pow(random.Uniform(), 2) * (modes - 1))).setZero();
   return gains;
 }
 
-double Capacity(const RealVector& gains) {
-  return (1 + gains.array().square() * WaterFill(gains, 1).array()).log2().sum();
+// Each mode's bits under water-filling. Channels that are alike in these want alike precoders.
+RealVector ModeRates(const RealVector& gains) {
+  return (1 + gains.array().square() * WaterFill(gains, 1).array()).log2();
 }
 
 }  // namespace
@@ -45,9 +47,34 @@ RealVector DrawGains(int modes, double total_bits, Random& random) {
   double high = kMaxGain / 50;
   for (int halving = 0; halving < 30; ++halving) {
     const double middle = std::sqrt(low * high);
-    (Capacity(middle * ratios) < capacity ? low : high) = middle;
+    (ModeRates(middle * ratios).sum() < capacity ? low : high) = middle;
   }
   return low * ratios;
+}
+
+RealVector ChannelSequence::Next(uint64_t seed) {
+  constexpr int kContenders = 64;
+  Random random(seed);
+  const auto visited = Eigen::MatrixXd::Map(visited_.data(), modes_, visited_.size() / modes_);
+  const auto remoteness = [&](const RealVector& gains) {
+    const RealVector rates = ModeRates(gains);
+    // Far past saturation, any shape will do.
+    const double stake = std::clamp(3 - 1.75 * rates.sum() / total_bits_, 0.15, 1.0);
+    return stake * (visited.colwise() - rates).colwise().norm().minCoeff();
+  };
+  RealVector chosen = DrawGains(modes_, total_bits_, random);
+  if (visited.cols() >= std::max(plain_draws_, 1)) {
+    double farthest = remoteness(chosen);
+    for (int contender = 1; contender < kContenders; ++contender) {
+      const RealVector gains = DrawGains(modes_, total_bits_, random);
+      if (const double distance = remoteness(gains); distance > farthest) {
+        farthest = distance;
+        chosen = gains;
+      }
+    }
+  }
+  for (const double rate : ModeRates(chosen)) visited_.push_back(rate);
+  return chosen;
 }
 
 }  // namespace precoder

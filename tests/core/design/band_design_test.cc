@@ -1,0 +1,182 @@
+#include "core/design/band_design.h"
+
+#include <gtest/gtest.h>
+
+#include "core/runtime/pool.h"
+#include "core/signal/channel_models.h"
+#include "tests/support/links.h"
+#include "tests/support/status.h"
+
+namespace precoder::testing {
+namespace {
+
+constexpr double kMaxWork = 4e12;
+
+BandSpec Multipath(int subcarriers, int group_size, int antennas = 2) {
+  return {.channel = *DrawChannel({.rx = antennas,
+                                   .tx = antennas,
+                                   .subcarriers = subcarriers,
+                                   .taps = std::min(subcarriers, 8),
+                                   .seed = 3}),
+          .modulations = {Qpsk()},
+          .noise = NoiseVariance{0.7},
+          .group_size = group_size};
+}
+
+absl::StatusOr<DesignJob> JobFor(const BandSpec& spec, const DesignOptions& options) {
+  return DesignJob::Create(Band::Create(spec).value(), std::nullopt, options, kMaxWork);
+}
+
+BandDesign DesignBand(const BandSpec& spec, const DesignOptions& options = {}) {
+  return JobFor(spec, options).value().Run().value();
+}
+
+BandRate Measure(const BandSpec& spec, const MatrixStack& precoders) {
+  return MeasureJob::Create(*Band::Create(spec), precoders, {.tolerance_bits = 0.003}, kMaxWork)
+      .value()
+      .Run()
+      ->rate;
+}
+
+// The power that each used subcarrier sends, by its index.
+RealVector SubcarrierPowers(const BandSpec& spec, const MatrixStack& precoders) {
+  const Band band = *Band::Create(spec);
+  RealVector powers = RealVector::Zero(spec.channel.count());
+  for (int g = 0; g < band.groups().count(); ++g) {
+    for (int k = 0; k < band.groups()[g].size(); ++k) {
+      powers[band.groups()[g][k]] = precoders[g].middleRows(k * band.tx(), band.tx()).squaredNorm();
+    }
+  }
+  return powers;
+}
+
+TEST(BandDesign, IsTheSameOnAnyNumberOfThreads) {
+  BandSpec large = Multipath(2, 2);
+  large.modulations = {Qam(16)};
+  const std::vector<std::pair<BandSpec, DesignOptions>> jobs = {
+      {Multipath(64, 2), {.power_scope = PowerScope::kBand, .evaluate = true}},
+      {Multipath(4, 1), {.effort = Effort::kBest, .samples = 4096}},
+      {Multipath(4, 2),
+       {.method = Method::kTwoStep, .restarts = 1, .max_iterations = 20, .samples = 4096}},
+      {large, {.method = Method::kGrid, .evaluate = true}},
+      {large, {.method = Method::kTwoStepBound, .restarts = 0, .max_iterations = 5}}};
+  for (const auto& job : jobs) {
+    BandDesign one;
+    BandDesign five;
+    Pool(1).Run([&] { one = DesignBand(job.first, job.second); });
+    Pool(5).Run([&] { five = DesignBand(job.first, job.second); });
+    EXPECT_TRUE(std::ranges::equal(one.precoders.entries(), five.precoders.entries()));
+    if (one.rate) {
+      EXPECT_EQ(one.rate->group_bits, five.rate->group_bits);
+    }
+  }
+}
+
+TEST(BandDesign, AGroupGetsTheSameBitsAloneAndASmallOneIsPadded) {
+  const BandSpec spec = Multipath(5, 2);
+  BandSpec alone = Multipath(1, 1);
+  alone.channel[0] = spec.channel[2];
+  for (const Method method :
+       {Method::kAuto, Method::kGrid, Method::kWaterFilling, Method::kGradient}) {
+    const DesignOptions options{.method = method, .samples = 512, .evaluate = true};
+    const BandDesign band = DesignBand(spec, options);
+    const BandDesign single = DesignBand(alone, options);
+    Matrix padded = Matrix::Zero(4, 4);
+    padded.topLeftCorner(2, 2) = single.precoders[0];
+    EXPECT_EQ(band.precoders[2], padded);
+    EXPECT_EQ(band.rate->group_bits[2], single.rate->bits);
+    EXPECT_NEAR(band.precoders[0].squaredNorm(), 4, 1e-9);
+    EXPECT_NEAR(band.rate->bits, Measure(spec, band.precoders).bits, 0.025);
+  }
+}
+
+TEST(BandDesign, GroupingAndSharingPowerEachGain) {
+  BandSpec spec = Multipath(64, 2);
+  const double apart = DesignBand(Multipath(64, 1)).rate->bits;
+  const double grouped = DesignBand(spec).rate->bits;
+  spec.grouping = Grouping::kStrength;
+  const BandDesign shared = DesignBand(spec, {.power_scope = PowerScope::kBand});
+  EXPECT_GT(grouped, apart + 0.03);
+  EXPECT_GT(shared.rate->bits, grouped + 0.02);
+  EXPECT_NEAR(SubcarrierPowers(spec, shared.precoders).sum(), 128, 1e-8);
+  EXPECT_NEAR(Measure(spec, shared.precoders).bits, shared.rate->bits, 0.006);
+}
+
+TEST(BandDesign, NoSubcarrierPassesItsCap) {
+  for (const auto& [group_size, antennas] : {std::pair{1, 2}, {2, 2}, {3, 2}, {1, 6}}) {
+    BandSpec spec = Multipath(12, group_size, antennas);
+    spec.power = 2;
+    const DesignOptions shared{.power_scope = PowerScope::kBand};
+    const BandDesign free = DesignBand(spec, shared);
+    spec.power_caps = {INFINITY};
+    EXPECT_NEAR(DesignBand(spec, shared).rate->bits, free.rate->bits, 0.002);
+
+    spec.power_caps = {0, 0.1, 1, 2.2, 2.2, 2.2, 2.2, 2.2, 2.2, 9, 0, 1e-9};
+    for (const DesignOptions& options :
+         {shared, DesignOptions(),
+          DesignOptions{.effort = Effort::kBest, .restarts = 1, .samples = 512}}) {
+      const BandDesign capped = DesignBand(spec, options);
+      const RealVector powers = SubcarrierPowers(spec, capped.precoders);
+      for (int k = 0; k < 12; ++k) EXPECT_LE(powers[k], spec.power_caps[k] * (1 + 1e-9)) << k;
+      EXPECT_LE(powers.sum(), 24 + 1e-9);
+      EXPECT_LT(capped.rate->bits, free.rate->bits);
+      EXPECT_GT(capped.rate->bits, 0.6 * free.rate->bits);
+      EXPECT_NEAR(Measure(spec, capped.precoders).bits, capped.rate->bits, 0.01);
+    }
+  }
+}
+
+TEST(BandDesign, CapsAtTheEvenShareUndoTheSharing) {
+  BandSpec spec = Multipath(16, 1);
+  const double even = DesignBand(spec).rate->bits;
+  spec.power_caps = {2};
+  EXPECT_NEAR(DesignBand(spec, {.power_scope = PowerScope::kBand}).rate->bits, even, 1e-3);
+}
+
+// A delay turns the phase of the whole channel from one subcarrier to the next, and nothing else.
+TEST(BandDesign, PrecodersDoNotFollowArbitraryPhases) {
+  for (const auto& [rx, tx] : {std::pair{2, 2}, {4, 4}, {2, 4}}) {
+    const Matrix h = Random(4).Gaussian(rx, tx);
+    BandSpec spec{.channel = MatrixStack(32, rx, tx), .modulations = {Qpsk()}};
+    for (int k = 0; k < 32; ++k) spec.channel[k] = h * std::polar(1.0, 0.9 * k);
+    for (const Method method :
+         {Method::kAuto, Method::kGrid, Method::kDiagonalize, Method::kMaxDiversity}) {
+      const MatrixStack g = DesignBand(spec, {.method = method}).precoders;
+      for (int k = 1; k < 32; ++k) EXPECT_LT((g[k] - g[0]).norm(), 1e-9);
+    }
+  }
+}
+
+TEST(BandDesign, ListsTheStreamsThatAreOn) {
+  BandSpec spec{.channel = MatrixStack(2, 2, 2)};
+  spec.channel[0] = Matrix{{1, 0}, {0, 1}};
+  spec.channel[1] = Matrix{{1, 0}, {0, 0.01}};
+  const BandDesign design = DesignBand(spec, {.method = Method::kWaterFilling});
+  EXPECT_EQ(design.active_counts, (std::vector{2, 1}));
+  EXPECT_EQ(design.active_streams, (std::vector{0, 1, 0}));
+}
+
+TEST(BandDesign, RefusesWhatCannotFinishAndOffersAWayOut) {
+  BandSpec spec = Multipath(1, 1, 16);
+  spec.modulations = {Qam(64)};
+  EXPECT_THAT(JobFor(spec, {.method = Method::kGrid}), IsTooLarge("16 streams of 64qam"));
+  EXPECT_THAT(JobFor(spec, {.method = Method::kTwoStep}), IsTooLarge("Use the method auto"));
+  EXPECT_THAT(JobFor(spec, {.block_size = 8}), IsTooLarge("smaller block_size"));
+  EXPECT_TRUE(JobFor(spec, {}).ok());
+  EXPECT_THAT(JobFor(Multipath(2, 2), {.method = Method::kGrid, .grid_levels = 1000}),
+              IsTooLarge("candidates"));
+  spec = Multipath(2048, 2);
+  spec.modulations = {Qam(16)};
+  EXPECT_THAT(JobFor(spec, {.method = Method::kTwoStep}), IsTooLarge("the limit is 4e+12"));
+  EXPECT_TRUE(JobFor(spec, {.method = Method::kGrid}).ok());
+}
+
+TEST(BandDesign, StopsWhenCancelled) {
+  Cancellation cancellation;
+  cancellation.Cancel();
+  EXPECT_TRUE(absl::IsCancelled(
+      JobFor(Multipath(8, 2), {.method = Method::kTwoStep})->Run(cancellation).status()));
+}
+
+}  // namespace
+}  // namespace precoder::testing

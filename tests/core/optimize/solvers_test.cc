@@ -1,0 +1,74 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "core/design/power_limits.h"
+#include "core/optimize/ascent.h"
+#include "core/optimize/share.h"
+#include "core/power/water_filling.h"
+#include "core/signal/random.h"
+
+namespace precoder {
+namespace {
+
+// Its maximum on the unit sphere is the largest weight.
+double RayleighQuotient(const Matrix& x, Matrix* gradient) {
+  const RealVector weights = RealVector::LinSpaced(x.rows(), 1, 5);
+  *gradient = 2 * weights.asDiagonal() * x;
+  return weights.dot(x.col(0).cwiseAbs2());
+}
+
+TEST(Ascend, FindsTheTopEigenvalueAndSoonerWithMemory) {
+  const Matrix start = Random(1).Gaussian(30, 1);
+  const Manifold sphere = PowerLimits().Boundary(RealVector::Ones(30));
+  const Ascent newton =
+      Ascend(RayleighQuotient, sphere, start, {.max_iterations = 999, .tolerance = 1e-12});
+  const Ascent plain = Ascend(RayleighQuotient, sphere, start,
+                              {.max_iterations = 999, .memory = 0, .tolerance = 1e-12});
+  EXPECT_TRUE(newton.converged);
+  EXPECT_NEAR(newton.value, 5, 1e-9);
+  EXPECT_NEAR(plain.value, 5, 1e-7);
+  EXPECT_LT(newton.iterations, plain.iterations);
+}
+
+TEST(Ascend, SaysWhenItWasStopped) {
+  const Matrix start = Random(1).Gaussian(30, 1);
+  const Manifold sphere = PowerLimits().Boundary(RealVector::Ones(30));
+  const Ascent limited = Ascend(RayleighQuotient, sphere, start, {.max_iterations = 2});
+  EXPECT_FALSE(limited.converged);
+  EXPECT_EQ(limited.iterations, 2);
+  const Ascent stopped =
+      Ascend(RayleighQuotient, sphere, start, {.should_stop = [] { return true; }});
+  EXPECT_FALSE(stopped.converged);
+  EXPECT_TRUE(stopped.point.isApprox(start.normalized()));
+}
+
+TEST(WaterFill, MatchesAHandWorkedCaseAndTheLimits) {
+  // Floors 1/4, 1 and 4 under a level of 2.
+  EXPECT_TRUE(WaterFill(RealVector{{2, 1, 0.5}}, 2.75).isApprox(RealVector{{1.75, 1, 0}}));
+  EXPECT_EQ(WaterFill(RealVector{{2e-200, 1e-200}}, 3), (RealVector{{3, 0}}));
+  EXPECT_EQ(WaterFill(RealVector{{2e200, 1e200, 0}}, 3), (RealVector{{1.5, 1.5, 0}}));
+  EXPECT_EQ(WaterFill(RealVector::Zero(2), 3), (RealVector{{1.5, 1.5}}));
+}
+
+TEST(ShareBudget, IsWaterFillingForLogarithms) {
+  for (const double budget : {0.01, 3.0, 400.0}) {
+    const RealVector gains = RealVector::LinSpaced(50, 4, 0.1);
+    const auto utility = [&](int i, double power) {
+      return std::log1p(gains[i] * gains[i] * power);
+    };
+    const std::vector<double> shares = *ShareBudget(50, budget, utility, Cancellation::Never());
+    const RealVector expected = WaterFill(gains, budget);
+    for (int i = 0; i < 50; ++i) EXPECT_NEAR(shares[i], expected[i], 0.005 * expected[0]);
+  }
+}
+
+TEST(ShareBudget, ConcentratesWhereUtilityIsConvexAndSpendsAllWhereItIsFlat) {
+  const auto convex = [](int i, double amount) { return (1 + i) * amount * amount; };
+  EXPECT_EQ(*ShareBudget(3, 6, convex, Cancellation::Never()), (std::vector<double>{0, 0, 6}));
+  const auto flat = [](int, double) { return 1.0; };
+  EXPECT_EQ(*ShareBudget(3, 6, flat, Cancellation::Never()), (std::vector<double>{2, 2, 2}));
+}
+
+}  // namespace
+}  // namespace precoder

@@ -1,0 +1,165 @@
+// precoderd as an operator sees it.
+
+#include <arpa/inet.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/generic/generic_stub.h>
+#include <grpcpp/security/credentials.h>
+#include <gtest/gtest.h>
+#include <sys/socket.h>
+
+#include <future>
+#include <thread>
+
+#include "client/cpp/client.h"
+#include "tests/support/process.h"
+#include "tests/support/requests.h"
+#include "tests/support/status.h"
+
+namespace precoder::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+// The value of one series on /metrics, or 0 if it is not there.
+double Metric(const Daemon& daemon, const std::string& series) {
+  const int socket = ::socket(AF_INET, SOCK_STREAM, 0);
+  const sockaddr_in address{AF_INET, htons(daemon.metrics_port), {htonl(INADDR_LOOPBACK)}};
+  EXPECT_EQ(connect(socket, reinterpret_cast<const sockaddr*>(&address), sizeof address), 0);
+  const std::string request = "GET /metrics HTTP/1.0\r\n\r\n";
+  EXPECT_EQ(write(socket, request.data(), request.size()), request.size());
+  std::string page;
+  char buffer[4096];
+  for (ssize_t size = 0; (size = read(socket, buffer, sizeof buffer)) > 0;)
+    page.append(buffer, size);
+  close(socket);
+  const size_t line = page.find("\n" + series + " ");
+  return line == std::string::npos ? 0 : std::stod(page.substr(line + series.size() + 2));
+}
+
+// Polls for up to a minute, which is far less than LongJob takes.
+bool Eventually(const std::function<bool()>& holds) {
+  for (int attempt = 0; attempt < 3000 && !holds(); ++attempt)
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  return holds();
+}
+
+v1::DesignPrecoderRequest LongJob() {
+  v1::DesignPrecoderRequest request = BandRequest(2, "16qam", v1::METHOD_TWO_STEP);
+  request.mutable_search()->set_restarts(1000);
+  return request;
+}
+
+std::string Requests(const std::string& status) {
+  return R"(precoder_requests_total{rpc="DesignPrecoder",status=")" + status + "\"}";
+}
+
+// One message each way, as bytes, for services that we have no stubs for.
+std::string Exchange(const Daemon& daemon, const std::string& method, const std::string& request) {
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  grpc::GenericStub stub(
+      grpc::CreateCustomChannel(daemon.address, grpc::InsecureChannelCredentials(), arguments));
+  grpc::ClientContext context;
+  const grpc::Slice slice(request);
+  const grpc::ByteBuffer sent(&slice, 1);
+  grpc::ByteBuffer received;
+  std::promise<grpc::Status> done;
+  stub.UnaryCall(&context, method, {}, &sent, &received,
+                 [&](const grpc::Status& status) { done.set_value(status); });
+  grpc::Slice whole;
+  if (!done.get_future().get().ok() || !received.DumpToSingleSlice(&whole).ok()) return "failed";
+  return {whole.begin(), whole.end()};
+}
+
+TEST(Daemon, AnswersHealthChecksAndReflection) {
+  const Daemon daemon;
+  const std::string serving = "\x08\x01";
+  EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", ""), serving);
+  EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", "\x0a\x1bprecoder.v1.PrecoderService"),
+            serving);
+  const std::string list_services = "\x3a\x01*";
+  EXPECT_THAT(Exchange(daemon, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
+                       list_services),
+              HasSubstr("precoder.v1.PrecoderService"));
+  EXPECT_EQ(
+      Exchange(daemon, "/precoder.v1.PrecoderService/DesignPrecoder", "\xff\xff not a message"),
+      "failed");
+  EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", ""), serving);
+}
+
+TEST(Daemon, RecomputesOnlyTheGroupsThatChangedAndCountsItAll) {
+  const Daemon daemon;
+  const client::Client client(daemon.address);
+  v1::DesignPrecoderRequest request = BandRequest(64, "qpsk", v1::METHOD_GRID);
+  ASSERT_TRUE(client.DesignPrecoder(request).ok());
+  for (const int subcarrier : {1, 2, 40})
+    request.mutable_link()->mutable_channel()->set_values(8 * subcarrier, 3);
+  EXPECT_FALSE(client.DesignPrecoder(request)->cached());
+  EXPECT_FALSE(client.DesignPrecoder({}).ok());
+
+  EXPECT_EQ(Metric(daemon, "precoder_cache_misses_total"), 32 + 3);
+  EXPECT_EQ(Metric(daemon, "precoder_cache_hits_total"), 29);
+  EXPECT_GT(Metric(daemon, "precoder_cache_bytes"), 35 * 256);
+  EXPECT_EQ(Metric(daemon, "precoder_precoders_designed_total"), 64);
+  EXPECT_EQ(Metric(daemon, Requests("OK")), 2);
+  EXPECT_EQ(Metric(daemon, Requests("INVALID_ARGUMENT")), 1);
+  EXPECT_EQ(Metric(daemon, R"(precoder_request_duration_seconds_count{rpc="DesignPrecoder"})"), 3);
+  EXPECT_EQ(Metric(daemon, R"(precoder_queue_duration_seconds_count{rpc="DesignPrecoder"})"), 3);
+  EXPECT_EQ(Metric(daemon, R"(precoder_compute_duration_seconds_count{rpc="DesignPrecoder"})"), 2);
+}
+
+TEST(Daemon, ADeadlineStopsTheComputation) {
+  const Daemon daemon({"--threads=1", "--max-work=1e15"});
+  const client::Client client(daemon.address);
+  ASSERT_TRUE(client.DesignPrecoder(BandRequest(2, "qpsk", v1::METHOD_NONE)).ok());
+  EXPECT_TRUE(absl::IsDeadlineExceeded(
+      client.DesignPrecoder(LongJob(), {.timeout = std::chrono::milliseconds(500)}).status()));
+  EXPECT_TRUE(Eventually([&] { return Metric(daemon, Requests("DEADLINE_EXCEEDED")) == 1; }));
+}
+
+TEST(Daemon, RefusesWhileBusyAndACancelFreesThePool) {
+  const Daemon daemon({"--threads=1", "--max-work=1e15"});
+  const client::Client client(daemon.address);
+  std::jthread caller([&](const std::stop_token& stop) {
+    EXPECT_TRUE(absl::IsCancelled(client.DesignPrecoder(LongJob(), {.stop = stop}).status()));
+  });
+  // The one thread is taken once a trivial job no longer gets through.
+  const v1::DesignPrecoderRequest trivial = BandRequest(2, "qpsk", v1::METHOD_NONE);
+  ASSERT_TRUE(Eventually([&] {
+    return !client.DesignPrecoder(trivial, {.timeout = std::chrono::milliseconds(300)}).ok();
+  }));
+  EXPECT_THAT(client.DesignPrecoder(BandRequest(2, "1024qam", v1::METHOD_GRID)),
+              IsTooLarge("limit"));
+  caller.request_stop();
+  EXPECT_TRUE(client.DesignPrecoder(trivial, {.timeout = std::chrono::seconds(60)}).ok());
+}
+
+TEST(Daemon, ExitsCleanlyOnSigtermEvenInTheMiddleOfAJob) {
+  Daemon daemon({"--threads=1", "--max-work=1e15", "--drain-seconds=0.1"});
+  const client::Client client(daemon.address);
+  const std::jthread caller([&] { EXPECT_FALSE(client.DesignPrecoder(LongJob()).ok()); });
+  const v1::DesignPrecoderRequest trivial = BandRequest(2, "qpsk", v1::METHOD_NONE);
+  EXPECT_TRUE(Eventually([&] {
+    return !client.DesignPrecoder(trivial, {.timeout = std::chrono::milliseconds(300)}).ok();
+  }));
+  EXPECT_EQ(daemon.process.Stop(SIGTERM), 0);
+}
+
+TEST(Daemon, ABusyPortOrABadAddressIsOneClearLine) {
+  const Daemon first;
+  const std::string metrics = "127.0.0.1:" + std::to_string(first.metrics_port);
+  const std::vector<std::tuple<std::string, std::string, int, std::string>> cases = {
+      {first.address, "127.0.0.1:0", 1,
+       "cannot listen for gRPC on " + first.address + ": the port is in use"},
+      {"127.0.0.1:0", metrics, 1, "cannot listen for metrics on " + metrics},
+      {"127.0.0.1:70000", "127.0.0.1:0", 2, "an address is HOST:PORT"}};
+  for (const auto& [listen, metrics_listen, status, words] : cases) {
+    Process second("precoderd", {"--listen", listen, "--metrics-listen", metrics_listen});
+    EXPECT_THAT(second.Read('\n'), HasSubstr(words));
+    EXPECT_EQ(second.Read(), "");
+    EXPECT_EQ(second.Wait(), status);
+  }
+}
+
+}  // namespace
+}  // namespace precoder::testing
