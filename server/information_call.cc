@@ -44,8 +44,10 @@ absl::Status CheckWithinPower(const Band& band, const MatrixStack& precoders) {
   }
   const double share = spent / static_cast<double>(band.groups().subcarriers().size());
   if (share <= 1 + 1e-5) return absl::OkStatus();
-  return BadInput("precoders spend a power of %g on each subcarrier, but power is %g",
-                  share * band.power(), band.power());
+  return BadInput(
+      "precoders spend a power of %g on each subcarrier, but power is %g; set the power that they "
+      "were designed for",
+      share * band.power(), band.power());
 }
 
 CacheKey KeyOf(Caching granularity, const MeasureOptions& options) {
@@ -99,7 +101,8 @@ absl::StatusOr<Call<Response>> PrepareCall(const Request& request, double max_wo
   ASSIGN_OR_RETURN(
       MeasureJob admitted,
       MeasureJob::Create(std::move(band), std::move(input.precoders), options, max_work));
-  if (request.link().has_power() && admitted.precoders()) {
+  // An SNR is defined by the power, so precoders that spend more would make it a false one.
+  if (admitted.precoders() && (request.link().has_power() || request.link().noise().has_snr_db())) {
     RETURN_IF_ERROR(CheckWithinPower(admitted.band(), *admitted.precoders()));
   }
 

@@ -19,8 +19,8 @@ namespace precoder::server {
 // The path that every RPC takes: convert and admit, look in the cache, compute, answer. Deadlines,
 // cancels, caching and metrics are handled here and nowhere else.
 //
-// gRPC's threads only hand a call over. It is checked on a thread of its own, so that a refusal is
-// prompt even while the pool is busy. Thread-safe; must outlive its calls.
+// gRPC's threads only hand a call over. It is checked on a thread of its own, so that a refusal
+// does not wait for the pool. Thread-safe; must outlive its calls.
 class Pipeline {
  public:
   Pipeline(const ServerOptions& options, Metrics& metrics)

@@ -100,6 +100,9 @@ Report Describe(const Response& response, bool band, double seconds) {
   if (response.has_rate()) report.AddRate(response.rate(), band);
   report.json["groups"] = client::Unpack(response.groups());
   report.json["active_streams"] = client::Unpack(response.active_streams());
+  if (response.method() == v1::METHOD_AUTO && response.block_size() < shape[shape.size() - 1]) {
+    report.AddLine("Blocks", "of up to " + Counted(response.block_size(), "stream"));
+  }
   AddActiveStreams(response, report);
   if (response.fell_back_to_search())
     report.AddLine("Note", "the atlas lacks this case, so it was searched for");
@@ -109,7 +112,7 @@ Report Describe(const Response& response, bool band, double seconds) {
 }
 
 std::string DescribeGain(std::optional<double> gain_db) {
-  if (!gain_db) return "saturated";
+  if (!gain_db) return "n/a";
   if (std::isinf(*gain_db))
     return absl::StrFormat("%s %g dB", *gain_db > 0 ? "over" : "below",
                            std::copysign(kMaxSnrGainDb, *gain_db));
@@ -132,11 +135,17 @@ void AddRivals(const std::vector<Rival>& rivals, double bits, Report& report) {
     report.AddLine("", absl::StrFormat("%-15s%9.3f%+11.3f%12s", Spell(rival.method), *rival.bits,
                                        bits - *rival.bits, DescribeGain(rival.snr_gain_db)));
   }
+  if (rivals[0].bits && !rivals[0].snr_gain_db) {
+    report.AddLine("Note", "this design is saturated, so no one SNR corresponds to its rate");
+  }
 }
 
 }  // namespace
 
 absl::StatusOr<Report> RunDesign(const DesignFlags& flags, const client::Client& service) {
+  if (flags.compare && !flags.power_cap.empty()) {
+    return BadInput("--compare cannot go with --power-cap, which the other methods would break");
+  }
   // The start may be overwritten: that is how a loop follows a drifting channel.
   RETURN_IF_ERROR(CheckOutputPath(flags.out, {flags.link.channel, flags.power_cap}));
   ASSIGN_OR_RETURN(const client::CallOptions options, ReadCallOptions(flags.link));

@@ -8,14 +8,15 @@ precoder_library(design
   SOURCES
     atlas/atlas.cc atlas/best_shape.cc atlas/family.cc atlas/repertoire.cc atlas/shape.cc
     atlas/shape_set.cc atlas_files.cc
-    automatic.cc band_design.cc block_plan.cc block_search.cc classic.cc diversity.cc grid.cc
-    iterative.cc methods.cc power_limits.cc refine.cc
+    automatic.cc band_design.cc block_layout.cc block_plan.cc block_search.cc classic.cc
+    diversity.cc grid.cc iterative.cc methods.cc power_limits.cc refine.cc superposition.cc
   PUBLIC absl::inlined_vector precoder::information precoder::optimize precoder::power
   PRIVATE hwy::hwy)
 precoder_kernels(atlas/best_shape.cc)
 
 precoder_library(atlas_builder
-  SOURCES atlas/builder/channels.cc atlas/builder/grower.cc atlas/builder/recipes.cc
+  SOURCES
+    atlas/builder/canonical.cc atlas/builder/channels.cc atlas/builder/grower.cc atlas/builder/recipes.cc
   PUBLIC precoder::design)
 
 add_executable(build-atlas atlas/builder/main.cc)

@@ -1,11 +1,15 @@
 #include "core/design/automatic.h"
 
+#include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 #include "core/design/atlas/atlas.h"
+#include "core/design/block_layout.h"
 #include "core/design/block_plan.h"
 #include "core/design/refine.h"
+#include "core/design/superposition.h"
 #include "core/information/blocks.h"
 #include "core/information/mutual_information.h"
 #include "core/runtime/pool.h"
@@ -17,6 +21,9 @@ namespace {
 constexpr double kLookUpWork = 3000;
 constexpr double kSharingLookUps = 45;
 
+// The most streams whose unprecoded rate is worth estimating as a candidate.
+constexpr int kMostUnprecodedStreams = 16;
+
 InformationOptions SearchedRateOptions(const DesignOptions& options) {
   return {.receiver = options.receiver, .tolerance_bits = 0.005, .seed = options.seed};
 }
@@ -24,7 +31,7 @@ InformationOptions SearchedRateOptions(const DesignOptions& options) {
 // The given precoder's shape on this block, carried over to the channel's present modes.
 Matrix StartFor(const Link& link, const PlannedBlock& block, const Matrix& precoder) {
   if (precoder.size() == 0) return {};
-  const Matrix received = link.Precoded(precoder(Eigen::all, block.members));
+  const Matrix received = link.Precoded(precoder(Eigen::all, block.streams));
   if (LargestPart(received) == 0) return {};
   return Shape::Of(received).Mixing(block.problem.gains / block.problem.gains[0]);
 }
@@ -33,23 +40,18 @@ Matrix StartFor(const Link& link, const PlannedBlock& block, const Matrix& preco
 absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
                                    const DesignOptions& options, const DesignContext& context) {
   const BlockProblem& problem = block.problem;
-  const Repertoire::Choice choice = block.repertoire.Best(problem, problem.limits.total);
+  const Repertoire::Choice choice = block.Best();
   Design design{.precoder = choice.Mixing(problem), .rate = Rate{.bits = choice.bits}};
   if (problem.idle()) return design;
   design.rate->unseen_error = choice.set->standard_error();
   design.fell_back = !block.in_atlas;
   if (problem.size() == 1 || (block.in_atlas && options.effort == Effort::kFast)) return design;
-  if (block.in_atlas && context.ShouldStop()) {
-    design.converged = false;
-    return design;
-  }
 
   ASSIGN_OR_RETURN(
       SearchResult found,
       Refine(problem, block.repertoire, StartFor(link, block, context.start), options, context));
   design.iterations = found.iterations;
-  // The fast effort's search is short by design.
-  design.converged = found.converged || options.effort == Effort::kFast;
+  design.converged = found.converged;
   if (block.in_atlas && found.level == found.start_level) return design;
   design.precoder = std::move(found.mixing);
   InformationOptions fresh = SearchedRateOptions(options);
@@ -61,80 +63,120 @@ absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
   return design;
 }
 
+Design Join(const Link& link, const BlockPlan& plan, const std::vector<Design>& parts) {
+  Design design{.precoder = Matrix::Zero(link.antennas(), link.streams), .rate = Rate()};
+  for (size_t b = 0; b < parts.size(); ++b) {
+    const PlannedBlock& block = plan.blocks[b];
+    for (int j = 0; j < block.problem.size(); ++j) {
+      for (int i = 0; i < block.problem.size(); ++i) {
+        design.precoder.col(block.streams[j]) +=
+            parts[b].precoder(i, j) * plan.modes.vectors.col(block.modes[i]);
+      }
+    }
+    *design.rate += *parts[b].rate;
+    design.iterations += parts[b].iterations;
+    design.converged &= parts[b].converged;
+    design.fell_back |= parts[b].fell_back;
+  }
+  return design;
+}
+
+// Whether one block is nearly full while another's streams carry next to nothing.
+bool StrandsStreams(const BlockPlan& plan, const std::vector<Design>& parts) {
+  bool full = false;
+  bool empty = false;
+  for (size_t b = 0; b < parts.size(); ++b) {
+    const double bits = parts[b].rate->bits;
+    full |= bits > 0.8 * TotalBits(plan.blocks[b].problem.alphabet);
+    empty |= bits < 0.5;
+  }
+  return full && empty;
+}
+
+// Tries the precoders that can put any number of streams on a mode.
+absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const DesignOptions& options,
+                              const Cancellation& cancellation, Design& design) {
+  std::vector<Matrix> rivals = {Superpose(link, modes)};
+  if (link.streams <= kMostUnprecodedStreams) rivals.push_back(link.NoPrecoder());
+  for (Matrix& rival : rivals) {
+    ASSIGN_OR_RETURN(
+        const Information information,
+        EstimateInformation(link.Precoded(rival), link.alphabet,
+                            {.tolerance_bits = 0.005 * link.streams, .seed = options.seed},
+                            cancellation));
+    if (information.rate.bits - information.rate.standard_error() <= design.rate->bits) continue;
+    design.precoder = std::move(rival);
+    design.rate = information.rate;
+    design.fell_back = true;
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<Design> DesignAutomatically(const Link& link, const DesignOptions& options,
                                            const DesignContext& context) {
-  ASSIGN_OR_RETURN(BlockPlan plan, PlanBlocks(link, options, /*shared=*/false, context));
-  const int count = static_cast<int>(plan.blocks.size());
-  if (count > 1) RETURN_IF_ERROR(SharePower(plan.AllBlocks(), link.power, context.cancellation));
-  ASSIGN_OR_RETURN(const std::vector<Design> parts,
-                   ParallelMap<Design>(count, context.cancellation, [&](int b) {
-                     return DesignBlock(link, plan.blocks[b], options, context);
-                   }));
-
-  Design design{.precoder = Matrix::Zero(link.antennas(), link.streams), .rate = Rate()};
-  for (int b = 0; b < count; ++b) {
-    const Design& part = parts[b];
-    const std::vector<int>& members = plan.blocks[b].members;
-    for (size_t j = 0; j < members.size(); ++j) {
-      for (size_t i = 0; i < members.size(); ++i) {
-        design.precoder.col(members[j]) += part.precoder(i, j) * plan.modes.vectors.col(members[i]);
-      }
-    }
-    *design.rate += *part.rate;
-    design.iterations += part.iterations;
-    design.converged &= part.converged;
-    design.fell_back |= part.fell_back;
+  ASSIGN_OR_RETURN(const BlockPlan plan,
+                   PlanBlocks(link, options, /*shared_over_band=*/false, context.cancellation));
+  ASSIGN_OR_RETURN(
+      const std::vector<Design> parts,
+      ParallelMap<Design>(static_cast<int>(plan.blocks.size()), context.cancellation, [&](int b) {
+        return DesignBlock(link, plan.blocks[b], options, context);
+      }));
+  Design design = Join(link, plan, parts);
+  const bool free_to_choose =
+      options.receiver == Receiver::kJoint && !options.block_size && link.caps.empty();
+  if (free_to_choose && parts.size() > 1 && StrandsStreams(plan, parts)) {
+    RETURN_IF_ERROR(TryWithoutBlocks(link, plan.modes, options, context.cancellation, design));
   }
   return design;
 }
 
 absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& options) {
-  const Groups dealt = DealModes(link, options);
-  const bool shared = dealt.count() > 1 || options.power_scope == PowerScope::kBand;
+  const BlockLayout layout = BlockLayout::For(link, options);
+  const bool shared = layout.ranks.count() > 1 || options.power_scope == PowerScope::kBand;
+  // A time budget bounds the best effort, but not the brief search that it falls back on.
+  DesignOptions unbounded = options;
+  if (options.time_budget_seconds) unbounded.effort = Effort::kFast;
   double work = 0;
-  for (int b = 0; b < dealt.count(); ++b) {
-    const Alphabet alphabet = Select(link.alphabet, dealt[b]);
+  for (int b = 0; b < layout.ranks.count(); ++b) {
+    const Alphabet alphabet = Select(link.alphabet, layout.Streams(b));
     work += kLookUpWork * (shared ? kSharingLookUps : 1);
-    if (alphabet.size() == 1) continue;
     const bool in_atlas = AtlasHas(alphabet, options.receiver);
-    if (in_atlas && options.effort == Effort::kFast) continue;
-    ASSIGN_OR_RETURN(const double search, RefineWork(alphabet, options));
+    if (alphabet.size() == 1 || (in_atlas && unbounded.effort == Effort::kFast)) continue;
+    ASSIGN_OR_RETURN(const double search, RefineWork(alphabet, unbounded));
     ASSIGN_OR_RETURN(const double rate, InformationWork(alphabet, 1, SearchedRateOptions(options)));
-    // A time budget bounds what the atlas can fall back on.
-    if (in_atlas && options.time_budget_seconds) {
-      work += kLookUpWork;
-    } else {
-      work += (search + rate) * (shared && !in_atlas ? 3 : 1);
-    }
+    work += (search + rate) * (shared && !in_atlas ? 3 : 1);
   }
   return work;
 }
 
+int AutomaticBlockSize(const Link& link, const DesignOptions& options) {
+  return static_cast<int>(BlockLayout::For(link, options).ranks[0].size());
+}
+
 absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band,
                                                        const DesignOptions& options,
-                                                       const DesignContext& context) {
+                                                       const Cancellation& cancellation) {
+  using Blocks = std::vector<PlannedBlock>;
   const int groups = band.groups().count();
-  const auto plan_group = [&](int group) -> absl::StatusOr<BlockPlan> {
-    ASSIGN_OR_RETURN(BlockPlan plan,
-                     PlanBlocks(band.link(group), options, /*shared=*/true, context));
-    plan.modes = {};  // A wide band's vectors would take far more memory than its blocks.
-    return plan;
+  const auto plan_group = [&](int group) -> absl::StatusOr<Blocks> {
+    ASSIGN_OR_RETURN(BlockPlan plan, PlanBlocks(band.link(group), options,
+                                                /*shared_over_band=*/true, cancellation));
+    return std::move(plan.blocks);
   };
-  ASSIGN_OR_RETURN(std::vector<BlockPlan> plans,
-                   ParallelMap<BlockPlan>(groups, context.cancellation, plan_group));
-  std::vector<PlannedBlock*> blocks;
-  for (BlockPlan& plan : plans) {
-    for (PlannedBlock& block : plan.blocks) blocks.push_back(&block);
-  }
-  RETURN_IF_ERROR(SharePower(blocks, static_cast<double>(band.groups().subcarriers().size()),
-                             context.cancellation));
-  std::vector<double> powers(groups);
+  ASSIGN_OR_RETURN(std::vector<Blocks> plans,
+                   ParallelMap<Blocks>(groups, cancellation, plan_group));
+  Blocks blocks;
+  std::vector<int> owners;
   for (int group = 0; group < groups; ++group) {
-    for (const PlannedBlock& block : plans[group].blocks)
-      powers[group] += block.problem.limits.total;
+    std::move(plans[group].begin(), plans[group].end(), std::back_inserter(blocks));
+    owners.resize(blocks.size(), group);
   }
+  RETURN_IF_ERROR(
+      SharePower(blocks, static_cast<double>(band.groups().subcarriers().size()), cancellation));
+  std::vector<double> powers(groups);
+  for (size_t b = 0; b < blocks.size(); ++b) powers[owners[b]] += blocks[b].problem.limits.total;
   return powers;
 }
 

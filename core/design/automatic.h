@@ -19,10 +19,13 @@ absl::StatusOr<Design> DesignAutomatically(const Link& link, const DesignOptions
 // The likely cost in terms, or OUT_OF_RANGE.
 absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& options);
 
+// The streams in its largest block.
+int AutomaticBlockSize(const Link& link, const DesignOptions& options);
+
 // Each group's power when the whole band shares one budget, at the links' scale.
 absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band,
                                                        const DesignOptions& options,
-                                                       const DesignContext& context);
+                                                       const Cancellation& cancellation);
 
 }  // namespace precoder
 

@@ -38,7 +38,8 @@ absl::Status CheckOptions(const DesignOptions& options) {
 const char* Alternative(const DesignOptions& options) {
   if (options.method != Method::kAuto) return "Use the method auto, which designs in small blocks";
   if (options.block_size > 1) return "Use a smaller block_size";
-  if (options.effort == Effort::kBest) return "Use the fast effort, or set a time budget";
+  if (options.effort == Effort::kBest && !options.time_budget_seconds)
+    return "Use the fast effort, or set a time budget";
   return "Use a smaller block_size or a looser tolerance";
 }
 
@@ -131,7 +132,7 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
   }
   std::vector<double> powers;
   if (options_.power_scope == PowerScope::kBand) {
-    ASSIGN_OR_RETURN(powers, SharePowerOverBand(band_, options_, whole));
+    ASSIGN_OR_RETURN(powers, SharePowerOverBand(band_, options_, cancellation));
   }
   const auto design_group = [&](int group) {
     Link link = band_.link(group);

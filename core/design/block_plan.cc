@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "core/design/atlas/atlas.h"
+#include "core/design/block_layout.h"
 #include "core/design/refine.h"
-#include "core/information/block_sampler.h"
 #include "core/information/blocks.h"
 #include "core/information/gains.h"
 #include "core/optimize/share.h"
@@ -15,10 +15,6 @@
 
 namespace precoder {
 namespace {
-
-// Trees up to these sizes are searched in tens of milliseconds, and in about a second.
-constexpr double kQuickTreeWork = 1200;
-constexpr double kPairTreeWork = 2e4;
 
 // A subcarrier that may send nothing has no modes worth having.
 Modes UsableModes(const Link& link) {
@@ -32,122 +28,145 @@ Modes UsableModes(const Link& link) {
   return FindModes(open);
 }
 
-int SubcarrierOf(const Link& link, const Modes& modes, int mode) {
-  int antenna = 0;
-  modes.vectors.col(mode).cwiseAbs2().maxCoeff(&antenna);
-  return antenna / link.subcarriers.cols();
-}
+class Planner {
+ public:
+  Planner(const Link& link, const DesignOptions& options, const Cancellation& cancellation)
+      : link_(link),
+        options_(options),
+        cancellation_(cancellation),
+        layout_(BlockLayout::For(link, options)),
+        modes_(UsableModes(link)),
+        gains_(ModerateGains(modes_.gains)) {}
 
-// Divides each subcarrier's cap among the blocks that have modes on it, as they would use it if the
-// group had just the power that its caps allow. With one subcarrier, or one block, that is optimal.
-absl::Status DivideCaps(const Link& link, BlockPlan& plan, const Cancellation& cancellation) {
-  const int blocks = static_cast<int>(plan.blocks.size());
-  const double allowed = std::reduce(link.caps.begin(), link.caps.end());
-  Eigen::MatrixXd use = Eigen::MatrixXd::Zero(link.subcarriers.count(), blocks);
-  RETURN_IF_ERROR(SharePower(plan.AllBlocks(), allowed, cancellation));
-  for (int b = 0; b < blocks; ++b) {
-    const PlannedBlock& block = plan.blocks[b];
-    const BlockProblem& problem = block.problem;
-    const Matrix mixing = block.repertoire.Best(problem, problem.limits.total).Mixing(problem);
-    for (int i = 0; i < problem.size(); ++i) {
-      if (problem.gains[i] == 0) continue;
-      // A trace of use everywhere keeps a cap that nobody wants from being lost.
-      use(SubcarrierOf(link, plan.modes, block.members[i]), b) +=
-          mixing.row(i).squaredNorm() + 1e-6 * allowed;
+  absl::StatusOr<BlockPlan> Plan(bool shared_over_band) && {
+    const std::vector<std::vector<int>> rankings = Rankings();
+    const bool priced = shared_over_band || layout_.ranks.count() > 1 || rankings.size() > 1;
+    ASSIGN_OR_RETURN(std::vector<PlannedBlock> best, Cut(rankings[0], priced));
+    for (size_t other = 1; other < rankings.size(); ++other) {
+      ASSIGN_OR_RETURN(std::vector<PlannedBlock> blocks, Cut(rankings[other], priced));
+      if (Bits(blocks) > Bits(best)) best = std::move(blocks);
     }
+    return BlockPlan{std::move(modes_), std::move(best)};
   }
-  for (int b = 0; b < blocks; ++b) {
-    BlockProblem& problem = plan.blocks[b].problem;
-    problem.limits.total = link.power / blocks;
-    // One row for each live mode, which repeats a subcarrier's limit if it has several.
-    problem.limits.caps.setZero(problem.size(), problem.size());
-    for (int i = 0; i < problem.size() && problem.gains[i] > 0; ++i) {
-      const int k = SubcarrierOf(link, plan.modes, plan.blocks[b].members[i]);
-      const double cap = std::max(link.caps[k] * use(k, b) / use.row(k).sum(), 1e-200);
-      for (int j = 0; j < problem.size(); ++j) {
-        if (SubcarrierOf(link, plan.modes, plan.blocks[b].members[j]) == k) {
-          problem.limits.caps(i, j) = 1 / cap;
+
+ private:
+  static double Bits(const std::vector<PlannedBlock>& blocks) {
+    double bits = 0;
+    for (const PlannedBlock& block : blocks) bits += block.Best().bits;
+    return bits;
+  }
+
+  int SubcarrierOf(int mode) const {
+    int antenna = 0;
+    modes_.vectors.col(mode).cwiseAbs2().maxCoeff(&antenna);
+    return antenna / link_.subcarriers.cols();
+  }
+
+  // The orders of the modes that are worth trying. Shapes lean on their first modes, so one under a
+  // tight cap may belong further down than its gain says: part of the way, or last.
+  std::vector<std::vector<int>> Rankings() const {
+    std::vector<std::vector<int>> rankings(1, std::vector<int>(gains_.size()));
+    std::iota(rankings[0].begin(), rankings[0].end(), 0);
+    if (link_.caps.size() < 2) return rankings;
+    const double even_share = link_.power / link_.subcarriers.count();
+    for (const double weight_of_cap : {1.0, 1e3}) {
+      RealVector worth = 2 * gains_.array().log();
+      for (int mode = 0; mode < worth.size() && gains_[mode] > 0; ++mode) {
+        worth[mode] +=
+            weight_of_cap * std::log(std::min(1.0, link_.caps[SubcarrierOf(mode)] / even_share));
+      }
+      std::vector<int> ranking = rankings[0];
+      std::stable_sort(ranking.begin(), ranking.end(),
+                       [&](int a, int b) { return worth[a] > worth[b]; });
+      if (ranking != rankings.back()) rankings.push_back(std::move(ranking));
+    }
+    return rankings;
+  }
+
+  absl::StatusOr<std::vector<PlannedBlock>> Cut(const std::vector<int>& mode_of_rank,
+                                                bool priced) const {
+    const int count = layout_.ranks.count();
+    std::vector<PlannedBlock> blocks(count);
+    RETURN_IF_ERROR(TryParallelFor(count, cancellation_, [&](int b) -> absl::Status {
+      PlannedBlock& block = blocks[b];
+      block.streams = layout_.Streams(b);
+      block.modes.reserve(block.streams.size());
+      for (const int rank : layout_.ranks[b]) block.modes.push_back(mode_of_rank[rank]);
+      block.problem = {.gains = gains_(std::span<const int>(block.modes)),
+                       .alphabet = Select(link_.alphabet, block.streams),
+                       .receiver = options_.receiver,
+                       .limits = {.total = link_.power / count}};
+      block.repertoire = FindRepertoire(block.problem.alphabet, options_.receiver);
+      block.in_atlas = block.repertoire.Covers(block.problem.size());
+      if (block.in_atlas || !priced) return absl::OkStatus();
+      return AddSearchedShape(block.problem, options_.seed, cancellation_, block.repertoire);
+    }));
+    if (!link_.caps.empty()) RETURN_IF_ERROR(DivideCaps(blocks));
+    RETURN_IF_ERROR(SharePower(blocks, link_.power, cancellation_));
+    return blocks;
+  }
+
+  // Divides each subcarrier's cap among the blocks that have modes on it, as they would use it if
+  // the group had just the power that its caps allow. For a single subcarrier that is optimal.
+  absl::Status DivideCaps(std::vector<PlannedBlock>& blocks) const {
+    const double allowed = std::reduce(link_.caps.begin(), link_.caps.end());
+    RETURN_IF_ERROR(SharePower(blocks, allowed, cancellation_));
+    Eigen::MatrixXd use = Eigen::MatrixXd::Zero(link_.subcarriers.count(), blocks.size());
+    for (int b = 0; b < blocks.size(); ++b) {
+      const BlockProblem& problem = blocks[b].problem;
+      const Matrix mixing = blocks[b].Best().Mixing(problem);
+      for (int i = 0; i < problem.size() && problem.gains[i] > 0; ++i) {
+        // A trace of use everywhere keeps a cap that nobody wants from being lost.
+        use(SubcarrierOf(blocks[b].modes[i]), b) += mixing.row(i).squaredNorm() + 1e-6 * allowed;
+      }
+    }
+    for (int b = 0; b < blocks.size(); ++b) {
+      BlockProblem& problem = blocks[b].problem;
+      // One row for each live mode, which repeats a subcarrier's limit if it has several.
+      problem.limits.caps.setZero(problem.size(), problem.size());
+      for (int i = 0; i < problem.size() && problem.gains[i] > 0; ++i) {
+        const int k = SubcarrierOf(blocks[b].modes[i]);
+        const double cap = std::max(1e-200, link_.caps[k] * use(k, b) / use.row(k).sum());
+        for (int j = 0; j < problem.size(); ++j) {
+          if (SubcarrierOf(blocks[b].modes[j]) == k) problem.limits.caps(i, j) = 1 / cap;
         }
       }
     }
+    return absl::OkStatus();
   }
-  return absl::OkStatus();
-}
+
+  const Link& link_;
+  const DesignOptions& options_;
+  const Cancellation& cancellation_;
+  const BlockLayout layout_;
+  Modes modes_;
+  const RealVector gains_;
+};
 
 }  // namespace
 
-std::vector<PlannedBlock*> BlockPlan::AllBlocks() {
-  std::vector<PlannedBlock*> all;
-  all.reserve(blocks.size());
-  for (PlannedBlock& block : blocks) all.push_back(&block);
-  return all;
+absl::StatusOr<BlockPlan> PlanBlocks(const Link& link, const DesignOptions& options,
+                                     bool shared_over_band, const Cancellation& cancellation) {
+  return Planner(link, options, cancellation).Plan(shared_over_band);
 }
 
-int BlockSize(const Link& link, const DesignOptions& options) {
-  if (options.block_size)
-    return static_cast<int>(std::min<int64_t>(*options.block_size, link.streams));
-  const int most = std::min(link.streams, kMaxAtlasStreams);
-  const Alphabet& alphabet = link.alphabet;
-  if (std::equal(alphabet.begin() + 1, alphabet.end(), alphabet.begin())) {
-    for (int size = most; size > 1; --size) {
-      if (AtlasHas(std::span(alphabet).first(size), options.receiver)) return size;
-    }
-  }
-  const Constellation& largest =
-      *std::max_element(alphabet.begin(), alphabet.end(),
-                        [](const auto& a, const auto& b) { return a.size() < b.size(); });
-  for (int size = most; size > 1; --size) {
-    const Alphabet block(size, largest);
-    if (TreeWork(block) <= (size == 2 ? kPairTreeWork : kQuickTreeWork) &&
-        RefineWork(block, options).ok()) {
-      return size;
-    }
-  }
-  return 1;
-}
-
-Groups DealModes(const Link& link, const DesignOptions& options) {
-  std::vector<int> modes(link.streams);
-  std::iota(modes.begin(), modes.end(), 0);
-  return {modes, BlockSize(link, options), Grouping::kStrength};
-}
-
-absl::StatusOr<BlockPlan> PlanBlocks(const Link& link, const DesignOptions& options, bool shared,
-                                     const DesignContext& context) {
-  BlockPlan plan{.modes = UsableModes(link)};
-  const RealVector gains = ModerateGains(plan.modes.gains.head(link.streams));
-  const Groups dealt = DealModes(link, options);
-  plan.blocks.resize(dealt.count());
-  RETURN_IF_ERROR(TryParallelFor(dealt.count(), context.cancellation, [&](int b) -> absl::Status {
-    PlannedBlock& block = plan.blocks[b];
-    block.members.assign(dealt[b].begin(), dealt[b].end());
-    block.problem = {.gains = gains(dealt[b]),
-                     .alphabet = Select(link.alphabet, dealt[b]),
-                     .receiver = options.receiver,
-                     .limits = {.total = link.power / dealt.count()}};
-    block.repertoire = FindRepertoire(block.problem.alphabet, options.receiver);
-    block.in_atlas = block.repertoire.Covers(block.problem.size());
-    if (block.in_atlas || !(shared || dealt.count() > 1)) return absl::OkStatus();
-    return AddSearchedShape(block.problem, options, context, block.repertoire);
-  }));
-  if (!link.caps.empty()) RETURN_IF_ERROR(DivideCaps(link, plan, context.cancellation));
-  return plan;
-}
-
-absl::Status SharePower(std::span<PlannedBlock* const> blocks, double power,
+absl::Status SharePower(std::span<PlannedBlock> blocks, double power,
                         const Cancellation& cancellation) {
+  if (blocks.size() == 1) {
+    blocks[0].problem.limits.total = power;
+    return absl::OkStatus();
+  }
   // Bits that are missing keep their precision near saturation, and bits gained near silence.
-  const bool faint = std::all_of(blocks.begin(), blocks.end(), [&](const PlannedBlock* block) {
-    return block->problem.gains[0] * std::sqrt(power) < 1;
+  const bool faint = std::all_of(blocks.begin(), blocks.end(), [&](const PlannedBlock& block) {
+    return block.problem.gains[0] * std::sqrt(power) < 1;
   });
   const auto utility = [&](int b, double amount) {
-    const PlannedBlock& block = *blocks[b];
-    const Repertoire::Choice choice = block.repertoire.Best(block.problem, amount);
-    return faint ? choice.bits : -choice.Shortfall(TotalBits(block.problem.alphabet));
+    const Repertoire::Choice choice = blocks[b].repertoire.Best(blocks[b].problem, amount);
+    return faint ? choice.bits : -choice.Shortfall(TotalBits(blocks[b].problem.alphabet));
   };
   ASSIGN_OR_RETURN(const std::vector<double> shares,
                    ShareBudget(static_cast<int>(blocks.size()), power, utility, cancellation));
-  for (size_t b = 0; b < blocks.size(); ++b) blocks[b]->problem.limits.total = shares[b];
+  for (size_t b = 0; b < blocks.size(); ++b) blocks[b].problem.limits.total = shares[b];
   return absl::OkStatus();
 }
 

@@ -1,6 +1,7 @@
 #ifndef PRECODER_CORE_DESIGN_BLOCK_PLAN_H_
 #define PRECODER_CORE_DESIGN_BLOCK_PLAN_H_
 
+#include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -8,41 +9,35 @@
 #include "core/design/block_problem.h"
 #include "core/design/design.h"
 #include "core/signal/decompositions.h"
-#include "core/signal/grouping.h"
 #include "core/signal/link.h"
 
 namespace precoder {
 
 struct PlannedBlock {
-  // Its modes, strongest first. Its streams have the same numbers.
-  std::vector<int> members;
+  std::vector<int> modes;
+  std::vector<int> streams;
   // The total limit is an even share of the link's power until SharePower sets it.
   BlockProblem problem;
   Repertoire repertoire;
   bool in_atlas = false;
+
+  Repertoire::Choice Best() const { return repertoire.Best(problem, problem.limits.total); }
 };
 
-// A link cut into small problems. Each block pairs strong modes with weak ones, so that mixing
-// streams within it lends the weak some of the strong's margin (Wu, Wen, Ng, Schober and Lozano).
+// A link cut into small problems, which share its power.
 struct BlockPlan {
-  std::vector<PlannedBlock*> AllBlocks();
-
   Modes modes;
   std::vector<PlannedBlock> blocks;
 };
 
-// options.block_size, or else the largest block that is quick for this alphabet and receiver.
-int BlockSize(const Link& link, const DesignOptions& options);
-
-// The members of each block.
-Groups DealModes(const Link& link, const DesignOptions& options);
-
-// If power is to be `shared`, blocks that the atlas lacks get a searched shape to price power by.
-absl::StatusOr<BlockPlan> PlanBlocks(const Link& link, const DesignOptions& options, bool shared,
-                                     const DesignContext& context);
+// Cuts the link as block_layout.h says, divides any caps among the blocks, and shares the link's
+// power between them. Where power is shared, here or later if `shared_over_band`, blocks that the
+// atlas lacks get a searched shape to price it by.
+absl::StatusOr<BlockPlan> PlanBlocks(const Link& link, const DesignOptions& options,
+                                     bool shared_over_band, const Cancellation& cancellation);
 
 // Sets the blocks' total limits so that they add up to `power` and give the highest rate.
-absl::Status SharePower(std::span<PlannedBlock* const> blocks, double power,
+absl::Status SharePower(std::span<PlannedBlock> blocks, double power,
                         const Cancellation& cancellation);
 
 }  // namespace precoder

@@ -10,7 +10,7 @@ namespace precoder {
 // A few modes and as many streams: choose the mixing B, within the limits, that gives the receiver
 // the best rate from y = diag(gains) B x + CN(0, I).
 struct BlockProblem {
-  // Descending, and moderate at full power.
+  // Moderate, and descending unless caps rank the modes otherwise. Those that are 0 come last.
   RealVector gains;
   Alphabet alphabet;
   Receiver receiver = Receiver::kJoint;

@@ -38,7 +38,7 @@ class Search {
     for (Matrix& start : starts) start = boundary_.project(start);
     std::vector<Candidate> candidates = Scout(starts);
 
-    RateObjective objective = Objective(plan_.samples, 1);
+    RateObjective objective = Objective(Samples(plan_.samples), 1);
     Rank(objective, candidates);
     const bool saturated = problem_.receiver != Receiver::kMmse &&
                            TotalBits(problem_.alphabet) * ShortfallAtLevel(candidates[0].level) <
@@ -57,7 +57,8 @@ class Search {
       finalists.push_back(
           Climb(objective, candidate.mixing, plan_.max_iterations, plan_.tolerance));
     }
-    return Judge(saturated ? objective : Objective(JudgeSamples(), 2), std::move(finalists));
+    return Judge(saturated ? objective : Objective(Samples(2 * plan_.samples), 2),
+                 std::move(finalists));
   }
 
  private:
@@ -66,10 +67,8 @@ class Search {
                              context_.cancellation);
   }
 
-  // Once time is up, judging must be quick too.
-  int JudgeSamples() const {
-    return context_.ShouldStop() ? ScoutSamples(plan_) : 2 * plan_.samples;
-  }
+  // Once time is up, what has been found must be judged quickly.
+  int Samples(int wanted) const { return context_.ShouldStop() ? ScoutSamples(plan_) : wanted; }
 
   Candidate Climb(const RateObjective& objective, const Matrix& start, int steps,
                   double tolerance) {
@@ -112,7 +111,7 @@ class Search {
 
   void Rank(const RateObjective& objective, std::vector<Candidate>& candidates) const {
     for (Candidate& candidate : candidates) {
-      candidate.level = context_.ShouldStop() ? -INFINITY : Level(objective, candidate);
+      candidate.level = Level(objective, candidate);
     }
     std::stable_sort(candidates.begin(), candidates.end(),
                      [](const Candidate& a, const Candidate& b) { return a.level > b.level; });

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/design/automatic.h"
-#include "core/design/block_plan.h"
 #include "core/design/classic.h"
 #include "core/design/grid.h"
 #include "core/design/iterative.h"
@@ -33,7 +32,7 @@ constexpr unsigned kSampling = kClimbing | kSamplesSetting;
 
 // clang-format off
 constexpr MethodInfo kMethods[] = {
-    {Method::kAuto, "auto", kAutomatic, true, DesignAutomatically, AutomaticWork, BlockSize},
+    {Method::kAuto, "auto", kAutomatic, true, DesignAutomatically, AutomaticWork, AutomaticBlockSize},
     {Method::kNone, "none", 0, false, ClosedForm<Unprecoded>, NoWork, OneSubcarrier},
     {Method::kDiagonalize, "diagonalize", 0, false, ClosedForm<Diagonalize>, NoWork, OneStream},
     {Method::kWaterFilling, "water-filling", 0, false, ClosedForm<WaterFillModes>, NoWork, OneStream},

@@ -5,6 +5,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/design/atlas/atlas.h"
 #include "core/design/diversity.h"
 #include "core/information/block_sampler.h"
 #include "core/information/penalty.h"
@@ -36,34 +37,59 @@ SearchPlan PlanFor(const Alphabet& alphabet, const DesignOptions& options, bool 
       .seed = options.seed};
 }
 
+absl::StatusOr<SearchResult> SearchBriefly(const BlockProblem& problem,
+                                           const Repertoire& repertoire, const Matrix& start,
+                                           uint64_t seed, const Cancellation& cancellation) {
+  std::vector<Matrix> starts = repertoire.Leaders(problem, 1);
+  if (start.size() > 0) starts.push_back(start);
+  starts.push_back(ModulationDiversityMatrix(problem.alphabet));
+  starts.emplace_back(Matrix::Identity(problem.size(), problem.size()));
+  ASSIGN_OR_RETURN(SearchResult found,
+                   SearchBlock(problem, std::move(starts),
+                               PlanFor(problem.alphabet, {.seed = seed}, false), {cancellation}));
+  found.converged = true;  // It has done all that it set out to do.
+  return found;
+}
+
 }  // namespace
 
 absl::StatusOr<SearchResult> Refine(const BlockProblem& problem, const Repertoire& repertoire,
                                     const Matrix& start, const DesignOptions& options,
                                     const DesignContext& context) {
   const bool has_start = start.size() > 0;
-  const bool thorough = options.effort == Effort::kBest && !has_start;
-  std::vector<Matrix> starts = repertoire.Leaders(problem, thorough ? 4 : 1);
-  if (has_start) starts.push_back(start);
-  if (!repertoire.Covers(problem.size())) {
-    starts.push_back(ModulationDiversityMatrix(problem.alphabet));
-    starts.emplace_back(Matrix::Identity(problem.size(), problem.size()));
+  SearchResult brief;
+  std::vector<Matrix> starts;
+  if (!AtlasHas(problem.alphabet, problem.receiver)) {
+    ASSIGN_OR_RETURN(brief,
+                     SearchBriefly(problem, repertoire, start, options.seed, context.cancellation));
+    if (options.effort == Effort::kFast) return brief;
+    starts.push_back(brief.mixing);
   }
-  return SearchBlock(problem, std::move(starts), PlanFor(problem.alphabet, options, has_start),
-                     context);
+  if (context.ShouldStop()) {
+    brief.converged = false;
+    return brief;
+  }
+  for (Matrix& leader : repertoire.Leaders(problem, has_start ? 1 : 4))
+    starts.push_back(std::move(leader));
+  if (has_start) starts.push_back(start);
+  ASSIGN_OR_RETURN(SearchResult found,
+                   SearchBlock(problem, std::move(starts),
+                               PlanFor(problem.alphabet, options, has_start), context));
+  found.iterations += brief.iterations;
+  return found;
 }
 
-absl::Status AddSearchedShape(const BlockProblem& problem, const DesignOptions& options,
-                              const DesignContext& context, Repertoire& repertoire) {
+absl::Status AddSearchedShape(const BlockProblem& problem, uint64_t seed,
+                              const Cancellation& cancellation, Repertoire& repertoire) {
   if (problem.idle()) return absl::OkStatus();
-  const DesignOptions quick{.seed = options.seed};
-  ASSIGN_OR_RETURN(const SearchResult found, Refine(problem, repertoire, Matrix(), quick, context));
+  ASSIGN_OR_RETURN(const SearchResult found,
+                   SearchBriefly(problem, repertoire, Matrix(), seed, cancellation));
   Shape shape = Shape::Of(problem.gains.asDiagonal() * found.mixing);
   ASSIGN_OR_RETURN(shape.curve, MeasureCurve(shape.Channel(), problem.alphabet,
                                              {.receiver = problem.receiver,
                                               .tolerance_bits = kSearchedCurveError,
-                                              .seed = options.seed},
-                                             context.cancellation));
+                                              .seed = seed},
+                                             cancellation));
   auto set =
       std::make_shared<ShapeSet>(problem.size(), TotalBits(problem.alphabet), kSearchedCurveError);
   set->Put(0, std::move(shape));

@@ -11,15 +11,16 @@
 
 namespace precoder {
 
-// Searches from the repertoire's best shapes, and from `start` unless it is empty. If nothing beats
-// the repertoire's choice, level and start_level are equal. The problem must not be idle.
+// Searches from the repertoire's best shapes, and from `start` unless it is empty. The problem must
+// not be idle. If the atlas has it and nothing beats its choice, level and start_level are
+// equal. If not, the brief search is made whatever the clock says, since nothing less is any good.
 absl::StatusOr<SearchResult> Refine(const BlockProblem& problem, const Repertoire& repertoire,
                                     const Matrix& start, const DesignOptions& options,
                                     const DesignContext& context);
 
 // Finds one shape for the problem, measures its curve, and adds it to the repertoire.
-absl::Status AddSearchedShape(const BlockProblem& problem, const DesignOptions& options,
-                              const DesignContext& context, Repertoire& repertoire);
+absl::Status AddSearchedShape(const BlockProblem& problem, uint64_t seed,
+                              const Cancellation& cancellation, Repertoire& repertoire);
 
 // The likely cost of Refine in terms, or OUT_OF_RANGE.
 absl::StatusOr<double> RefineWork(const Alphabet& alphabet, const DesignOptions& options);

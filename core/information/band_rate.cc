@@ -89,18 +89,20 @@ absl::StatusOr<double> MeasureJob::EstimateWork(double max_work) const {
   const absl::StatusOr<double> unsplit = BlockWork(first, first.alphabet, 1);
   if (unsplit.ok() && algebra + groups * *unsplit <= max_work) return algebra + groups * *unsplit;
 
-  double work = algebra;
-  for (int group = 0; group < groups; ++group) {
+  // Admission must be prompt, so a wide band is judged by a sample of its groups.
+  constexpr double kSurveyWork = 5e7;
+  const int stride = static_cast<int>(std::clamp<double>(algebra / kSurveyWork, 1, groups));
+  double work = 0;
+  for (int group = 0; group < groups; group += stride) {
     const Link link = band_.link(group);
     const auto blocks = FindCoupledStreams(link.Precoded(Precoder(link, group)));
     for (const std::vector<int>& streams : blocks) {
       ASSIGN_OR_RETURN(const double block, BlockWork(link, Select(link.alphabet, streams),
                                                      static_cast<int>(blocks.size())));
-      work += block;
+      work += block * std::min(stride, groups - group);
     }
-    if (work > max_work) return algebra + (work - algebra) * groups / (group + 1);
   }
-  return work;
+  return algebra + work;
 }
 
 absl::StatusOr<Information> MeasureJob::MeasureGroup(const Link& link, const Matrix& precoder,

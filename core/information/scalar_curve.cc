@@ -89,8 +89,9 @@ ScalarCurve Build(const Constellation& constellation, bool bitwise) {
   if (const int levels = IntegratedLevels(constellation); levels > 0) {
     return Integrate(constellation, levels, bitwise);
   }
+  // Larger ones are measured less closely, so that none takes much over a second.
   const InformationOptions options{.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint,
-                                   .tolerance_bits = constellation.size() <= 64 ? 5e-4 : 2e-3};
+                                   .tolerance_bits = std::max(5e-4, 1e-5 * constellation.size())};
   // One stream is never refused, and nothing cancels a table that requests share.
   MeasuredCurve measured =
       *MeasureCurve(Matrix::Ones(1, 1), {constellation}, options, Cancellation::Never());

@@ -11,7 +11,8 @@ namespace {
 
 // The first pass tries amounts that double from this share of the mean.
 constexpr double kLeastShare = 1.0 / 64;
-// Later passes try two steps to either side, with steps of these shares of the amount or the mean.
+// Later passes try two steps to either side, with steps of these shares of the amount, or of a
+// typical one if that is more.
 constexpr double kSteps[] = {0.25, 0.08, 0.025, 0.008, 0.002};
 constexpr int kMostPassesPerStep = 3;
 constexpr int kTakersPerTask = 16;
@@ -87,8 +88,11 @@ absl::StatusOr<std::vector<double>> ShareBudget(int count, double budget,
     while (amounts.back() < budget) amounts.push_back(std::min(2 * amounts.back(), budget));
   };
   RETURN_IF_ERROR(Improve(shares, budget, doubling, utility, cancellation));
+  const auto served =
+      std::count_if(shares.begin(), shares.end(), [](double share) { return share > 0; });
+  const double typical = budget / static_cast<double>(std::max<int64_t>(served, 1));
   for (const double share_of_amount : kSteps) {
-    const auto step_at = [&](double share) { return share_of_amount * std::max(share, mean); };
+    const auto step_at = [&](double share) { return share_of_amount * std::max(share, typical); };
     const auto nearby = [&](double share, std::vector<double>& amounts) {
       for (int steps = -2; steps <= 2; ++steps) {
         const double amount = std::max(0.0, share + steps * step_at(share));

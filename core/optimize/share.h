@@ -13,7 +13,7 @@ namespace precoder {
 //
 // Utilities must not fall, and need no derivatives. They need not be concave either: the result is
 // that of one price on their concave envelopes, which is optimal but for one taker's bend. Amounts
-// are found to a few thousandths of themselves or of the mean. `utility` is called from several
+// are found to a few thousandths of a typical one. `utility` is called from several
 // threads.
 absl::StatusOr<std::vector<double>> ShareBudget(int count, double budget,
                                                 absl::FunctionRef<double(int, double)> utility,

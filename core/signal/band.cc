@@ -105,8 +105,7 @@ absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
         k, bad->row, bad->col, bad->name, k);
   }
   if (used.empty()) {
-    return BadInput("unused_subcarriers lists all %d subcarriers; at least one must be used",
-                    count);
+    return BadInput("unused_subcarriers lists every subcarrier; at least one must be used");
   }
   return used;
 }
@@ -121,6 +120,15 @@ absl::StatusOr<Alphabet> GroupAlphabet(const Alphabet& modulations, int streams,
         group_size == 1
             ? ""
             : absl::StrFormat(" of a subcarrier or the %d of a group", streams * group_size));
+  }
+  Alphabet distinct;
+  for (const Constellation& each : modulations) {
+    if (std::find(distinct.begin(), distinct.end(), each) == distinct.end())
+      distinct.push_back(each);
+    if (distinct.size() > kMaxConstellations) {
+      return TooLarge("modulations has more different constellations than the limit of %d",
+                      kMaxConstellations);
+    }
   }
   Alphabet alphabet;
   for (int stream = 0; stream < streams * group_size; ++stream) {

@@ -26,12 +26,14 @@ void RotateTwoColumns(const Matrix& a, Eigen::Ref<Matrix> vectors) {
   vectors << first, -std::conj(second), second, std::conj(first);
 }
 
+// Any rule that looks at one matrix alone must turn abruptly somewhere: this one does where the
+// vector is orthogonal to a fixed reference. So the reference is no vector that structure favours.
+// Making an entry real instead would flip every real channel whose entry changes sign.
 void FixPhase(Eigen::Ref<Eigen::VectorXcd> vector) {
-  for (const Complex entry : vector) {
-    if (std::norm(entry) < 1e-16) continue;
-    vector *= std::conj(entry) / std::sqrt(std::norm(entry));
-    return;
-  }
+  constexpr Complex kRatio(-0.32, 0.94);
+  Complex overlap = 0;
+  for (const Complex entry : vector.reverse()) overlap = overlap * kRatio + entry;
+  if (std::norm(overlap) > 1e-200) vector *= std::conj(overlap) / std::sqrt(std::norm(overlap));
 }
 
 // Any basis of the null space would do, and the solver's jumps with rounding error. This one, from

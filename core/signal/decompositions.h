@@ -15,8 +15,7 @@ namespace precoder {
 struct Modes {
   // One singular value for each column of H, descending. Those at rounding level are exactly 0.
   RealVector gains;
-  // Unitary. Each column's first significant entry is real and positive, so that similar channels
-  // have similar vectors.
+  // Unitary. Each column's phase is fixed by a rule that moves smoothly with the column.
   Matrix vectors;
 };
 

@@ -5,8 +5,11 @@
 
 namespace precoder {
 
-// Antennas on either side of a group: the group size times those of one subcarrier.
-inline constexpr int kMaxAntennas = 1024;
+// Antennas on either side of a group: the group size times those of one subcarrier. A decomposition
+// cannot be cancelled, and at this size takes about a second.
+inline constexpr int kMaxAntennas = 512;
+// Different constellations in one link, each of which may need a curve measured.
+inline constexpr int kMaxConstellations = 16;
 inline constexpr int kMaxSubcarriers = 1 << 20;
 // Complex numbers in one array, given or returned: 128 MiB.
 inline constexpr int64_t kMaxArrayEntries = 1 << 23;

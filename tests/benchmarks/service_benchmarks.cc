@@ -94,8 +94,9 @@ class Echo final : public v1::PrecoderService::CallbackService {
   grpc::ServerUnaryReactor* DesignPrecoder(grpc::CallbackServerContext* context, const Request*,
                                            Response* response) override {
     *response = response_;
-    context->DefaultReactor()->Finish(grpc::Status::OK);
-    return context->DefaultReactor();
+    grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
+    reactor->Finish(grpc::Status::OK);
+    return reactor;
   }
 
  private:

@@ -166,6 +166,9 @@ TEST_F(Service, BadInputIsNamed) {
   EXPECT_THAT(
       Measure(identity + "precoders { shape: [2, 1] values: [2, 0, 0, 0] } link { power: 1 }"),
       IsBadInput("spend a power of 4"));
+  EXPECT_THAT(Measure("link { channel { shape: [1, 1] values: [1, 0] } noise { snr_db: 0 } } "
+                      "metric: METRIC_GAUSSIAN precoders { shape: [1, 1] values: [2, 0] }"),
+              IsBadInput("but power is 1"));
 
   v1::DesignPrecoderRequest newer = With(v1::DesignPrecoderRequest(), identity);
   v1::Link::GetReflection()->MutableUnknownFields(newer.mutable_link())->AddVarint(99, 1);

@@ -18,7 +18,7 @@ namespace {
 ScannedShape Scan(const ShapeScan& scan) {
   const Tag<float> floats;
   const Tag<int32_t> integers;
-  const int shapes = static_cast<int>(scan.energies.size()) / scan.modes;
+  const int shapes = scan.shapes;
   Vec<float> best = Splat(std::numeric_limits<float>::lowest());
   Vec<float> best_index = Zeros<float>();
   for (int first = 0; first < shapes; first += kLanes<float>) {
@@ -39,16 +39,20 @@ ScannedShape Scan(const ShapeScan& scan) {
         integers, hn::Min(hn::Max(position, Zeros<float>()), Splat<float>(ShapeScan::kKnots - 2)));
     const Vec<int32_t> index = hn::Iota(integers, first);
     const Vec<int32_t> at = index * Splat(ShapeScan::kKnots) + knot;
-    const Vec<float> below = hn::GatherIndex(floats, scan.levels.data(), at);
-    const Vec<float> above = hn::GatherIndex(floats, scan.levels.data() + 1, at);
-    const Vec<float> level =
-        hn::MulAdd(position - hn::ConvertTo(floats, knot), above - below, below);
-    best_index = hn::IfThenElse(level > best, hn::ConvertTo(floats, index), best_index);
-    best = hn::Max(best, level);
+    const Vec<uint32_t> word = hn::GatherIndex(Tag<uint32_t>(), scan.knots.data(), at);
+    const Vec<uint32_t> below = hn::ShiftRight<ShapeScan::kRiseBits>(word);
+    const Vec<uint32_t> rise = hn::And(word, Splat((1U << ShapeScan::kRiseBits) - 1));
+    const Vec<float> level = hn::MulAdd(position - hn::ConvertTo(floats, knot),
+                                        hn::ConvertTo(floats, hn::BitCast(integers, rise)),
+                                        hn::ConvertTo(floats, hn::BitCast(integers, below)));
+    const auto wins = hn::And(level > best, hn::FirstN(floats, shapes - first));
+    best_index = hn::IfThenElse(wins, hn::ConvertTo(floats, index), best_index);
+    best = hn::IfThenElse(wins, level, best);
   }
   const Vec<float> top = hn::MaxOfLanes(floats, best);
   const Vec<float> indices = hn::IfThenElse(best == top, best_index, Splat<float>(shapes));
-  return {static_cast<int>(hn::GetLane(hn::MinOfLanes(floats, indices))), hn::GetLane(top)};
+  return {static_cast<int>(hn::GetLane(hn::MinOfLanes(floats, indices))),
+          ShapeScan::kLowestLevel + ShapeScan::kLevelStep * hn::GetLane(top)};
 }
 
 }  // namespace

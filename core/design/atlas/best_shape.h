@@ -1,6 +1,7 @@
 #ifndef PRECODER_CORE_DESIGN_ATLAS_BEST_SHAPE_H_
 #define PRECODER_CORE_DESIGN_ATLAS_BEST_SHAPE_H_
 
+#include <cstdint>
 #include <span>
 
 namespace precoder {
@@ -12,11 +13,18 @@ struct ShapeScan {
   // Levels are tabulated every 0.5 dB over a RateCurve's span, close enough for straight lines.
   static constexpr int kKnots = 201;
 
+  // A knot is one word, because gathers are what the scan spends its time on: the level in steps
+  // above the lowest, and in the low bits its rise to the next knot.
+  static constexpr float kLowestLevel = -13;
+  static constexpr float kLevelStep = 0x1p-14f;
+  static constexpr int kRiseBits = 13;
+
+  int shapes = 0;
   int modes = 0;
   // Squared amplitudes: [run][mode][shape in the run].
   std::span<const float> energies;
   // [shape][knot].
-  std::span<const float> levels;
+  std::span<const uint32_t> knots;
   // [limit][mode]. A shape's load is the largest of its energies' dot products with these.
   std::span<const float> prices;
   // A shape lands at the knot position origin - per_neper ln(load).

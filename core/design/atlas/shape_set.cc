@@ -21,6 +21,25 @@ double RelativePrice(const RealVector& gains, int mode) {
   return ratio < 1e15 ? ratio * ratio : kDeadPrice;
 }
 
+void Tabulate(const RateCurve& curve, std::span<uint32_t> knots) {
+  constexpr int kMostRise = (1 << ShapeScan::kRiseBits) - 1;
+  constexpr int kMostSteps = (1 << (32 - ShapeScan::kRiseBits)) - 1;
+  const double first = std::log(RateCurve::KnotGain(0, kKnots));
+  const double spacing = std::log(RateCurve::KnotGain(1, kKnots)) - first;
+  const auto steps_at = [&](int knot) {
+    const double level = curve.AtLog(first + knot * spacing).level;
+    return static_cast<int>(std::clamp<double>(
+        (level - ShapeScan::kLowestLevel) / ShapeScan::kLevelStep + 0.5, 0, kMostSteps));
+  };
+  // The scan extends the end segments, and below the first knot every rate is linear in the SNR.
+  int steps = std::max<int>(0, steps_at(1) - std::ceil(spacing / ShapeScan::kLevelStep));
+  for (int knot = 0; knot < kKnots; ++knot) {
+    const int rise = std::clamp(steps_at(knot + 1) - steps, 0, kMostRise);
+    knots[knot] = static_cast<uint32_t>(steps) << ShapeScan::kRiseBits | rise;
+    steps += rise;
+  }
+}
+
 }  // namespace
 
 void ShapeSet::Put(int index, Shape shape) {
@@ -30,21 +49,14 @@ void ShapeSet::Put(int index, Shape shape) {
 
 void ShapeSet::Put(int index, Shape shape, RateCurve curve) {
   if (index == size() && index % kRun == 0) {
-    // Places not yet taken hold a shape that cannot win.
     energies_.resize((index + kRun) * streams_, 1);
-    levels_.resize((index + kRun) * kKnots, -1e30f);
+    knots_.resize((index + kRun) * kKnots);
   }
   for (int mode = 0; mode < streams_; ++mode) {
     energies_[(index / kRun * streams_ + mode) * kRun + index % kRun] =
         static_cast<float>(shape.amplitudes[mode] * shape.amplitudes[mode]);
   }
-  const double first = std::log(RateCurve::KnotGain(0, kKnots));
-  const double spacing = std::log(RateCurve::KnotGain(1, kKnots)) - first;
-  for (int knot = 0; knot < kKnots; ++knot) {
-    levels_[index * kKnots + knot] = static_cast<float>(curve.AtLog(first + knot * spacing).level);
-  }
-  // The scan extends the end segments. Below the first knot every rate is linear in the SNR.
-  levels_[index * kKnots] = levels_[index * kKnots + 1] - static_cast<float>(spacing);
+  Tabulate(curve, std::span(knots_).subspan(index * kKnots, kKnots));
   if (index == size()) {
     shapes_.push_back(std::move(shape));
     curves_.push_back(std::move(curve));
@@ -87,9 +99,10 @@ ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power) const {
       RateCurve::KnotPosition(1, kKnots) - RateCurve::KnotPosition(0, kKnots);
   const double log_gain = 2 * std::log(problem.gains[0]) + std::log(power / unit);
   const ScannedShape best =
-      FindBestShape({.modes = streams_,
+      FindBestShape({.shapes = size(),
+                     .modes = streams_,
                      .energies = energies_,
-                     .levels = levels_,
+                     .knots = knots_,
                      .prices = prices,
                      .origin = static_cast<float>(RateCurve::KnotPosition(log_gain, kKnots)),
                      .per_neper = static_cast<float>(per_neper)});

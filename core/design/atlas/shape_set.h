@@ -47,7 +47,7 @@ class ShapeSet {
   std::vector<RateCurve> curves_;
   // For the kernel: see best_shape.h.
   std::vector<float> energies_;
-  std::vector<float> levels_;
+  std::vector<uint32_t> knots_;
 };
 
 }  // namespace precoder

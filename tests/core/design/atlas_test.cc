@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "core/design/atlas/atlas_files.h"
+#include "core/design/atlas/builder/canonical.h"
 #include "core/design/atlas/builder/channels.h"
 #include "core/design/atlas/builder/recipes.h"
 #include "core/information/mutual_information.h"
@@ -78,9 +79,19 @@ TEST_P(AtlasScan, PicksWhatTryingEveryShapeWould) {
   }
 }
 
+TEST(AtlasBuilder, EquivalentShapesBecomeOne) {
+  const Shape shape = Shape::Of(5 * Random(4).Gaussian(3, 3));
+  Shape other = shape;
+  other.rotation = shape.rotation(Eigen::all, std::vector{2, 0, 1}).conjugate();
+  other.rotation.col(1) *= Complex(0, 1);
+  other.rotation.row(2) *= std::polar(1.0, 0.7);
+  EXPECT_TRUE(Canonical(other, Qpsk(), Receiver::kJoint)
+                  .rotation.isApprox(Canonical(shape, Qpsk(), Receiver::kJoint).rotation));
+}
+
 Family Grow(Family family, int trials) {
   Grower grower(std::move(family), Qpsk(), Receiver::kJoint, {},
-                {.search = {.random_starts = 2, .samples = 2048}});
+                {.plain_trials = 20, .search = {.random_starts = 2, .samples = 2048}});
   while (grower.family().trials < trials) EXPECT_TRUE(grower.RunTrial().ok());
   return grower.family();
 }

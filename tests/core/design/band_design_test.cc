@@ -126,6 +126,22 @@ TEST(BandDesign, NoSubcarrierPassesItsCap) {
   }
 }
 
+TEST(BandDesign, LooseningACapNeverCostsMuch) {
+  BandSpec spec = Multipath(2, 2);
+  for (const Receiver receiver : {Receiver::kJoint, Receiver::kBicm, Receiver::kMmse}) {
+    for (const int capped : {0, 1}) {
+      double best = 0;
+      for (const double cap : {0.0, 1e-30, 1e-4, 0.01, 0.1, 0.3, 1.0, 2.0, 4.0}) {
+        spec.power_caps = {4, 4};
+        spec.power_caps[capped] = cap;
+        const double bits = DesignBand(spec, {.receiver = receiver}).rate->bits;
+        EXPECT_GE(bits, best - 0.01) << cap;
+        best = std::max(best, bits);
+      }
+    }
+  }
+}
+
 TEST(BandDesign, CapsAtTheEvenShareUndoTheSharing) {
   BandSpec spec = Multipath(16, 1);
   const double even = DesignBand(spec).rate->bits;

@@ -82,7 +82,7 @@ TEST(Band, NamesWhatIsWrong) {
   EXPECT_THAT(Band::Create({.channel = h, .power_caps = {NAN}}),
               IsBadInput("power_caps[0] is nan"));
   EXPECT_THAT(Band::Create({.channel = h, .group_size = 0}), IsBadInput("group_size is 0"));
-  EXPECT_THAT(Band::Create({.channel = h, .group_size = 513}), IsTooLarge("1024 antennas"));
+  EXPECT_THAT(Band::Create({.channel = h, .group_size = 257}), IsTooLarge("512 antennas"));
   EXPECT_THAT(Band::Create({.channel = h, .unused_subcarriers = {3, 40}}),
               IsBadInput("unused_subcarriers[1] is 40"));
   EXPECT_THAT(Band::Create({.channel = RandomStack(1, 2, 2, 1), .unused_subcarriers = {0}}),
@@ -146,7 +146,7 @@ TEST(DrawChannel, DependsOnItsSeedAndRefusesWhatDoesNotApply) {
   EXPECT_THAT(DrawChannel({.profile = "tdl-z"}), IsBadInput("unknown"));
   EXPECT_THAT(DrawChannel({.profile = "epa", .delay_spread_ns = 30}), IsBadInput("only the TDL"));
   EXPECT_THAT(DrawChannel({.rx_correlation = 1.5}), IsBadInput("from -1 to 1"));
-  EXPECT_THAT(DrawChannel({.rx = 1024, .tx = 1024, .subcarriers = 1024}), IsTooLarge("entries"));
+  EXPECT_THAT(DrawChannel({.rx = 512, .tx = 512, .subcarriers = 1024}), IsTooLarge("entries"));
 }
 
 }  // namespace

@@ -48,6 +48,16 @@ TEST(FindModes, VectorsIgnoreTheReceiversBasisAndFollowSmallChanges) {
   }
 }
 
+TEST(FindModes, VectorsDoNotFlipWhenAnEntryChangesSign) {
+  const auto vectors = [](double angle) {
+    return FindModes(Matrix{{2 * std::cos(angle), 2 * std::sin(angle)},
+                            {-std::sin(angle), std::cos(angle)}})
+        .vectors;
+  };
+  for (int step = 0; step < 700; ++step)
+    ASSERT_LT((vectors(0.01 * (step + 1)) - vectors(0.01 * step)).norm(), 0.03);
+}
+
 TEST(Triangularize, KeepsTheGramMatrixAtAnyRank) {
   Random random(4);
   for (const int rows : {1, 3, 7}) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/design/atlas/atlas.h"
+#include "core/design/atlas/builder/canonical.h"
 #include "core/design/atlas/builder/grower.h"
 #include "core/design/atlas/builder/recipes.h"
 #include "core/runtime/errors.h"
@@ -58,7 +59,7 @@ absl::StatusOr<Repertoire> LoadSmaller(const Recipe& recipe, const fs::path& fol
 }
 
 // Settles the knots that look-ups will land on, and leaves out the shapes that none chose.
-absl::StatusOr<Family> Finish(Grower& grower, const fs::path& growing) {
+absl::StatusOr<Family> Finish(const Recipe& recipe, Grower& grower, const fs::path& growing) {
   constexpr int kChannelsPerSave = 200;
   const int channels = 20 * static_cast<int>(grower.family().trials);
   for (int begin = 0; begin < channels; begin += kChannelsPerSave) {
@@ -72,6 +73,8 @@ absl::StatusOr<Family> Finish(Grower& grower, const fs::path& growing) {
   for (size_t index = 1; index < chosen.size(); ++index) {
     if (chosen[index]) finished.shapes.push_back(grower.family().shapes[index]);
   }
+  for (Shape& shape : finished.shapes)
+    shape = Canonical(shape, recipe.constellation, recipe.receiver);
   return finished;
 }
 
@@ -104,7 +107,7 @@ absl::Status Build(const Recipe& recipe, const Flags& flags) {
     std::fflush(stdout);
     losses.clear();
   }
-  ASSIGN_OR_RETURN(const Family finished, Finish(grower, growing));
+  ASSIGN_OR_RETURN(const Family finished, Finish(recipe, grower, growing));
   absl::PrintF("%s: finished with %d shapes\n", recipe.name(), finished.shapes.size());
   return Save(finished, flags.folder / (recipe.name() + ".atlas"));
 }
