@@ -68,7 +68,7 @@ absl::StatusOr<Header> ParseHeader(std::string text) {
   const std::string type = ValueOf(text, "descr");
   const std::string order = ValueOf(text, "fortran_order");
   const std::string shape = ValueOf(text, "shape");
-  const absl::Status damaged = BadInput("its header is damaged");
+  absl::Status damaged = BadInput("its header is damaged");
   Header header{.fortran_order = order.starts_with("True")};
   if (type.size() < 3 || !(header.fortran_order || order.starts_with("False")) ||
       !shape.starts_with('(') || shape.find(')') == std::string::npos) {

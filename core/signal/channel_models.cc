@@ -24,7 +24,6 @@ struct DelayProfile {
 };
 
 const DelayProfile* FindProfile(const std::string& name) {
-  // NOLINTBEGIN(modernize-use-std-numbers): measured delays that happen to lie near constants.
   static const auto* const profiles = new std::vector<DelayProfile>{
       {"epa", false, {0, 30, 70, 90, 110, 190, 410}, {0, -1, -2, -3, -8, -17.2, -20.8}},
       {"eva",
@@ -57,7 +56,6 @@ const DelayProfile* FindProfile(const std::string& name) {
        {-4.4, -1.2, -3.5, -5.2,  -2.5,  0,     -2.2,  -3.9,  -7.4, -7.1,  -10.7, -11.1,
         -5.1, -6.8, -8.7, -13.2, -13.9, -13.9, -15.8, -17.1, -16,  -15.7, -21.6, -22.8}},
   };
-  // NOLINTEND(modernize-use-std-numbers)
   for (const DelayProfile& profile : *profiles) {
     if (name == profile.name) return &profile;
   }

@@ -114,7 +114,8 @@ TEST(Daemon, ADeadlineStopsTheComputation) {
   ASSERT_TRUE(client.DesignPrecoder(BandRequest(2, "qpsk", v1::METHOD_NONE)).ok());
   EXPECT_TRUE(absl::IsDeadlineExceeded(
       client.DesignPrecoder(LongJob(), {.timeout = std::chrono::milliseconds(500)}).status()));
-  EXPECT_TRUE(Eventually([&] { return Metric(daemon, Requests("DEADLINE_EXCEEDED")) == 1; }));
+  // On a busy machine the client's cancel can arrive well before the server's deadline.
+  EXPECT_TRUE(Eventually([&] { return Metric(daemon, Requests("DEADLINE_EXCEEDED")) + Metric(daemon, Requests("CANCELLED")) == 1; }));
 }
 
 TEST(Daemon, RefusesWhileBusyAndACancelFreesThePool) {

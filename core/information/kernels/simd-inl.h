@@ -93,7 +93,7 @@ inline constexpr T kLeastExponent = std::is_same_v<T, float> ? -56 : -400;
 HWY_INLINE Vec<float> Exp2NearZero(Vec<float> x) {
   Vec<float> power = hn::MulAdd(Splat(0.00958285306f), x, Splat(0.0559064247f));
   power = hn::MulAdd(power, x, Splat(0.240240986f));
-  power = hn::MulAdd(power, x, Splat(0.693124193f));  // NOLINT(modernize-use-std-numbers)
+  power = hn::MulAdd(power, x, Splat(0.693124193f));
   return hn::MulAdd(power, x, Splat(1.0f));
 }
 
