@@ -115,7 +115,10 @@ TEST(Daemon, ADeadlineStopsTheComputation) {
   EXPECT_TRUE(absl::IsDeadlineExceeded(
       client.DesignPrecoder(LongJob(), {.timeout = std::chrono::milliseconds(500)}).status()));
   // On a busy machine the client's cancel can arrive well before the server's deadline.
-  EXPECT_TRUE(Eventually([&] { return Metric(daemon, Requests("DEADLINE_EXCEEDED")) + Metric(daemon, Requests("CANCELLED")) == 1; }));
+  EXPECT_TRUE(Eventually([&] {
+    return Metric(daemon, Requests("DEADLINE_EXCEEDED")) + Metric(daemon, Requests("CANCELLED")) ==
+           1;
+  }));
 }
 
 TEST(Daemon, RefusesWhileBusyAndACancelFreesThePool) {
