@@ -23,7 +23,7 @@ namespace {
 
 constexpr double kMaxCandidates = 1 << 21;
 
-// Each candidate's shares of the power, one column for each.
+// Each candidate's shares of the power, one row for each.
 using Shares = Eigen::MatrixXd;
 
 Shares ListCandidates(int modes, int levels) {
@@ -37,7 +37,8 @@ Shares ListCandidates(int modes, int levels) {
         std::inner_product(amplitudes.begin(), amplitudes.end(), amplitudes.begin(), 0.0);
     for (const int amplitude : amplitudes) shares.push_back(amplitude * amplitude / energy);
   }
-  return Shares::Map(shares.data(), modes, static_cast<Eigen::Index>(shares.size()) / modes);
+  return Shares::Map(shares.data(), modes, static_cast<Eigen::Index>(shares.size()) / modes)
+      .transpose();
 }
 
 // What one evaluation proves about the logarithm of the penalty.
@@ -73,7 +74,7 @@ class GridSearch {
   int evaluations() const { return evaluations_; }
 
   Matrix Mixing(int candidate) const {
-    return shares_.col(candidate).cwiseSqrt().asDiagonal() * diversity_;
+    return shares_.row(candidate).cwiseSqrt().asDiagonal() * diversity_;
   }
 
   // The candidates that this precision cannot tell from the best of `candidates`, best first.
@@ -102,7 +103,7 @@ class GridSearch {
   void Examine(PenaltyEvaluator& evaluator, Precision precision, int candidate) {
     ++evaluations_;
     const int modes = static_cast<int>(gains_.size());
-    const auto share = shares_.col(candidate);
+    const auto share = shares_.row(candidate).transpose();
     channel_ = gains_.cwiseProduct(share.cwiseSqrt()).asDiagonal() * diversity_;
     const Penalty& penalty = evaluator.Differentiate(channel_);
 
@@ -143,25 +144,31 @@ class GridSearch {
   size_t StrikeOut(double ceiling, std::vector<int>& candidates, std::vector<double>& floors) {
     const int modes = static_cast<int>(gains_.size());
     const double hopeless = evidence_.Reaching(ceiling);
-    const double* slopes = evidence_.slopes.data();
-    heights_.resize(candidates.size());
-    // About half go each time, so a branch here would be mispredicted at every other candidate.
+    const size_t count = candidates.size();
+    heights_.assign(count, evidence_.intercept);
+    // Separate, simple passes: no iteration waits for another, and none takes a chancy branch.
+    for (int i = 0; i < modes; ++i) {
+      const double slope = evidence_.slopes[i];
+      const double* shares = &shares_(0, i);
+      for (size_t place = 0; place < count; ++place)
+        heights_[place] += slope * shares[candidates[place]];
+    }
+    survivors_.resize(count);
     size_t kept = 0;
-    for (size_t place = 0; place < candidates.size(); ++place) {
-      const double* share = &shares_(0, candidates[place]);
-      double z = evidence_.intercept;
-      for (int i = 0; i < modes; ++i) z += slopes[i] * share[i];
-      const double floor = floors[place];
-      candidates[kept] = candidates[place];
-      floors[kept] = floor;
-      heights_[kept] = z;
-      kept += static_cast<int>(z <= hopeless) & static_cast<int>(floor <= ceiling);
+    for (size_t place = 0; place < count; ++place) {
+      survivors_[kept] = static_cast<int>(place);
+      kept += static_cast<int>(heights_[place] <= hopeless) &
+              static_cast<int>(floors[place] <= ceiling);
+    }
+    for (size_t place = 0; place < kept; ++place) {
+      const int from = survivors_[place];
+      candidates[place] = candidates[from];
+      floors[place] = std::max(floors[from], evidence_.Floor(heights_[from]));
     }
     candidates.resize(kept);
-    for (size_t place = 0; place < kept; ++place) {
-      floors[place] = std::max(floors[place], evidence_.Floor(heights_[place]));
-    }
-    return std::min_element(floors.data(), floors.data() + kept) - floors.data();
+    if (kept == 0) return 0;
+    const double lowest = RealVector::Map(floors.data(), kept).minCoeff();
+    return std::find(floors.data(), floors.data() + kept, lowest) - floors.data();
   }
 
   const RealVector& gains_;
@@ -170,6 +177,7 @@ class GridSearch {
   const Matrix diversity_;
   Matrix channel_;
   std::vector<double> heights_;
+  std::vector<int> survivors_;
   Evidence evidence_{};
   int evaluations_ = 0;
 };
@@ -189,13 +197,13 @@ absl::StatusOr<GridMixing> SearchGrid(const RealVector& gains, const Alphabet& a
   static auto* const grids = new Memo<std::array<int, 3>, Shares>(4);
   const std::shared_ptr<const Shares> shares = grids->Get({modes, live, levels}, [&] {
     const Shares alive = ListCandidates(live, levels);
-    Shares all = Shares::Zero(modes, alive.cols());
-    all.topRows(live) = alive;
+    Shares all = Shares::Zero(alive.rows(), modes);
+    all.leftCols(live) = alive;
     return all;
   });
 
   GridSearch search(gains, alphabet, *shares);
-  std::vector<int> candidates(shares->cols());
+  std::vector<int> candidates(shares->rows());
   std::iota(candidates.begin(), candidates.end(), 0);
   // Outside this range single precision would rule out too little to be worth a pass.
   if (gains[0] > 0.1 && gains[0] < 100) {

@@ -58,13 +58,20 @@ WindowAxis ListDifferences(std::span<const Complex> points) {
   }
   axis.differences = static_cast<int>(seen.size());
 
-  axis.holder_starts.resize(axis.differences + 1);
-  for (const int difference : axis.members) ++axis.holder_starts[difference];
-  std::partial_sum(axis.holder_starts.begin(), axis.holder_starts.end(),
-                   axis.holder_starts.begin());
-  axis.holders.resize(axis.members.size());
+  std::vector<WindowAxis::Held> holders(axis.differences, {-1, -1, -1});
   for (int pair = 0; pair < axis.members.size(); ++pair) {
-    axis.holders[--axis.holder_starts[axis.members[pair]]] = pair / axis.points;
+    const WindowAxis::Held one = {axis.members[pair], pair / axis.points, -1};
+    WindowAxis::Held& held = holders[one.difference];
+    if (held.by < 0) {
+      held = one;
+    } else if (held.and_by < 0) {
+      held.and_by = one.by;
+    } else {
+      axis.held_again.push_back(one);
+    }
+  }
+  for (const WindowAxis::Held& held : holders) {
+    (held.and_by < 0 ? axis.held_once : axis.held_twice).push_back(held);
   }
   return axis;
 }

@@ -31,9 +31,16 @@ struct WindowAxis {
   // members[m * points + k] is the index of x_m - x_k. Empty for evenly spaced points, where it is
   // m - k + points - 1 along each direction.
   std::vector<int> members;
-  // The other way round: the points whose windows hold each difference, and where its list starts.
-  std::vector<int> holders;
-  std::vector<int> holder_starts;
+  // The other way round: the points whose windows hold each difference. With the usual symmetries
+  // that is two of them, so the lists take no loop of their own. Any more are `held_again`.
+  struct Held {
+    int difference;
+    int by;
+    int and_by;
+  };
+  std::vector<Held> held_once;
+  std::vector<Held> held_twice;
+  std::vector<Held> held_again;
 };
 
 // Where an alphabet's table is cut, and what that costs.

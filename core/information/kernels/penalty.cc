@@ -164,9 +164,13 @@ class Evaluator final : public PenaltyEvaluator {
     for (const DifferenceTable::Source source : table_.sources) {
       T* column = strips + source.column / kStripWidth * strip_size + source.column % kStripWidth;
       const int* points = all_points + source.turns * orbits;
-      HWY_UNROLL(16)
-      for (int lane = 0; lane < kWidth; ++lane) {
-        if (lane < lanes) move(transposed[lane], column[points[lane] * kStripWidth]);
+      if (lanes == kWidth) {
+        HWY_UNROLL(16)
+        for (int lane = 0; lane < kWidth; ++lane)
+          move(transposed[lane], column[points[lane] * kStripWidth]);
+      } else {
+        for (int lane = 0; lane < lanes; ++lane)
+          move(transposed[lane], column[points[lane] * kStripWidth]);
       }
       transposed += kWidth;
     }

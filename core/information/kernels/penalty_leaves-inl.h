@@ -54,11 +54,17 @@ class ListedLeaf {
   }
 
   HWY_INLINE void Sum(const Vec<T>* terms, Vec<T>* sums) const {
+    if (axes_.size() == 1) return AlongAxis<Direction::kSum>(axes_[0], 1, 1, terms, sums);
     SumWindows(axes_, 1, terms, buffers_, sums);
   }
 
   HWY_INLINE LeafMoments<T> Moments(const Vec<T>* terms, const Vec<T>* weights) const {
-    const Vec<T>* spread = SpreadWindows(axes_, 1, weights, buffers_);
+    const Vec<T>* spread = buffers_.first;
+    if (axes_.size() == 1) {
+      AlongAxis<Direction::kSpread>(axes_[0], 1, 1, weights, buffers_.first);
+    } else {
+      spread = SpreadWindows(axes_, 1, weights, buffers_);
+    }
     LeafMoments<T> moments{Zeros<T>(), ComplexVec<T>::Zero(), Zeros<T>()};
     for (int d = 0; d < count_; ++d) {
       const Vec<T> mass = spread[d] * terms[d];

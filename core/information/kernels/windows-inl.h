@@ -77,8 +77,8 @@ void AlongSquare(int outer, int inner, const V* from, V* to) {
 
 // A non-zero kPoints unrolls the windows.
 template <int kPoints, class V>
-void SumListedAxis(const WindowAxis& axis, int outer, int inner, const V* HWY_RESTRICT from,
-                   V* HWY_RESTRICT to) {
+HWY_INLINE void SumListedAxis(const WindowAxis& axis, int outer, int inner,
+                              const V* HWY_RESTRICT from, V* HWY_RESTRICT to) {
   const int points = kPoints > 0 ? kPoints : axis.points;
   for (int o = 0; o < outer; ++o, from += axis.differences * inner) {
     for (int m = 0; m < points; ++m) {
@@ -99,18 +99,15 @@ void SumListedAxis(const WindowAxis& axis, int outer, int inner, const V* HWY_RE
 }
 
 template <class V>
-void SpreadListedAxis(const WindowAxis& axis, int outer, int inner, const V* HWY_RESTRICT from,
-                      V* HWY_RESTRICT to) {
-  const int* HWY_RESTRICT holders = axis.holders.data();
-  const int* HWY_RESTRICT starts = axis.holder_starts.data();
-  const int differences = axis.differences;
-  for (int o = 0; o < outer; ++o, from += axis.points * inner, to += differences * inner) {
+HWY_INLINE void SpreadListedAxis(const WindowAxis& axis, int outer, int inner,
+                                 const V* HWY_RESTRICT from, V* HWY_RESTRICT to) {
+  for (int o = 0; o < outer; ++o, from += axis.points * inner, to += axis.differences * inner) {
     for (int i = 0; i < inner; ++i) {
-      for (int d = 0; d < differences; ++d) {
-        V weight = from[holders[starts[d]] * inner + i];
-        for (int h = starts[d] + 1; h < starts[d + 1]; ++h) weight += from[holders[h] * inner + i];
-        to[d * inner + i] = weight;
+      for (const auto [d, by, unused] : axis.held_once) to[d * inner + i] = from[by * inner + i];
+      for (const auto [d, by, and_by] : axis.held_twice) {
+        to[d * inner + i] = from[by * inner + i] + from[and_by * inner + i];
       }
+      for (const auto [d, by, unused] : axis.held_again) to[d * inner + i] += from[by * inner + i];
     }
   }
 }
