@@ -57,6 +57,7 @@ absl::Status CheckSettingsApply(const Request& request, const DesignOptions& opt
       {kReceiverSetting, request.receiver() != 0, "receiver", "the method auto, or evaluate"},
       {kToleranceSetting, request.has_tolerance_bits(), "tolerance_bits", "evaluate"},
       {kSeedSetting, request.has_seed(), "seed", "a method that draws at random, or evaluate"},
+      {kAlignPhasesSetting, request.align_phases(), "align_phases", "a method that precodes"},
       {kGridLevelsSetting, search.has_grid_levels(), "search.grid_levels", "the method grid"},
       {kRestartsSetting, search.has_restarts(), "search.restarts", kClimbing},
       {kMaxIterationsSetting, search.has_max_iterations(), "search.max_iterations", kClimbing},
@@ -83,7 +84,8 @@ absl::StatusOr<DesignOptions> ReadOptions(const Request& request) {
       .restarts = IfSet(search.has_restarts(), search.restarts()),
       .samples = IfSet(search.has_samples(), search.samples()),
       .evaluate = request.evaluate(),
-      .seed = request.seed()};
+      .seed = request.seed(),
+      .align_phases = request.align_phases()};
   if (search.has_grid_levels()) options.grid_levels = search.grid_levels();
   if (search.has_max_iterations()) options.max_iterations = search.max_iterations();
   if (request.has_tolerance_bits()) options.tolerance_bits = request.tolerance_bits();
@@ -99,10 +101,12 @@ absl::StatusOr<DesignOptions> ReadOptions(const Request& request) {
 CacheKey KeyOf(Caching granularity, const DesignOptions& options) {
   // Naming every member makes a new one a compile error here rather than a stale answer.
   const auto& [method, effort, power_scope, block_size, time_budget, grid_levels, restarts,
-               max_iterations, samples, receiver, evaluate, tolerance_bits, seed] = options;
+               max_iterations, samples, receiver, evaluate, tolerance_bits, seed, align_phases] =
+      options;
   CacheKey key;
   key.AddAll('D', granularity, method, effort, power_scope, block_size, time_budget, grid_levels,
-             restarts, max_iterations, samples, receiver, evaluate, tolerance_bits, seed);
+             restarts, max_iterations, samples, receiver, evaluate, tolerance_bits, seed,
+             align_phases);
   return key;
 }
 

@@ -49,6 +49,7 @@ absl::StatusOr<Request> ReadRequest(const DesignFlags& flags) {
   request.set_power_scope(scope);
   request.mutable_power_caps()->Add(caps.begin(), caps.end());
   if (flags.block_size) request.set_block_size(*flags.block_size);
+  request.set_align_phases(flags.align_phases);
   request.set_evaluate(flags.evaluate || flags.compare);
   if (flags.link.tolerance) request.set_tolerance_bits(*flags.link.tolerance);
   if (flags.link.seed) request.set_seed(*flags.link.seed);

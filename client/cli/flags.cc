@@ -94,6 +94,8 @@ CLI::App* AddDesign(CLI::App& app, DesignFlags& flags) {
   design.Add("--power-scope", "NAME", flags.power_scope, "group (default) or band");
   design.Add("--power-cap", "LIST", flags.power_cap,
              "The most for any subcarrier; or one for each, as a list or a .npy file");
+  design.AddSwitch("--align-phases", flags.align_phases,
+                   "Turn each mode's phase to follow the subcarrier before");
   const Section search(command, "Search");
   search.AddCount("--grid-levels", flags.grid_levels,
                   "Steps of each amplitude on the grid (default: 4)");

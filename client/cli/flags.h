@@ -45,6 +45,7 @@ struct DesignFlags {
   std::optional<uint32_t> samples;
   std::optional<double> time_budget;
   std::string start;
+  bool align_phases = false;
   bool evaluate = false;
   bool compare = false;
   std::string out;

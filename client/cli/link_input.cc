@@ -162,7 +162,8 @@ absl::Status InFlagTerms(const absl::Status& status, const LinkFlags& flags) {
   if (absl::IsDeadlineExceeded(status))
     return absl::DeadlineExceededError("no answer within --timeout");
   return {status.code(), absl::StrReplaceAll(status.message(),
-                                             {{"block_size", "--block-size"},
+                                             {{"align_phases", "--align-phases"},
+                                              {"block_size", "--block-size"},
                                               {"fft_size", "--fft-size"},
                                               {"grid_levels", "--grid-levels"},
                                               {"group_size", "--group-size"},

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/design/align_phases.h"
 #include "core/design/automatic.h"
 #include "core/design/methods.h"
 #include "core/runtime/errors.h"
@@ -148,7 +149,9 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
   };
   ASSIGN_OR_RETURN(const std::vector<Design> designs,
                    ParallelMap<Design>(groups, cancellation, design_group));
-  return Assemble(designs);
+  BandDesign band = Assemble(designs);
+  if (options_.align_phases) RETURN_IF_ERROR(AlignPhases(band_, band.precoders, cancellation));
+  return band;
 }
 
 BandDesign DesignJob::Assemble(const std::vector<Design>& designs) const {

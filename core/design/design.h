@@ -62,6 +62,9 @@ struct DesignOptions {
   double tolerance_bits = 0.01;
 
   uint64_t seed = 0;
+
+  // See align_phases.h.
+  bool align_phases = false;
 };
 
 // What differs from one run of a method to the next.

@@ -58,6 +58,7 @@ unsigned SettingsInUse(const DesignOptions& options) {
     if (options.receiver != Receiver::kMmse) settings |= kSamplesSetting;
   }
   if (options.evaluate) settings |= kReceiverSetting | kToleranceSetting | kSeedSetting;
+  if (options.method != Method::kNone) settings |= kAlignPhasesSetting;
   return settings;
 }
 

@@ -24,6 +24,7 @@ enum Setting : unsigned {
   kReceiverSetting = 1 << 10,
   kToleranceSetting = 1 << 11,
   kSeedSetting = 1 << 12,
+  kAlignPhasesSetting = 1 << 13,
 };
 
 // One row of the table of design methods.

@@ -112,7 +112,7 @@ TEST_F(Service, EveryInputIsPartOfTheKey) {
           "link { band { unused_subcarriers: 1 } }", "link { modulations { psk: 2 } }",
           "receiver: RECEIVER_MMSE search { }", "block_size: 2", "power_caps: 1",
           "power_scope: POWER_SCOPE_BAND", "evaluate: true", "evaluate: true tolerance_bits: 0.1",
-          "seed: 4"}) {
+          "seed: 4", "align_phases: true"}) {
       auto request = With(base, change);
       if (request.receiver() == v1::RECEIVER_MMSE) request.mutable_search()->clear_samples();
       EXPECT_FALSE(client.DesignPrecoder(request).value().cached()) << change;

@@ -163,6 +163,29 @@ TEST(BandDesign, PrecodersDoNotFollowArbitraryPhases) {
   }
 }
 
+TEST(BandDesign, AlignedPhasesNeverTurnAndChangeNoRateOrPower) {
+  BandSpec spec = Multipath(256, 1);
+  const MatrixStack g =
+      DesignBand(spec, {.method = Method::kDiagonalize, .align_phases = true}).precoders;
+  for (int k = 1; k < 256; ++k) {
+    for (int mode = 0; mode < 2; ++mode)
+      ASSERT_NEAR(std::arg(g[k - 1].col(mode).dot(g[k].col(mode))), 0, 1e-9);
+  }
+
+  spec = Multipath(31, 2);
+  spec.unused_subcarriers = {4, 5};
+  const MatrixStack plain = DesignBand(spec).precoders;
+  const MatrixStack aligned = DesignBand(spec, {.align_phases = true}).precoders;
+  const Band band = *Band::Create(spec);
+  for (int group = 0; group < band.groups().count(); ++group) {
+    const auto gram = [&](const MatrixStack& precoders) {
+      return Gram(band.link(group).Precoded(band.GroupPrecoder(precoders, group)));
+    };
+    EXPECT_TRUE(gram(aligned).isApprox(gram(plain), 1e-9));
+  }
+  EXPECT_TRUE(SubcarrierPowers(spec, aligned).isApprox(SubcarrierPowers(spec, plain)));
+}
+
 TEST(BandDesign, ListsTheStreamsThatAreOn) {
   BandSpec spec{.channel = MatrixStack(2, 2, 2)};
   spec.channel[0] = Matrix{{1, 0}, {0, 1}};
