@@ -14,4 +14,6 @@ precoder_library(server
 
 add_executable(precoderd main.cc)
 target_link_libraries(precoderd PRIVATE CLI11::CLI11 gRPC::gpr precoder::server absl::str_format)
+# Only reflection uses the service's descriptor, by name, so the linker would leave it out.
+set_property(TARGET precoderd PROPERTY LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE,precoder_proto")
 target_compile_definitions(precoderd PRIVATE PRECODER_VERSION="${PROJECT_VERSION}")

@@ -77,6 +77,10 @@ TEST(Daemon, AnswersHealthChecksAndReflection) {
   EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", ""), serving);
   EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", "\x0a\x1bprecoder.v1.PrecoderService"),
             serving);
+  const std::string describe_service = "\x22\x1bprecoder.v1.PrecoderService";
+  EXPECT_THAT(Exchange(daemon, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
+                       describe_service),
+              HasSubstr("MutualInformationRequest"));
   const std::string list_services = "\x3a\x01*";
   EXPECT_THAT(Exchange(daemon, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
                        list_services),
