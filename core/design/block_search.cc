@@ -110,8 +110,11 @@ class Search {
   }
 
   void Rank(const RateObjective& objective, std::vector<Candidate>& candidates) const {
+    // A ranking begun in time is on the full sample, and too slow to finish once time is up.
+    const bool begun_in_time = !context_.ShouldStop();
     for (Candidate& candidate : candidates) {
-      candidate.level = Level(objective, candidate);
+      candidate.level =
+          begun_in_time && context_.ShouldStop() ? -INFINITY : Level(objective, candidate);
     }
     std::stable_sort(candidates.begin(), candidates.end(),
                      [](const Candidate& a, const Candidate& b) { return a.level > b.level; });
