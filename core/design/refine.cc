@@ -8,7 +8,6 @@
 #include "core/design/atlas/atlas.h"
 #include "core/design/diversity.h"
 #include "core/information/block_sampler.h"
-#include "core/information/penalty.h"
 #include "core/runtime/status_macros.h"
 
 namespace precoder {
@@ -16,16 +15,17 @@ namespace {
 
 constexpr double kSearchedCurveError = 0.01;
 
-SearchPlan PlanFor(const Alphabet& alphabet, const DesignOptions& options, bool has_start) {
-  if (options.effort == Effort::kFast) {
-    return {.random_starts = 4,
-            .scout_iterations = 30,
-            .finalists = 1,
-            .max_iterations = 12,
-            .samples = 4096,
-            .tolerance = 1e-4,
-            .seed = options.seed};
-  }
+SearchPlan BriefPlan(uint64_t seed) {
+  return {.random_starts = 4,
+          .scout_iterations = 30,
+          .finalists = 1,
+          .max_iterations = 12,
+          .samples = 4096,
+          .tolerance = 1e-4,
+          .seed = seed};
+}
+
+SearchPlan BestPlan(const Alphabet& alphabet, const DesignOptions& options, bool has_start) {
   // Small trees can afford more samples, which leave less to overfit.
   const auto affordable =
       static_cast<int64_t>(std::clamp(2e7 / TreeWork(alphabet), 8192.0, 65536.0));
@@ -45,8 +45,7 @@ absl::StatusOr<SearchResult> SearchBriefly(const BlockProblem& problem,
   starts.push_back(ModulationDiversityMatrix(problem.alphabet));
   starts.emplace_back(Matrix::Identity(problem.size(), problem.size()));
   ASSIGN_OR_RETURN(SearchResult found,
-                   SearchBlock(problem, std::move(starts),
-                               PlanFor(problem.alphabet, {.seed = seed}, false), {cancellation}));
+                   SearchBlock(problem, std::move(starts), BriefPlan(seed), {cancellation}));
   found.converged = true;  // It has done all that it set out to do.
   return found;
 }
@@ -74,7 +73,7 @@ absl::StatusOr<SearchResult> Refine(const BlockProblem& problem, const Repertoir
   if (has_start) starts.push_back(start);
   ASSIGN_OR_RETURN(SearchResult found,
                    SearchBlock(problem, std::move(starts),
-                               PlanFor(problem.alphabet, options, has_start), context));
+                               BestPlan(problem.alphabet, options, has_start), context));
   found.iterations += brief.iterations;
   return found;
 }
@@ -98,7 +97,10 @@ absl::Status AddSearchedShape(const BlockProblem& problem, uint64_t seed,
 }
 
 absl::StatusOr<double> RefineWork(const Alphabet& alphabet, const DesignOptions& options) {
-  return SearchWork(alphabet, options.receiver, PlanFor(alphabet, options, /*has_start=*/false));
+  return SearchWork(alphabet, options.receiver,
+                    options.effort == Effort::kFast
+                        ? BriefPlan(options.seed)
+                        : BestPlan(alphabet, options, /*has_start=*/false));
 }
 
 }  // namespace precoder

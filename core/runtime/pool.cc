@@ -63,8 +63,6 @@ void Pool::Run(absl::FunctionRef<void()> task) {
   done.get();
 }
 
-int Pool::threads() const { return arena_->threads.max_concurrency(); }
-
 int AvailableThreads() { return tbb::this_task_arena::max_concurrency(); }
 
 void ParallelFor(int count, absl::FunctionRef<void(int)> body) {

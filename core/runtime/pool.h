@@ -27,8 +27,6 @@ class Pool {
   // Runs `task` on the pool and waits for it.
   void Run(absl::FunctionRef<void()> task);
 
-  int threads() const;
-
  private:
   struct Arena;
   std::unique_ptr<Arena> arena_;
