@@ -1,4 +1,4 @@
-set(contract array design information link service)
+set(contract array design equalizer information link power relay service statistical)
 list(TRANSFORM contract REPLACE "(.+)" "precoder/v1/\\1.proto")
 
 add_library(precoder_proto STATIC ${contract})

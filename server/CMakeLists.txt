@@ -6,8 +6,10 @@ precoder_library(cache
 
 precoder_library(server
   SOURCES
-    convert/arrays.cc convert/fields.cc convert/link.cc
-    design_call.cc information_call.cc link_keys.cc metrics.cc pipeline.cc server.cc
+    calls/equalizer.cc calls/link_design.cc calls/link_rate.cc calls/parallel_power.cc
+    calls/relay.cc calls/statistical.cc
+    convert/arrays.cc convert/fields.cc convert/link.cc convert/options.cc
+    link_keys.cc metrics.cc pipeline.cc server.cc
   PUBLIC absl::statusor
   PRIVATE
     gRPC::grpc++_reflection precoder::cache precoder::design precoder::proto prometheus-cpp::pull)

@@ -12,8 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "core/runtime/errors.h"
 #include "precoder/v1/service.grpc.pb.h"
-#include "server/design_call.h"
-#include "server/information_call.h"
+#include "server/calls/scenarios.h"
 #include "server/metrics.h"
 #include "server/pipeline.h"
 
@@ -26,8 +25,9 @@ constexpr int kMaxRequestBytes = 288 << 20;
 class Service final : public v1::PrecoderService::CallbackService {
  public:
   Service(const ServerOptions& options, Metrics& metrics) : pipeline_(options, metrics) {
-    metrics.Declare(kDesignPrecoder);
-    metrics.Declare(kMutualInformation);
+    for (const char* rpc : {kDesignPrecoder, kPowerAllocation, kMutualInformation}) {
+      metrics.Declare(rpc);
+    }
   }
 
   grpc::ServerUnaryReactor* DesignPrecoder(grpc::CallbackServerContext* context,
@@ -38,6 +38,12 @@ class Service final : public v1::PrecoderService::CallbackService {
         +[](const v1::DesignPrecoderResponse& done) { return done.groups().sizes_size(); });
   }
 
+  grpc::ServerUnaryReactor* PowerAllocation(grpc::CallbackServerContext* context,
+                                            const v1::PowerAllocationRequest* request,
+                                            v1::PowerAllocationResponse* response) override {
+    return pipeline_.Start(kPowerAllocation, *context, *request, *response, PrepareCall);
+  }
+
   grpc::ServerUnaryReactor* MutualInformation(grpc::CallbackServerContext* context,
                                               const v1::MutualInformationRequest* request,
                                               v1::MutualInformationResponse* response) override {
@@ -46,6 +52,7 @@ class Service final : public v1::PrecoderService::CallbackService {
 
  private:
   static constexpr const char* kDesignPrecoder = "DesignPrecoder";
+  static constexpr const char* kPowerAllocation = "PowerAllocation";
   static constexpr const char* kMutualInformation = "MutualInformation";
 
   Pipeline pipeline_;

@@ -1,38 +1,71 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
-#include "client/cli/commands.h"
+#include "client/cli/command.h"
 #include "client/cli/output_file.h"
+#include "client/cli/report.h"
 #include "client/cli/text.h"
 #include "client/cpp/messages.h"
 #include "core/runtime/status_macros.h"
 #include "core/signal/channel_models.h"
 
 namespace precoder::cli {
+namespace {
 
-absl::StatusOr<Report> RunChannel(const ChannelFlags& flags) {
-  RETURN_IF_ERROR(CheckOutputPath(flags.out));
-  const ChannelModel model{.profile = absl::AsciiStrToLower(flags.model),
-                           .rx = flags.rx,
-                           .tx = flags.tx,
-                           .subcarriers = flags.subcarriers.value_or(1),
-                           .rx_correlation = flags.rx_correlation,
-                           .tx_correlation = flags.tx_correlation,
-                           .taps = flags.taps,
-                           .subcarrier_spacing_hz = flags.subcarrier_spacing_hz,
-                           .delay_spread_ns = flags.delay_spread_ns,
-                           .seed = flags.seed};
-  ASSIGN_OR_RETURN(const MatrixStack channel, DrawChannel(model));
-  std::vector<uint32_t> shape = {static_cast<uint32_t>(model.rx), static_cast<uint32_t>(model.tx)};
-  if (flags.subcarriers) shape.insert(shape.begin(), model.subcarriers);
-  const v1::ComplexArray array = client::MakeArray(shape, channel.entries());
-  RETURN_IF_ERROR(SaveArray(flags.out, array));
+class Channel final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        "channel",
+        "Draw a random channel to try things on",
+        "--model eva --subcarriers 2048 --out h.npy",
+        {{"Model",
+          {{"--model", "NAME", &model_.profile,
+            "rayleigh (default), epa, eva, etu, tdl-a, tdl-b or tdl-c"},
+           {"--rx", "N", &model_.rx, "Receive antennas (default: 2)"},
+           {"--tx", "N", &model_.tx, "Transmit antennas (default: 2)"},
+           {"--subcarriers", "N", &subcarriers_, "Draw a band this wide (default: one matrix)"},
+           {"--rx-correlation", "X", &model_.rx_correlation,
+            "Between neighbouring receive antennas (default: 0)"},
+           {"--tx-correlation", "X", &model_.tx_correlation,
+            "Between neighbouring transmit antennas (default: 0)"},
+           {"--taps", "N", &model_.taps, "Rayleigh: equal taps (default: independent subcarriers)"},
+           {"--subcarrier-spacing-hz", "X", &model_.subcarrier_spacing_hz,
+            "3GPP models (default: 15000)"},
+           {"--delay-spread-ns", "X", &model_.delay_spread_ns,
+            "TDL models: the RMS delay spread (default: 300)"},
+           {"--seed", "N", &model_.seed, "Chooses the channel (default: 0)"}}},
+         {"Output", {{"--out", "H.npy", &out_, "Where to write the channel", true}}}}};
+  }
 
-  Report report{.json = {{"model", model.profile}, {"seed", model.seed}, {"shape", shape}}};
-  report.AddLine(
-      "Wrote",
-      absl::StrFormat("%s, %s (%srx, tx): %s, seed %d", Quoted(flags.out), DescribeShape(array),
-                      flags.subcarriers ? "subcarriers, " : "", model.profile, model.seed));
-  return report;
-}
+  bool calls_service() const override { return false; }
+
+  absl::StatusOr<Report> Run(const Service&) const override {
+    RETURN_IF_ERROR(CheckOutputPath(out_));
+    ChannelModel model = model_;
+    absl::AsciiStrToLower(&model.profile);
+    model.subcarriers = subcarriers_.value_or(1);
+    ASSIGN_OR_RETURN(const MatrixStack channel, DrawChannel(model));
+    std::vector<uint32_t> shape = {static_cast<uint32_t>(model.rx),
+                                   static_cast<uint32_t>(model.tx)};
+    if (subcarriers_) shape.insert(shape.begin(), model.subcarriers);
+    RETURN_IF_ERROR(SaveArray(out_, client::MakeArray(shape, channel.entries())));
+
+    Report report{.json = {{"model", model.profile}, {"seed", model.seed}, {"shape", shape}}};
+    report.AddLine(
+        "Wrote",
+        absl::StrFormat("%s, %s (%srx, tx): %s, seed %d", Quoted(out_), DescribeShape(shape),
+                        subcarriers_ ? "subcarriers, " : "", model.profile, model.seed));
+    return report;
+  }
+
+ private:
+  ChannelModel model_;
+  std::optional<int> subcarriers_;
+  std::string out_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> ChannelCommand() { return std::make_unique<Channel>(); }
 
 }  // namespace precoder::cli

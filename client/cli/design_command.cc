@@ -1,16 +1,12 @@
 #include <cmath>
-#include <utility>
 
-#include "absl/strings/match.h"
-#include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
-#include "client/cli/commands.h"
+#include "absl/strings/str_format.h"
 #include "client/cli/comparison.h"
-#include "client/cli/link_input.h"
-#include "client/cli/npy.h"
-#include "client/cli/output_file.h"
-#include "client/cli/stopwatch.h"
-#include "client/cli/text.h"
+#include "client/cli/enums.h"
+#include "client/cli/input_file.h"
+#include "client/cli/service.h"
+#include "client/cli/shared_flags.h"
+#include "client/cli/sweep.h"
 #include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
@@ -20,97 +16,6 @@ namespace {
 
 using Request = v1::DesignPrecoderRequest;
 using Response = v1::DesignPrecoderResponse;
-
-absl::StatusOr<std::vector<double>> ReadCaps(const std::string& text) {
-  if (text.empty()) return std::vector<double>();
-  if (!absl::EndsWithIgnoreCase(text, ".npy")) return ParseNumbers("--power-cap", text, 1 << 20);
-  ASSIGN_OR_RETURN(const v1::ComplexArray array, LoadNpy(text));
-  std::vector<double> caps;
-  for (const std::complex<double> cap : client::Entries(array)) {
-    if (cap.imag() != 0)
-      return BadInput("--power-cap[%d] is complex; caps are powers", caps.size());
-    caps.push_back(cap.real());
-  }
-  if (caps.empty()) return BadInput("--power-cap %s holds no numbers", Quoted(text));
-  return caps;
-}
-
-absl::StatusOr<Request> ReadRequest(const DesignFlags& flags) {
-  Request request;
-  ASSIGN_OR_RETURN(*request.mutable_link(), ReadLink(flags.link));
-  ASSIGN_OR_RETURN(const auto method, Parse<v1::Method>("--method", flags.method));
-  ASSIGN_OR_RETURN(const auto effort, Parse<v1::Effort>("--effort", flags.effort));
-  ASSIGN_OR_RETURN(const auto receiver, Parse<v1::Receiver>("--receiver", flags.receiver));
-  ASSIGN_OR_RETURN(const auto scope, Parse<v1::PowerScope>("--power-scope", flags.power_scope));
-  ASSIGN_OR_RETURN(const std::vector<double> caps, ReadCaps(flags.power_cap));
-  request.set_method(method);
-  request.set_effort(effort);
-  request.set_receiver(receiver);
-  request.set_power_scope(scope);
-  request.mutable_power_caps()->Add(caps.begin(), caps.end());
-  if (flags.block_size) request.set_block_size(*flags.block_size);
-  request.set_align_phases(flags.align_phases);
-  request.set_evaluate(flags.evaluate || flags.compare);
-  if (flags.link.tolerance) request.set_tolerance_bits(*flags.link.tolerance);
-  if (flags.link.seed) request.set_seed(*flags.link.seed);
-
-  v1::SearchOptions& search = *request.mutable_search();
-  if (flags.grid_levels) search.set_grid_levels(*flags.grid_levels);
-  if (flags.restarts) search.set_restarts(*flags.restarts);
-  if (flags.max_iterations) search.set_max_iterations(*flags.max_iterations);
-  if (flags.samples) search.set_samples(*flags.samples);
-  if (flags.time_budget) search.set_time_budget_seconds(*flags.time_budget);
-  if (!flags.start.empty()) {
-    ASSIGN_OR_RETURN(*search.mutable_start_precoders(), LoadNpy(flags.start));
-  }
-  return request;
-}
-
-void AddActiveStreams(const Response& response, Report& report) {
-  const auto& shape = response.precoders().shape();
-  const int group_size =
-      *std::max_element(response.groups().sizes().begin(), response.groups().sizes().end());
-  const int64_t each = shape[shape.size() - 1] / std::max(group_size, 1);
-  const int64_t all = each * response.groups().indices_size();
-  const auto& active = response.active_streams().indices();
-  if (active.size() >= all) return;
-  std::string text = absl::StrFormat("%d of %d are on", active.size(), all);
-  if (response.groups().sizes_size() == 1 && !active.empty() && active.size() <= 16) {
-    absl::StrAppend(&text, ": ", absl::StrJoin(active, ", "));
-  }
-  report.AddLine("Streams", text + "; the others must carry no data");
-}
-
-Report Describe(const Response& response, bool band, double seconds) {
-  Report report;
-  const auto& shape = response.precoders().shape();
-  report.AddLine("Designed", absl::StrFormat("%s of %d x %d by %s in %s%s",
-                                             Counted(response.groups().sizes_size(), "precoder"),
-                                             shape[shape.size() - 2], shape[shape.size() - 1],
-                                             Spell(response.method()), DescribeTime(seconds),
-                                             response.cached() ? ", from the cache" : ""));
-  report.json = {{"method", Spell(response.method())},
-                 {"shape", shape},
-                 {"noise_variance", response.noise_variance()},
-                 {"block_size", response.block_size()},
-                 {"fell_back_to_search", response.fell_back_to_search()},
-                 {"iterations", response.iterations()},
-                 {"converged", response.converged()},
-                 {"cached", response.cached()},
-                 {"seconds", seconds}};
-  if (response.has_rate()) report.AddRate(response.rate(), band);
-  report.json["groups"] = client::Unpack(response.groups());
-  report.json["active_streams"] = client::Unpack(response.active_streams());
-  if (response.method() == v1::METHOD_AUTO && response.block_size() < shape[shape.size() - 1]) {
-    report.AddLine("Blocks", "of up to " + Counted(response.block_size(), "stream"));
-  }
-  AddActiveStreams(response, report);
-  if (response.fell_back_to_search())
-    report.AddLine("Note", "the atlas lacks this case, so it was searched for");
-  if (!response.converged())
-    report.AddLine("Note", "not converged: this is the best found within the limits");
-  return report;
-}
 
 std::string DescribeGain(std::optional<double> gain_db) {
   if (!gain_db) return "n/a";
@@ -141,31 +46,92 @@ void AddRivals(const std::vector<Rival>& rivals, double bits, Report& report) {
   }
 }
 
+class Design final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        "design", "Design precoders for a channel or a band",
+        "h.npy --modulation qpsk --snr-db 8 --group-size 2 --out g.npy",
+        Join(
+            noise_.Declare("Link"), link_.Declare(), designer_.Declare(),
+            Section{"Design",
+                    {{"--power-scope", "NAME", &power_scope_, "group (default) or band"},
+                     {"--power-cap", "LIST", &power_cap_,
+                      "The most for any subcarrier; or one for each, as a list or a file"},
+                     {"--align-phases", "", &align_phases_,
+                      "Turn each mode's phase to follow the subcarrier before"}}},
+            Section{"Search",
+                    {{"--start", "G.npy", &start_, "Precoders for the best effort to start from"}}},
+            Section{"Output",
+                    {{"--compare", "", &compare_,
+                      "Show the rate and the SNR gain against the other methods"},
+                     {"--out", "G.npy", &out_, "Where to write the precoders"}}},
+            sampling_.Declare(
+                "The standard error of each group's estimated rate (default: 0.01)"))};
+  }
+
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    if (compare_ && !power_cap_.empty()) {
+      return BadInput("--compare cannot go with --power-cap, which the other methods would break");
+    }
+    // The start may be overwritten: that is how a loop follows a drifting channel.
+    ASSIGN_OR_RETURN(const Sweep sweep,
+                     Sweep::Create(noise_, {out_}, {link_.channel.path, power_cap_}));
+    ASSIGN_OR_RETURN(Request request, ReadRequest());
+    return sweep.Run(*request.mutable_link()->mutable_noise(),
+                     [&] { return RunOnce(request, service); });
+  }
+
+ private:
+  absl::StatusOr<Request> ReadRequest() const {
+    Request request;
+    ASSIGN_OR_RETURN(*request.mutable_link(), link_.Read());
+    RETURN_IF_ERROR(designer_.Fill(request));
+    ASSIGN_OR_RETURN(const auto scope, Parse<v1::PowerScope>("--power-scope", power_scope_));
+    request.set_power_scope(scope);
+    ASSIGN_OR_RETURN(*request.mutable_power_caps(), ReadRealList("--power-cap", power_cap_));
+    request.set_align_phases(align_phases_);
+    if (compare_) request.set_evaluate(true);
+    sampling_.Fill(request);
+    if (!start_.empty()) {
+      ASSIGN_OR_RETURN(*request.mutable_search()->mutable_start_precoders(), LoadArray(start_));
+    }
+    return request;
+  }
+
+  absl::StatusOr<Outcome> RunOnce(const Request& request, const Service& service) const {
+    ASSIGN_OR_RETURN(const auto answer, service.Call(request));
+    const Response& response = answer.response;
+    Outcome outcome{.input = DescribeChannel(request.link()), .arrays = {response.precoders()}};
+    Report& report = outcome.report;
+    report.AddDesign(Counted(response.groups().sizes_size(), "precoder"), response, answer.seconds);
+    if (response.has_rate()) report.AddGroupRates(response.rate(), IsBand(request.link()));
+    report.json["groups"] = client::Unpack(response.groups());
+    if (!compare_) return outcome;
+
+    const auto design = [&](const Request& rival) -> absl::StatusOr<Response> {
+      ASSIGN_OR_RETURN(auto its, service.Call(rival));
+      return std::move(its.response);
+    };
+    ASSIGN_OR_RETURN(const std::vector<Rival> rivals, Compare(request, response, design));
+    AddRivals(rivals, response.rate().bits(), report);
+    return outcome;
+  }
+
+  LinkFlags link_;
+  NoiseFlags noise_;
+  DesignerFlags designer_;
+  SamplingFlags sampling_;
+  std::string power_scope_;
+  std::string power_cap_;
+  std::string start_;
+  bool align_phases_ = false;
+  bool compare_ = false;
+  std::string out_;
+};
+
 }  // namespace
 
-absl::StatusOr<Report> RunDesign(const DesignFlags& flags, const client::Client& service) {
-  if (flags.compare && !flags.power_cap.empty()) {
-    return BadInput("--compare cannot go with --power-cap, which the other methods would break");
-  }
-  // The start may be overwritten: that is how a loop follows a drifting channel.
-  RETURN_IF_ERROR(CheckOutputPath(flags.out, {flags.link.channel, flags.power_cap}));
-  ASSIGN_OR_RETURN(const client::CallOptions options, ReadCallOptions(flags.link));
-  ASSIGN_OR_RETURN(Request request, ReadRequest(flags));
-  const auto design = [&](const Request& each) -> absl::StatusOr<Response> {
-    absl::StatusOr<Response> response = service.DesignPrecoder(each, options);
-    return response.ok() ? std::move(response) : InFlagTerms(response.status(), flags.link);
-  };
-  return RunAtEachNoiseLevel(
-      flags.link, *request.mutable_link(), flags.out, [&]() -> absl::StatusOr<Outcome> {
-        const Stopwatch stopwatch;
-        ASSIGN_OR_RETURN(Response response, design(request));
-        Report report = Describe(response, IsBand(request.link()), stopwatch.seconds());
-        if (flags.compare) {
-          ASSIGN_OR_RETURN(const std::vector<Rival> rivals, Compare(request, response, design));
-          AddRivals(rivals, response.rate().bits(), report);
-        }
-        return Outcome{std::move(report), std::move(*response.mutable_precoders())};
-      });
-}
+std::unique_ptr<Command> DesignCommand() { return std::make_unique<Design>(); }
 
 }  // namespace precoder::cli

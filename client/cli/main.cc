@@ -7,17 +7,20 @@
 #include <exception>
 
 #include "absl/strings/str_format.h"
-#include "client/cli/commands.h"
+#include "client/cli/flags.h"
+#include "client/cli/report.h"
+#include "client/cli/service.h"
+#include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
 #include "server/server.h"
 
 namespace precoder::cli {
 namespace {
 
-absl::StatusOr<client::Client> Connect(const LinkFlags& flags) {
+absl::StatusOr<client::Client> Connect(const std::string& address) {
   // gRPC would repeat our one-line errors as pages of its internals.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
-  if (!flags.server.empty()) return client::Client(flags.server);
+  if (!address.empty()) return client::Client(address);
   ASSIGN_OR_RETURN(std::unique_ptr<server::Server> server,
                    server::Server::Start({.cache_bytes = 0}));
   // It serves until the process ends: see main.
@@ -25,19 +28,18 @@ absl::StatusOr<client::Client> Connect(const LinkFlags& flags) {
   return client::Client(running->InProcessChannel());
 }
 
-template <class Flags>
-absl::StatusOr<Report> RunConnected(absl::StatusOr<Report> (*run)(const Flags&,
-                                                                  const client::Client&),
-                                    const Flags& flags) {
-  ASSIGN_OR_RETURN(const client::Client service, Connect(flags.link));
-  return run(flags, service);
-}
-
 absl::StatusOr<Report> Run(const CommandLine& line) {
-  if (const auto* flags = std::get_if<DesignFlags>(&line.command))
-    return RunConnected(RunDesign, *flags);
-  if (const auto* flags = std::get_if<MiFlags>(&line.command)) return RunConnected(RunMi, *flags);
-  return RunChannel(std::get<ChannelFlags>(line.command));
+  client::CallOptions options;
+  if (line.timeout) {
+    if (!(*line.timeout > 0))
+      return BadInput("--timeout is %g; it must be positive", *line.timeout);
+    options.timeout = std::chrono::duration<double>(*line.timeout);
+  }
+  std::optional<client::Client> client;
+  if (line.command->calls_service()) {
+    ASSIGN_OR_RETURN(client, Connect(line.server));
+  }
+  return line.command->Run(Service(std::move(client), options, line.server));
 }
 
 int Fail(const absl::Status& status) {

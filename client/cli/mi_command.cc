@@ -1,64 +1,64 @@
-#include <utility>
-
 #include "absl/strings/str_format.h"
-#include "client/cli/commands.h"
-#include "client/cli/link_input.h"
-#include "client/cli/npy.h"
-#include "client/cli/output_file.h"
-#include "client/cli/stopwatch.h"
+#include "client/cli/enums.h"
+
+#include "client/cli/service.h"
+#include "client/cli/shared_flags.h"
+#include "client/cli/sweep.h"
 #include "client/cpp/messages.h"
 #include "core/runtime/status_macros.h"
 
 namespace precoder::cli {
 namespace {
 
-using Request = v1::MutualInformationRequest;
-using Response = v1::MutualInformationResponse;
-
-absl::StatusOr<Request> ReadRequest(const MiFlags& flags) {
-  Request request;
-  ASSIGN_OR_RETURN(*request.mutable_link(), ReadLink(flags.link));
-  ASSIGN_OR_RETURN(const auto metric, Parse<v1::Metric>("--metric", flags.metric));
-  request.set_metric(metric);
-  if (!flags.precoder.empty()) {
-    ASSIGN_OR_RETURN(*request.mutable_precoders(), LoadNpy(flags.precoder));
+class Mi final : public Command {
+ public:
+  Usage Describe() override {
+    return {"mi", "Compute the rate of a channel or a band",
+            "h.npy --modulation qpsk --snr-db 0:5:20 --precoder g.npy",
+            Join(noise_.Declare("Link"), link_.Declare(), rate_.Declare(),
+                 Section{"Output",
+                         {{"--mmse-out", "E.npy", &mmse_out_, "Where to write the MMSE matrices"}}},
+                 sampling_.Declare(
+                     "The standard error of each group's estimated rate (default: 0.01)"))};
   }
-  if (flags.link.tolerance) request.set_tolerance_bits(*flags.link.tolerance);
-  if (flags.link.seed) request.set_seed(*flags.link.seed);
-  request.set_mmse_matrices(!flags.mmse_out.empty());
-  return request;
-}
 
-Report Describe(const Response& response, bool band, double seconds) {
-  Report report;
-  report.AddLine("Measured", absl::StrFormat("%s by the %s metric in %s%s",
-                                             Counted(response.groups().sizes_size(), "group"),
-                                             Spell(response.metric()), DescribeTime(seconds),
-                                             response.cached() ? ", from the cache" : ""));
-  report.json = {
-      {"metric", Spell(response.metric())}, {"noise_variance", response.noise_variance()},
-      {"samples", response.samples()},      {"converged", response.converged()},
-      {"cached", response.cached()},        {"seconds", seconds}};
-  report.AddRate(response.rate(), band);
-  report.json["groups"] = client::Unpack(response.groups());
-  if (!response.converged()) report.AddLine("Note", "the tolerance is out of reach at this size");
-  return report;
-}
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    ASSIGN_OR_RETURN(const Sweep sweep,
+                     Sweep::Create(noise_, {mmse_out_}, {link_.channel.path, rate_.precoder}));
+    v1::MutualInformationRequest request;
+    ASSIGN_OR_RETURN(*request.mutable_link(), link_.Read());
+    RETURN_IF_ERROR(rate_.Fill(request));
+    sampling_.Fill(request);
+    request.set_mmse_matrices(!mmse_out_.empty());
+
+    return sweep.Run(*request.mutable_link()->mutable_noise(), [&]() -> absl::StatusOr<Outcome> {
+      ASSIGN_OR_RETURN(const auto answer, service.Call(request));
+      const v1::MutualInformationResponse& response = answer.response;
+      Report report{.json = {{"metric", Spell(response.metric())},
+                             {"noise_variance", response.noise_variance()},
+                             {"samples", response.samples()}}};
+      report.AddCall(
+          "Measured",
+          absl::StrFormat("%s by the %s metric", Counted(response.groups().sizes_size(), "group"),
+                          Spell(response.metric())),
+          answer);
+      report.AddGroupRates(response.rate(), IsBand(request.link()));
+      report.json["groups"] = client::Unpack(response.groups());
+      return Outcome{
+          DescribeChannel(request.link()), std::move(report), {response.mmse_matrices()}};
+    });
+  }
+
+ private:
+  LinkFlags link_;
+  NoiseFlags noise_;
+  RateFlags rate_;
+  SamplingFlags sampling_;
+  std::string mmse_out_;
+};
 
 }  // namespace
 
-absl::StatusOr<Report> RunMi(const MiFlags& flags, const client::Client& service) {
-  RETURN_IF_ERROR(CheckOutputPath(flags.mmse_out, {flags.link.channel, flags.precoder}));
-  ASSIGN_OR_RETURN(const client::CallOptions options, ReadCallOptions(flags.link));
-  ASSIGN_OR_RETURN(Request request, ReadRequest(flags));
-  return RunAtEachNoiseLevel(
-      flags.link, *request.mutable_link(), flags.mmse_out, [&]() -> absl::StatusOr<Outcome> {
-        const Stopwatch stopwatch;
-        absl::StatusOr<Response> response = service.MutualInformation(request, options);
-        if (!response.ok()) return InFlagTerms(response.status(), flags.link);
-        return Outcome{Describe(*response, IsBand(request.link()), stopwatch.seconds()),
-                       std::move(*response->mutable_mmse_matrices())};
-      });
-}
+std::unique_ptr<Command> MiCommand() { return std::make_unique<Mi>(); }
 
 }  // namespace precoder::cli

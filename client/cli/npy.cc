@@ -5,8 +5,7 @@
 #include <bit>
 #include <cerrno>
 #include <cstring>
-#include <filesystem>
-#include <fstream>
+
 #include <string_view>
 #include <vector>
 
@@ -174,30 +173,24 @@ absl::StatusOr<v1::ComplexArray> ReadNpy(std::istream& stream) {
   return array;
 }
 
-absl::StatusOr<v1::ComplexArray> LoadNpy(const std::string& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) {
-    return BadInput("cannot read %s: it is a folder", Quoted(path));
-  }
-  std::ifstream file(path, std::ios::binary);
-  if (!file) return BadInput("cannot read %s: %s", Quoted(path), std::strerror(errno));
-  absl::StatusOr<v1::ComplexArray> array = ReadNpy(file);
-  if (array.ok()) return array;
-  return absl::Status(array.status().code(), absl::StrFormat("cannot read %s: %s", Quoted(path),
-                                                             array.status().message()));
+bool LooksLikeNpy(std::istream& stream) {
+  const bool starts_so = stream.peek() == static_cast<unsigned char>(kMagic[0]);
+  stream.clear();
+  return starts_so;
 }
 
-std::string EncodeNpy(const v1::ComplexArray& array) {
+std::string EncodeNpy(const OutputArray& array) {
   std::string header =
-      absl::StrFormat("{'descr': '<c16', 'fortran_order': False, 'shape': (%s%s), }",
-                      absl::StrJoin(array.shape(), ", "), array.shape_size() == 1 ? "," : "");
+      absl::StrFormat("{'descr': '<%s', 'fortran_order': False, 'shape': (%s%s), }",
+                      array.is_complex ? "c16" : "f8", absl::StrJoin(array.shape, ", "),
+                      array.shape.size() == 1 ? "," : "");
   // The data starts at a multiple of 64 bytes.
   header.append(63 - (kMagic.size() + 4 + header.size()) % 64, ' ').push_back('\n');
   std::string file(kMagic);
   file += {1, 0, static_cast<char>(header.size() & 255), static_cast<char>(header.size() >> 8)};
   file += header;
-  file.append(reinterpret_cast<const char*>(array.values().data()),
-              array.values_size() * sizeof(double));
+  file.append(reinterpret_cast<const char*>(array.values.data()),
+              array.values.size() * sizeof(double));
   return file;
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "client/cli/output_array.h"
 #include "precoder/v1/array.pb.h"
 
 namespace precoder::cli {
@@ -15,11 +16,11 @@ namespace precoder::cli {
 // and in C or Fortran order. It allocates no more than the stream's real length accounts for.
 absl::StatusOr<v1::ComplexArray> ReadNpy(std::istream& stream);
 
-// The same, with the path in every message.
-absl::StatusOr<v1::ComplexArray> LoadNpy(const std::string& path);
+// Whether the stream starts as such a file does. Leaves it at its start.
+bool LooksLikeNpy(std::istream& stream);
 
-// As complex128 in C order.
-std::string EncodeNpy(const v1::ComplexArray& array);
+// As complex128 or float64, in C order.
+std::string EncodeNpy(const OutputArray& array);
 
 }  // namespace precoder::cli
 

@@ -37,7 +37,7 @@ absl::Status CheckOutputPath(const std::string& path, const std::vector<std::str
   return absl::OkStatus();
 }
 
-absl::Status SaveArray(const std::string& path, const v1::ComplexArray& array) {
+absl::Status SaveArray(const std::string& path, const OutputArray& array) {
   if (path.empty()) return absl::OkStatus();
   // Through a link, it is the target that is replaced.
   std::error_code error;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "precoder/v1/array.pb.h"
+#include "client/cli/output_array.h"
 
 namespace precoder::cli {
 
@@ -15,7 +15,7 @@ absl::Status CheckOutputPath(const std::string& path, const std::vector<std::str
 
 // Writes a .npy file whole or not at all: what was there stays until the new file is complete. An
 // empty path writes nothing.
-absl::Status SaveArray(const std::string& path, const v1::ComplexArray& array);
+absl::Status SaveArray(const std::string& path, const OutputArray& array);
 
 }  // namespace precoder::cli
 

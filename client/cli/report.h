@@ -5,8 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_join.h"
+#include "absl/types/span.h"
 #include "precoder/v1/array.pb.h"
-#include "precoder/v1/information.pb.h"
+#include "precoder/v1/design.pb.h"
+#include "precoder/v1/power.pb.h"
 
 namespace precoder::cli {
 
@@ -20,12 +23,39 @@ struct Report {
   // Adds "label  text" to the summary, in columns.
   void AddLine(const char* label, const std::string& text);
 
-  // Adds the rate to both forms.
-  void AddRate(const v1::Rate& rate, bool band);
+  // Adds the rate to both forms. It is in bits per `unit`.
+  void AddRate(const v1::Rate& rate, const char* unit);
+
+  // The same, with each group's rate.
+  void AddGroupRates(const v1::Rate& rate, bool band);
+
+  // Adds "label  what, in 4.2 ms", and what every response says of itself.
+  template <class Answer>
+  void AddCall(const char* label, const std::string& what, const Answer& answer) {
+    AddCall(label, what, answer.seconds, answer.response.cached(), answer.response.converged());
+  }
+  void AddCall(const char* label, const std::string& what, double seconds, bool cached,
+               bool converged);
+
+  // The same for a design, with how it was obtained.
+  void AddDesign(const std::string& what, const v1::DesignPrecoderResponse& response,
+                 double seconds);
+
+  // The same for powers, with their sum.
+  void AddAllocation(const v1::PowerAllocationResponse& response, double seconds);
 };
 
 // "1024 x 4 x 4".
-std::string DescribeShape(const v1::ComplexArray& array);
+template <class Shape>
+std::string DescribeShape(const Shape& shape) {
+  return absl::StrJoin(shape, " x ");
+}
+
+// The first few, as "0.25, 1.5, 3, ...".
+std::string DescribeNumbers(absl::Span<const double> numbers);
+
+// As nested lists.
+Json ToJson(const v1::RealArray& array);
 
 // "3 groups", "1 group".
 std::string Counted(int64_t count, const std::string& noun);

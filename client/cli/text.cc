@@ -1,11 +1,13 @@
 #include "client/cli/text.h"
 
 #include <cmath>
+#include <cstring>
 #include <optional>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "core/runtime/errors.h"
 
@@ -19,8 +21,23 @@ std::optional<double> ToNumber(const std::string& text) {
   return absl::SimpleAtod(text, &number) ? std::optional(number) : std::nullopt;
 }
 
+// Blanks may stand beside a sign or a bracket, but not inside a number.
+std::string WithoutSpacing(const std::string& text) {
+  std::string tight;
+  const auto is_joint = [](char c) { return std::strchr("+-() ", c) != nullptr; };
+  for (size_t at = 0; at < text.size(); ++at) {
+    const bool spacing =
+        text[at] == ' ' && (tight.empty() || is_joint(tight.back()) || is_joint(text[at + 1]));
+    if (!spacing) tight += text[at];
+  }
+  // Some versions of NumPy write 1+-2j.
+  return absl::StrReplaceAll(tight, {{"+-", "-"}});
+}
+
+}  // namespace
+
 std::optional<std::complex<double>> ToComplex(std::string text) {
-  std::erase(text, ' ');
+  text = WithoutSpacing(text);
   if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
   if (!text.ends_with('j') && !text.ends_with('i')) return ToNumber(text);
   text.pop_back();
@@ -37,14 +54,25 @@ std::optional<std::complex<double>> ToComplex(std::string text) {
   return std::complex(*real, *imaginary);
 }
 
-}  // namespace
-
 std::string Quoted(const std::string& text) { return '"' + absl::Utf8SafeCHexEscape(text) + '"'; }
 
 std::vector<std::string> SplitList(const std::string& text) {
   std::vector<std::string> pieces = absl::StrSplit(text, ',');
   for (std::string& piece : pieces) absl::StripAsciiWhitespace(&piece);
   return pieces;
+}
+
+absl::StatusOr<int> CommonCount(const std::vector<std::pair<const char*, size_t>>& lists) {
+  std::pair<const char*, size_t> longest = {"", 1};
+  for (const auto& [flag, count] : lists) {
+    if (count <= 1) continue;
+    if (longest.second > 1 && count != longest.second) {
+      return BadInput("%s has %d entries and %s has %d; give one for all, or one for each",
+                      longest.first, longest.second, flag, count);
+    }
+    longest = {flag, count};
+  }
+  return static_cast<int>(longest.second);
 }
 
 absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text,

@@ -5,18 +5,27 @@
 
 #include <complex>
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
 
 namespace precoder::cli {
 
+// "2", "-1j", "0.4-0.9j" or "(1 + 2i)".
+std::optional<std::complex<double>> ToComplex(std::string text);
+
 // In quotes, with control characters escaped, so that a user's text cannot drive the terminal.
 std::string Quoted(const std::string& text);
 
 // The pieces between commas, without surrounding blanks.
 std::vector<std::string> SplitList(const std::string& text);
+
+// The length of those lists that have more than one entry, which must agree; or 1. Each comes with
+// its flag.
+absl::StatusOr<int> CommonCount(const std::vector<std::pair<const char*, size_t>>& lists);
 
 // "0,2.5,10", where a piece may also be FIRST:STEP:LAST. At most `most` numbers.
 absl::StatusOr<std::vector<double>> ParseNumbers(const char* flag, const std::string& text,

@@ -59,6 +59,11 @@ absl::StatusOr<v1::DesignPrecoderResponse> Client::DesignPrecoder(
   return Invoke(connection_->stub, &Stub::DesignPrecoder, request, options);
 }
 
+absl::StatusOr<v1::PowerAllocationResponse> Client::PowerAllocation(
+    const v1::PowerAllocationRequest& request, const CallOptions& options) const {
+  return Invoke(connection_->stub, &Stub::PowerAllocation, request, options);
+}
+
 absl::StatusOr<v1::MutualInformationResponse> Client::MutualInformation(
     const v1::MutualInformationRequest& request, const CallOptions& options) const {
   return Invoke(connection_->stub, &Stub::MutualInformation, request, options);

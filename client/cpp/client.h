@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
+#include "precoder/v1/power.pb.h"
 
 namespace grpc {
 class Channel;
@@ -35,6 +36,9 @@ class Client {
 
   absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(
       const v1::DesignPrecoderRequest& request, const CallOptions& options = {}) const;
+
+  absl::StatusOr<v1::PowerAllocationResponse> PowerAllocation(
+      const v1::PowerAllocationRequest& request, const CallOptions& options = {}) const;
 
   absl::StatusOr<v1::MutualInformationResponse> MutualInformation(
       const v1::MutualInformationRequest& request, const CallOptions& options = {}) const;

@@ -10,7 +10,7 @@ precoder_library(design
     atlas/shape_set.cc atlas_files.cc
     align_phases.cc automatic.cc band_design.cc block_layout.cc block_plan.cc block_search.cc
     classic.cc diversity.cc grid.cc iterative.cc methods.cc power_limits.cc refine.cc
-    superposition.cc
+    relay.cc statistical.cc superposition.cc
   PUBLIC absl::inlined_vector precoder::information precoder::optimize precoder::power
   PRIVATE hwy::hwy)
 precoder_kernels(atlas/best_shape.cc)

@@ -53,7 +53,7 @@ absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
   design.iterations = found.iterations;
   design.converged = found.converged;
   if (block.in_atlas && found.level == found.start_level) return design;
-  design.precoder = std::move(found.mixing);
+  design.precoder = std::move(found.point);
   InformationOptions fresh = SearchedRateOptions(options);
   if (context.ShouldStop()) fresh.tolerance_bits *= 4;
   ASSIGN_OR_RETURN(const Information information,
@@ -66,13 +66,7 @@ absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
 Design Join(const Link& link, const BlockPlan& plan, const std::vector<Design>& parts) {
   Design design{.precoder = Matrix::Zero(link.antennas(), link.streams), .rate = Rate()};
   for (size_t b = 0; b < parts.size(); ++b) {
-    const PlannedBlock& block = plan.blocks[b];
-    for (int j = 0; j < block.problem.size(); ++j) {
-      for (int i = 0; i < block.problem.size(); ++i) {
-        design.precoder.col(block.streams[j]) +=
-            parts[b].precoder(i, j) * plan.modes.vectors.col(block.modes[i]);
-      }
-    }
+    plan.blocks[b].AddToPrecoder(plan.modes.vectors, parts[b].precoder, design.precoder);
     *design.rate += *parts[b].rate;
     design.iterations += parts[b].iterations;
     design.converged &= parts[b].converged;

@@ -8,7 +8,7 @@
 #include "core/design/align_phases.h"
 #include "core/design/automatic.h"
 #include "core/design/methods.h"
-#include "core/runtime/errors.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/pool.h"
 #include "core/signal/limits.h"
 
@@ -16,25 +16,6 @@ namespace precoder {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-
-absl::Status CheckCount(const char* field, std::optional<int64_t> value, int least, int most) {
-  if (!value || (*value >= least && *value <= most)) return absl::OkStatus();
-  return BadInput("%s is %d; it must be from %d to %d", field, *value, least, most);
-}
-
-absl::Status CheckOptions(const DesignOptions& options) {
-  RETURN_IF_ERROR(CheckCount("block_size", options.block_size, 1, kMaxAntennas));
-  RETURN_IF_ERROR(CheckCount("search.grid_levels", options.grid_levels, 1, 1000));
-  RETURN_IF_ERROR(CheckCount("search.restarts", options.restarts, 0, 1000));
-  RETURN_IF_ERROR(CheckCount("search.max_iterations", options.max_iterations, 1, 100'000));
-  RETURN_IF_ERROR(CheckCount("search.samples", options.samples, 32, 1 << 18));
-  const double seconds = options.time_budget_seconds.value_or(1);
-  if (!(seconds > 0 && seconds <= 3600)) {
-    return BadInput("search.time_budget_seconds is %g; it must be above 0 and at most 3600",
-                    seconds);
-  }
-  return CheckTolerance(options.tolerance_bits);
-}
 
 const char* Alternative(const DesignOptions& options) {
   if (options.method != Method::kAuto) return "Use the method auto, which designs in small blocks";
@@ -52,12 +33,8 @@ Clock::duration Seconds(double seconds) {
 
 absl::StatusOr<DesignJob> DesignJob::Create(Band band, std::optional<MatrixStack> starts,
                                             const DesignOptions& options, double max_work) {
-  const MethodInfo& method = InfoOf(options.method);
   RETURN_IF_ERROR(CheckOptions(options));
-  if (band.alphabet().empty() && (method.needs_modulation || options.evaluate)) {
-    return BadInput("modulations is empty; %s needs a modulation",
-                    method.needs_modulation ? method.name : "evaluate");
-  }
+  RETURN_IF_ERROR(CheckHasModulation(band.alphabet(), options));
   RETURN_IF_ERROR(CheckReceiver(options.receiver, band.alphabet()));
   RETURN_IF_ERROR(band.CheckStreamsFit());
   RETURN_IF_ERROR(band.CheckResultFits("precoders", band.tx()));

@@ -145,6 +145,15 @@ class Planner {
 
 }  // namespace
 
+void PlannedBlock::AddToPrecoder(const Matrix& vectors, const Matrix& mixing,
+                                 Matrix& precoder) const {
+  for (int j = 0; j < problem.size(); ++j) {
+    for (int i = 0; i < problem.size(); ++i) {
+      precoder.col(streams[j]) += mixing(i, j) * vectors.col(modes[i]);
+    }
+  }
+}
+
 absl::StatusOr<BlockPlan> PlanBlocks(const Link& link, const DesignOptions& options,
                                      bool shared_over_band, const Cancellation& cancellation) {
   return Planner(link, options, cancellation).Plan(shared_over_band);

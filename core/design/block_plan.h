@@ -22,6 +22,9 @@ struct PlannedBlock {
   bool in_atlas = false;
 
   Repertoire::Choice Best() const { return repertoire.Best(problem, problem.limits.total); }
+
+  // Adds this block's part, under `mixing`, to a precoder on the modes that are `vectors`' columns.
+  void AddToPrecoder(const Matrix& vectors, const Matrix& mixing, Matrix& precoder) const;
 };
 
 // A link cut into small problems, which share its power.

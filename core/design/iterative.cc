@@ -62,8 +62,8 @@ Ascent ClimbInTwoSteps(const RateObjective& objective, const RealVector& gains, 
     total.iterations += powers.iterations;
 
     options.max_iterations = std::min(kIterationsPerStep, most - total.iterations);
-    const Ascent turn =
-        Ascend(Behind(gains.cwiseProduct(amplitudes), objective), UnitaryGroup(), unitary, options);
+    const Ascent turn = Ascend(Behind(gains.cwiseProduct(amplitudes), std::cref(objective)),
+                               UnitaryGroup(), unitary, options);
     unitary = turn.point;
     total.iterations += turn.iterations;
     total.value = turn.value;
@@ -76,8 +76,8 @@ Ascent ClimbInTwoSteps(const RateObjective& objective, const RealVector& gains, 
 Ascent ClimbTheGradient(const RateObjective& objective, const RealVector& gains,
                         const Matrix& start, AscentOptions options) {
   options.memory = 0;
-  return Ascend(Behind(gains, objective), PowerLimits().Boundary(RealVector::Ones(gains.size())),
-                start, options);
+  return Ascend(Behind(gains, std::cref(objective)),
+                PowerLimits().Boundary(RealVector::Ones(gains.size())), start, options);
 }
 
 absl::StatusOr<Design> BestClimb(const Link& link, const Eigenchannel& channel, Matrix start,
@@ -100,7 +100,7 @@ absl::StatusOr<Design> BestClimb(const Link& link, const Eigenchannel& channel, 
   for (int attempt = 0; attempt <= Restarts(options); ++attempt) {
     if (attempt > 0) start = FactorQr(random.Gaussian(link.streams, link.streams)).unitary;
     const Ascent result = climb(objective, channel.gains, start, ascent);
-    const double level = Behind(channel.gains, judge)(result.point, nullptr);
+    const double level = Behind(channel.gains, std::cref(judge))(result.point, nullptr);
     RETURN_IF_ERROR(context.cancellation.status());
     design.iterations += result.iterations;
     if (attempt > 0 && level <= best) continue;

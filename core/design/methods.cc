@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "core/design/automatic.h"
 #include "core/design/classic.h"
 #include "core/design/grid.h"
 #include "core/design/iterative.h"
+#include "core/information/mutual_information.h"
+#include "core/runtime/checks.h"
+#include "core/signal/limits.h"
 
 namespace precoder {
 namespace {
@@ -49,6 +53,35 @@ constexpr MethodInfo kMethods[] = {
 const MethodInfo& InfoOf(Method method) {
   return *std::find_if(std::begin(kMethods), std::end(kMethods),
                        [&](const MethodInfo& info) { return info.method == method; });
+}
+
+absl::Status CheckOptions(const DesignOptions& options) {
+  RETURN_IF_ERROR(CheckCount("block_size", options.block_size, 1, kMaxAntennas));
+  RETURN_IF_ERROR(CheckCount("search.grid_levels", options.grid_levels, 1, 1000));
+  RETURN_IF_ERROR(CheckCount("search.restarts", options.restarts, 0, 1000));
+  RETURN_IF_ERROR(CheckCount("search.max_iterations", options.max_iterations, 1, 100'000));
+  RETURN_IF_ERROR(CheckCount("search.samples", options.samples, 32, 1 << 18));
+  const double seconds = options.time_budget_seconds.value_or(1);
+  if (!(seconds > 0 && seconds <= 3600)) {
+    return BadInput("search.time_budget_seconds is %g; it must be above 0 and at most 3600",
+                    seconds);
+  }
+  return CheckTolerance(options.tolerance_bits);
+}
+
+absl::Status CheckHasModulation(const Alphabet& alphabet, const DesignOptions& options) {
+  const MethodInfo& method = InfoOf(options.method);
+  if (!alphabet.empty() || !(method.needs_modulation || options.evaluate)) return absl::OkStatus();
+  return BadInput("modulations is empty; %s needs a modulation",
+                  method.needs_modulation ? method.name : "evaluate");
+}
+
+absl::Status CheckMethodAmong(Method method, const char* scenario,
+                              const std::vector<Method>& known) {
+  if (std::find(known.begin(), known.end(), method) != known.end()) return absl::OkStatus();
+  const auto name = [](std::string* text, Method each) { *text += InfoOf(each).name; };
+  return BadInput("method is %s; for %s it must be one of %s", InfoOf(method).name, scenario,
+                  absl::StrJoin(known, ", ", name));
 }
 
 unsigned SettingsInUse(const DesignOptions& options) {

@@ -42,6 +42,16 @@ struct MethodInfo {
 
 const MethodInfo& InfoOf(Method method);
 
+// Whether each setting is within its range.
+absl::Status CheckOptions(const DesignOptions& options);
+
+// Whether there is a modulation, if the method or evaluating needs one.
+absl::Status CheckHasModulation(const Alphabet& alphabet, const DesignOptions& options);
+
+// For a `scenario` that has only some of the methods.
+absl::Status CheckMethodAmong(Method method, const char* scenario,
+                              const std::vector<Method>& known);
+
 // The settings that have an effect under these options.
 unsigned SettingsInUse(const DesignOptions& options);
 

@@ -62,7 +62,7 @@ absl::StatusOr<SearchResult> Refine(const BlockProblem& problem, const Repertoir
     ASSIGN_OR_RETURN(brief,
                      SearchBriefly(problem, repertoire, start, options.seed, context.cancellation));
     if (options.effort == Effort::kFast) return brief;
-    starts.push_back(brief.mixing);
+    starts.push_back(brief.point);
   }
   if (context.ShouldStop()) {
     brief.converged = false;
@@ -83,7 +83,7 @@ absl::Status AddSearchedShape(const BlockProblem& problem, uint64_t seed,
   if (problem.idle()) return absl::OkStatus();
   ASSIGN_OR_RETURN(const SearchResult found,
                    SearchBriefly(problem, repertoire, Matrix(), seed, cancellation));
-  Shape shape = Shape::Of(problem.gains.asDiagonal() * found.mixing);
+  Shape shape = Shape::Of(problem.gains.asDiagonal() * found.point);
   ASSIGN_OR_RETURN(shape.curve, MeasureCurve(shape.Channel(), problem.alphabet,
                                              {.receiver = problem.receiver,
                                               .tolerance_bits = kSearchedCurveError,

@@ -4,20 +4,10 @@
 #include <utility>
 
 #include "core/information/blocks.h"
-#include "core/information/closed_forms.h"
-#include "core/information/penalty.h"
-#include "core/runtime/errors.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/pool.h"
 
 namespace precoder {
-namespace {
-
-Receiver ReceiverOf(Metric metric) {
-  if (metric == Metric::kBicm) return Receiver::kBicm;
-  return metric == Metric::kMmse ? Receiver::kMmse : Receiver::kJoint;
-}
-
-}  // namespace
 
 BandRate AverageOverBand(const Groups& groups, absl::FunctionRef<const Rate&(int group)> rate_of) {
   BandRate band;
@@ -42,22 +32,15 @@ absl::StatusOr<MeasureJob> MeasureJob::Create(Band band, std::optional<MatrixSta
   } else {
     RETURN_IF_ERROR(band.CheckStreamsFit());
   }
-  if (band.alphabet().empty() && options.metric != Metric::kGaussian) {
-    return BadInput("modulations is empty; every metric but gaussian needs a modulation");
-  }
-  RETURN_IF_ERROR(CheckReceiver(ReceiverOf(options.metric), band.alphabet()));
-  RETURN_IF_ERROR(CheckTolerance(options.tolerance_bits));
+  RETURN_IF_ERROR(CheckMeasurable(band.alphabet(), options));
   if (options.with_mmse_matrices) {
     RETURN_IF_ERROR(band.CheckResultFits("MMSE matrices", band.streams()));
   }
   MeasureJob job(std::move(band), std::move(precoders), options);
   ASSIGN_OR_RETURN(job.work_, job.EstimateWork(max_work));
-  if (job.work_ > max_work) {
-    return TooLarge(
-        "measuring %d groups would take about %.2g terms; the limit is %.2g. Raise the tolerance, "
-        "use the mmse or gaussian metric, or send fewer subcarriers",
-        job.band_.groups().count(), job.work_, max_work);
-  }
+  RETURN_IF_ERROR(CheckWork(
+      absl::StrFormat("measuring %d groups", job.band_.groups().count()), job.work_, max_work,
+      "Raise the tolerance, use the mmse or gaussian metric, or send fewer subcarriers"));
   return job;
 }
 
@@ -65,19 +48,10 @@ Matrix MeasureJob::Precoder(const Link& link, int group) const {
   return precoders_ ? band_.GroupPrecoder(*precoders_, group) : link.NoPrecoder();
 }
 
-InformationOptions MeasureJob::GroupOptions(const Link& link) const {
-  return {.receiver = ReceiverOf(options_.metric),
-          .tolerance_bits = options_.tolerance_bits * link.subcarriers.count(),
-          .seed = options_.seed,
-          .with_mmse_matrix = options_.with_mmse_matrices};
-}
-
-absl::StatusOr<double> MeasureJob::BlockWork(const Link& link, const Alphabet& block,
-                                             int blocks) const {
-  if (options_.metric != Metric::kBound) return InformationWork(block, blocks, GroupOptions(link));
-  const absl::StatusOr<double> work = PenaltyWork(block);
-  if (work.ok()) return 2 * *work;
-  return TooLarge("%s. Use the exact metric", work.status().message());
+MeasureOptions MeasureJob::GroupOptions(const Link& link) const {
+  MeasureOptions options = options_;
+  options.tolerance_bits *= link.subcarriers.count();
+  return options;
 }
 
 absl::StatusOr<double> MeasureJob::EstimateWork(double max_work) const {
@@ -86,7 +60,7 @@ absl::StatusOr<double> MeasureJob::EstimateWork(double max_work) const {
   const double algebra = groups * first.AlgebraWork();
   if (options_.metric == Metric::kGaussian || algebra > max_work) return algebra;
   // Most jobs fit even if nothing splits, which spares a pass over the band.
-  const absl::StatusOr<double> unsplit = BlockWork(first, first.alphabet, 1);
+  const absl::StatusOr<double> unsplit = MeasureWork(first.alphabet, 1, GroupOptions(first));
   if (unsplit.ok() && algebra + groups * *unsplit <= max_work) return algebra + groups * *unsplit;
 
   // Admission must be prompt, so a wide band is judged by a sample of its groups.
@@ -97,8 +71,9 @@ absl::StatusOr<double> MeasureJob::EstimateWork(double max_work) const {
     const Link link = band_.link(group);
     const auto blocks = FindCoupledStreams(link.Precoded(Precoder(link, group)));
     for (const std::vector<int>& streams : blocks) {
-      ASSIGN_OR_RETURN(const double block, BlockWork(link, Select(link.alphabet, streams),
-                                                     static_cast<int>(blocks.size())));
+      ASSIGN_OR_RETURN(const double block,
+                       MeasureWork(Select(link.alphabet, streams), static_cast<int>(blocks.size()),
+                                   GroupOptions(link)));
       work += block * std::min(stride, groups - group);
     }
   }
@@ -107,13 +82,7 @@ absl::StatusOr<double> MeasureJob::EstimateWork(double max_work) const {
 
 absl::StatusOr<Information> MeasureJob::MeasureGroup(const Link& link, const Matrix& precoder,
                                                      const Cancellation& cancellation) const {
-  const Matrix a = link.Precoded(precoder);
-  if (options_.metric == Metric::kGaussian) return Information{.rate = {.bits = GaussianRate(a)}};
-  if (options_.metric == Metric::kBound) {
-    ASSIGN_OR_RETURN(const double bound, LowerBound(a, link.alphabet, cancellation));
-    return Information{.rate = {.bits = bound}};
-  }
-  return EstimateInformation(a, link.alphabet, GroupOptions(link), cancellation);
+  return Measure(link.Precoded(precoder), link.alphabet, GroupOptions(link), cancellation);
 }
 
 absl::StatusOr<BandMeasurement> MeasureJob::Run(const Cancellation& cancellation) const {

@@ -7,7 +7,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "core/information/mutual_information.h"
+#include "core/information/metric.h"
 #include "core/signal/band.h"
 
 namespace precoder {
@@ -22,16 +22,6 @@ struct BandRate {
 
 // `rate_of` gives each group's rate over all its subcarriers.
 BandRate AverageOverBand(const Groups& groups, absl::FunctionRef<const Rate&(int group)> rate_of);
-
-enum class Metric { kExact, kBound, kGaussian, kBicm, kMmse };
-
-struct MeasureOptions {
-  Metric metric = Metric::kExact;
-  // The rest is for the sampled metrics. The tolerance is for each group, in bits per subcarrier.
-  double tolerance_bits = 0.01;
-  uint64_t seed = 0;
-  bool with_mmse_matrices = false;
-};
 
 struct BandMeasurement {
   BandRate rate;
@@ -71,8 +61,8 @@ class MeasureJob {
       : band_(std::move(band)), precoders_(std::move(precoders)), options_(options) {}
 
   Matrix Precoder(const Link& link, int group) const;
-  InformationOptions GroupOptions(const Link& link) const;
-  absl::StatusOr<double> BlockWork(const Link& link, const Alphabet& block, int blocks) const;
+  MeasureOptions GroupOptions(const Link& link) const;
+
   absl::StatusOr<double> EstimateWork(double max_work) const;
 
   Band band_;

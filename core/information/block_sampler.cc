@@ -28,12 +28,6 @@ double ParticleWork(const Alphabet& alphabet, int particles) {
   return 2 * particles * terms;
 }
 
-double Variance(const Constellation& constellation) {
-  double energy = 0;
-  for (const std::complex<float> point : KernelPoints(constellation)) energy += std::norm(point);
-  return energy / constellation.size();
-}
-
 }  // namespace
 
 double TreeWork(const Alphabet& alphabet) {
@@ -61,7 +55,7 @@ BlockSampler::BlockSampler(const Block& block, bool bitwise, bool with_mmse, uin
       particles_(TreeWork(block.alphabet) <= kMaxTreeWork ? 0 : kFirstParticles) {
   Matrix spread = block.triangle;
   for (int stream = 0; stream < spread.cols(); ++stream) {
-    spread.col(stream) *= std::sqrt(Variance(block.alphabet[stream]));
+    spread.col(stream) *= std::sqrt(block.alphabet[stream].variance());
   }
   whitened_noise_ = InvertTriangle(RegularizedTriangle(spread.adjoint())).adjoint();
   whitened_signal_ = whitened_noise_ * block.triangle;

@@ -4,6 +4,8 @@
 #include <numbers>
 #include <utility>
 
+#include "core/optimize/root.h"
+
 namespace precoder {
 namespace {
 
@@ -51,6 +53,21 @@ RateCurve::Point RateCurve::AtLog(double log_gain) const {
   const double square = rise - linear - cubic;
   return {levels_[knot] + x * (linear + x * (square + x * cubic)),
           (linear + x * (2 * square + 3 * x * cubic)) / spacing};
+}
+
+double RateCurve::GainAt(double level) const {
+  const int knots = static_cast<int>(levels_.size());
+  if (level <= levels_[0]) return KnotGain(0, knots) * std::exp(level - levels_[0]);
+  if (level > levels_.back()) {
+    return KnotGain(knots - 1, knots) *
+           std::exp((level - levels_.back()) * KnotSpacing(knots) / KnotSlope(knots - 1));
+  }
+  const auto above = std::lower_bound(levels_.begin(), levels_.end(), level);
+  const double start = KnotGain(static_cast<int>(above - levels_.begin()) - 1, knots);
+  const auto excess = [&](double ratio) { return At(start * ratio).level - level; };
+  return start * NarrowRoot(excess, 1, std::exp(KnotSpacing(knots)), above[-1] - level,
+                            above[0] - level, 1e-12)
+                     .high;
 }
 
 }  // namespace precoder

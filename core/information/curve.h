@@ -42,6 +42,9 @@ class RateCurve {
   Point At(double gain) const { return AtLog(std::log(gain)); }
   Point AtLog(double log_gain) const;
 
+  // The t at which the curve has a level: the inverse of At.
+  double GainAt(double level) const;
+
  private:
   double KnotSlope(int knot) const;
 

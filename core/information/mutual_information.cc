@@ -31,9 +31,7 @@ bool Saturated(const Block& block) {
 Matrix PriorCovariance(const Alphabet& alphabet) {
   Matrix covariance = Matrix::Identity(alphabet.size(), alphabet.size());
   for (int stream = 0; stream < alphabet.size(); ++stream) {
-    const std::span<const Complex> points = alphabet[stream].points();
-    covariance(stream, stream) -=
-        std::norm(Eigen::VectorXcd::Map(points.data(), points.size()).mean());
+    covariance(stream, stream) = alphabet[stream].variance();
   }
   return covariance;
 }
@@ -97,14 +95,13 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
     RETURN_IF_ERROR(TryParallelFor(count, cancellation, [&](int block) {
       return samplers[block].Extend(draws, cancellation);
     }));
-    double bias_bound = 0;
-    information.rate = Total(samplers, &bias_bound);
+    information.rate = Total(samplers, &information.bias_bound);
     information.samples = int64_t{draws} * Rate::kReplicates * count;
     const double measured = information.rate.standard_error();
     const double error = DistrustSuddenFall(information.rate, std::exchange(last_error, measured));
     information.converged = error <= options.tolerance_bits;
-    const bool only_bias_is_left =
-        bias_bound > 0.8 * options.tolerance_bits && error < 1.2 * bias_bound;
+    const bool only_bias_is_left = information.bias_bound > 0.8 * options.tolerance_bits &&
+                                   error < 1.2 * information.bias_bound;
     if (information.converged || only_bias_is_left || draws == kMostDraws) break;
   }
   information.rate.bits += saturated_bits;

@@ -24,6 +24,8 @@ struct InformationOptions {
 
 struct Information {
   Rate rate;
+  // The part of the rate's error that is bias, which averaging over channels does not remove.
+  double bias_bound = 0;
   // E[(x - E[x|y]) (x - E[x|y])^H], if asked for.
   Matrix mmse_matrix;
   int64_t samples = 0;

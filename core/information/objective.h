@@ -28,8 +28,8 @@ RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale = 1);
 RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int samples,
                                 uint64_t seed, const Cancellation& cancellation);
 
-// The objective as a function of B, where A = diag(gains) B. It refers to `objective`.
-RateObjective Behind(RealVector gains, const RateObjective& objective);
+// The objective as a function of B, where A = diag(gains) B. Pass std::cref to share one.
+RateObjective Behind(RealVector gains, RateObjective objective);
 
 // The terms in one evaluation of a sampled objective, or OUT_OF_RANGE if its tree is too large.
 absl::StatusOr<double> SampledObjectiveWork(const Alphabet& alphabet, int samples);

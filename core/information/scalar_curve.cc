@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+
 #include <utility>
 #include <vector>
 
 #include "core/information/measure_curve.h"
+#include "core/information/quadrature.h"
 #include "core/runtime/memo.h"
 
 namespace precoder {
@@ -14,6 +16,7 @@ namespace {
 
 constexpr int kIntegratedKnots = 101;
 constexpr int kMostIntegratedLevels = 32;
+constexpr int kMostIntegratedPairs = 1024;
 
 // The levels on each real axis, if the constellation is one or two small PAMs; else 0.
 int IntegratedLevels(const Constellation& constellation) {
@@ -23,49 +26,8 @@ int IntegratedLevels(const Constellation& constellation) {
   return small_pam ? constellation.size() : 0;
 }
 
-// What is left unknown at one received value, in nats, times its density. Written with log1p so
-// that it stays accurate when one weight dwarfs the others.
-double WeightedEquivocation(const std::vector<double>& weights, bool bitwise) {
-  const auto against = [](double own, double others) {
-    return own > 1e-290 ? own * std::log1p(others / own) : 0;
-  };
-  const int levels = static_cast<int>(weights.size());
-  double sum = 0;
-  if (bitwise) {
-    for (int bit = 1; bit < levels; bit *= 2) {
-      double halves[2] = {0, 0};
-      for (int k = 0; k < levels; ++k) halves[((k ^ k >> 1) & bit) != 0] += weights[k];
-      sum += against(halves[0], halves[1]) + against(halves[1], halves[0]);
-    }
-    return sum;
-  }
-  double before = 0;
-  for (const double weight : weights) {
-    // The entropy's chain rule: this level, or one of those before it.
-    sum += against(weight, before) + against(before, weight);
-    before += weight;
-  }
-  return sum;
-}
-
-// The share of a PAM's bits that is lost, with its levels `spacing` apart in N(0, 1/2) noise. The
-// trapezoidal rule converges exponentially on a smooth integrand that dies away.
-double IntegrateShortfall(int levels, double spacing, bool bitwise) {
-  const double step = std::min(0.3, 0.5 / spacing);
-  const double half_width = spacing * (levels - 1) / 2;
-  std::vector<double> weights(levels);
-  double sum = 0;
-  for (int node = 0; node * step < half_width + 6; ++node) {
-    for (int k = 0; k < levels; ++k) {
-      const double miss = (node + 0.5) * step - (k * spacing - half_width);
-      weights[k] = miss * miss < spacing * spacing + 40 ? std::exp(-miss * miss) : 0;
-    }
-    sum += WeightedEquivocation(weights, bitwise);
-  }
-  return 2 * step * sum * std::numbers::inv_sqrtpi / (levels * std::log(levels));
-}
-
-ScalarCurve Integrate(const Constellation& constellation, int levels, bool bitwise) {
+ScalarCurve Integrate(const Constellation& constellation,
+                      absl::FunctionRef<double(double spacing)> shortfall_at) {
   std::vector<double> curve;
   double last_spacing = 0;
   double log_shortfall = 0;
@@ -73,7 +35,7 @@ ScalarCurve Integrate(const Constellation& constellation, int levels, bool bitwi
     const double spacing =
         constellation.min_distance() * std::sqrt(RateCurve::KnotGain(knot, kIntegratedKnots));
     if (spacing < 12) {
-      log_shortfall = std::log(IntegrateShortfall(levels, spacing, bitwise));
+      log_shortfall = std::log(shortfall_at(spacing));
     } else {
       // Only neighbours are confused now, at a cost of about exp(-spacing^2 / 4) / spacing.
       log_shortfall -=
@@ -82,12 +44,18 @@ ScalarCurve Integrate(const Constellation& constellation, int levels, bool bitwi
     last_spacing = spacing;
     curve.push_back(LevelOfLogShortfall(log_shortfall));
   }
-  return {RateCurve(std::move(curve)), 0};
+  return {RateCurve(std::move(curve)), 0, std::log2(constellation.size())};
 }
 
 ScalarCurve Build(const Constellation& constellation, bool bitwise) {
   if (const int levels = IntegratedLevels(constellation); levels > 0) {
-    return Integrate(constellation, levels, bitwise);
+    return Integrate(constellation,
+                     [&](double spacing) { return PamShortfall(levels, spacing, bitwise); });
+  }
+  if (!bitwise && constellation.size() * constellation.size() / constellation.symmetry() <=
+                      kMostIntegratedPairs) {
+    return Integrate(constellation,
+                     [&](double spacing) { return PlaneShortfall(constellation, spacing); });
   }
   // Larger ones are measured less closely, so that none takes much over a second.
   const InformationOptions options{.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint,
@@ -95,10 +63,18 @@ ScalarCurve Build(const Constellation& constellation, bool bitwise) {
   // One stream is never refused, and nothing cancels a table that requests share.
   MeasuredCurve measured =
       *MeasureCurve(Matrix::Ones(1, 1), {constellation}, options, Cancellation::Never());
-  return {RateCurve(std::move(measured.levels)), options.tolerance_bits};
+  return {RateCurve(std::move(measured.levels)), options.tolerance_bits,
+          std::log2(constellation.size())};
 }
 
 }  // namespace
+
+double ScalarCurve::LogMarginal(double snr) const {
+  const auto [level, slope] = curve.At(snr);
+  // A sampled curve may have a flat spot.
+  return level - std::exp(level) +
+         std::log(total_bits * std::numbers::ln2 * std::max(slope, 1e-3) / snr);
+}
 
 std::shared_ptr<const ScalarCurve> ScalarCurve::For(const Constellation& constellation,
                                                     bool bitwise) {

@@ -10,8 +10,19 @@ namespace precoder {
 
 struct ScalarCurve {
   RateCurve curve;
-  // In bits. 0 for QAM and PAM to 32 levels on an axis, which are integrated, not sampled.
+  // In bits. 0 where it is integrated, not sampled: QAM, PAM to 32 levels, and for I(x; y) also
+  // PSK and small custom constellations.
   double standard_error;
+  double total_bits;
+
+  double BitsAt(double snr) const { return total_bits * ShareAtLevel(curve.At(snr).level); }
+
+  // The inverse, from 0 to just short of the total.
+  double SnrFor(double bits) const { return curve.GainAt(LevelOfShare(bits / total_bits)); }
+
+  // ln(dI / dt) with I in nats, for t > 0. For I(x; y) that derivative is the MMSE (Guo, Shamai and
+  // Verdu, 2005).
+  double LogMarginal(double snr) const;
 
   // The curve of y = sqrt(t) x + CN(0, 1): I(x; y), or if `bitwise` the sum over label bits b of
   // I(b; y). Shared and remembered.

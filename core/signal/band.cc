@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/runtime/errors.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/status_macros.h"
 #include "core/signal/limits.h"
 
@@ -14,37 +14,11 @@ namespace {
 // Keeps sums of a thousand products of normalised entries finite.
 constexpr double kMaxAmplitude = 1e280;
 
-absl::Status CheckPositive(const char* field, double value) {
-  if (std::isfinite(value) && value > 0) return absl::OkStatus();
-  return BadInput("%s is %g; it must be positive and finite", field, value);
-}
-
-// Levels are worked out in long double, whose exponent has room for the square of any double.
-long double Energy(const MatrixStack& stack, int index) {
-  long double energy = 0;
-  for (const std::complex<long double> entry : stack[index].reshaped<Eigen::RowMajor>()) {
-    energy += entry.real() * entry.real() + entry.imag() * entry.imag();
-  }
-  return energy;
-}
-
 void SortStrongestFirst(const MatrixStack& channel, std::vector<int>& subcarriers) {
   std::vector<long double> energies(channel.count());
-  for (const int k : subcarriers) energies[k] = Energy(channel, k);
+  for (const int k : subcarriers) energies[k] = Energy(channel[k]);
   std::stable_sort(subcarriers.begin(), subcarriers.end(),
                    [&](int a, int b) { return energies[a] > energies[b]; });
-}
-
-absl::Status CheckCaps(const BandSpec& spec) {
-  const std::vector<double>& caps = spec.power_caps;
-  if (caps.size() > 1 && caps.size() != spec.channel.count()) {
-    return BadInput("power_caps has %d entries; give 1 for all subcarriers, or %d, one for each",
-                    caps.size(), spec.channel.count());
-  }
-  for (size_t k = 0; k < caps.size(); ++k) {
-    if (!(caps[k] >= 0)) return BadInput("power_caps[%d] is %g; it must be at least 0", k, caps[k]);
-  }
-  return absl::OkStatus();
 }
 
 absl::Status CheckShape(const BandSpec& spec) {
@@ -110,38 +84,20 @@ absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
   return used;
 }
 
-absl::StatusOr<Alphabet> GroupAlphabet(const Alphabet& modulations, int streams, int group_size) {
-  const int given = static_cast<int>(modulations.size());
-  if (given == 0) return Alphabet();
-  if (given != 1 && given != streams && given != streams * group_size) {
-    return BadInput(
-        "modulations has %d entries; give 1 for all streams, or one for each of the %d streams%s",
-        given, streams,
-        group_size == 1
-            ? ""
-            : absl::StrFormat(" of a subcarrier or the %d of a group", streams * group_size));
-  }
-  Alphabet distinct;
-  for (const Constellation& each : modulations) {
-    if (std::find(distinct.begin(), distinct.end(), each) == distinct.end())
-      distinct.push_back(each);
-    if (distinct.size() > kMaxConstellations) {
-      return TooLarge("modulations has more different constellations than the limit of %d",
-                      kMaxConstellations);
-    }
-  }
-  Alphabet alphabet;
-  for (int stream = 0; stream < streams * group_size; ++stream) {
-    alphabet.push_back(modulations[stream % given]);
-  }
-  return alphabet;
-}
-
 }  // namespace
+
+absl::Status CheckPowerCaps(const std::vector<double>& caps, size_t count, const char* things) {
+  if (caps.empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(OneForEach("power_caps", caps, count, things).status());
+  for (size_t k = 0; k < caps.size(); ++k) {
+    if (!(caps[k] >= 0)) return BadInput("power_caps[%d] is %g; it must be at least 0", k, caps[k]);
+  }
+  return absl::OkStatus();
+}
 
 absl::StatusOr<Band> Band::Create(BandSpec spec) {
   RETURN_IF_ERROR(CheckShape(spec));
-  RETURN_IF_ERROR(CheckCaps(spec));
+  RETURN_IF_ERROR(CheckPowerCaps(spec.power_caps, spec.channel.count(), "subcarriers"));
   ASSIGN_OR_RETURN(std::vector<int> used, UsedSubcarriers(spec));
   if (spec.grouping == Grouping::kStrength) SortStrongestFirst(spec.channel, used);
   const int group_size = static_cast<int>(spec.group_size);
@@ -150,31 +106,18 @@ absl::StatusOr<Band> Band::Create(BandSpec spec) {
   band.single_matrix_ = spec.single_matrix;
   band.caps_ = std::move(spec.power_caps);
   band.streams_ = static_cast<int>(spec.streams.value_or(band.tx()));
-  ASSIGN_OR_RETURN(band.alphabet_, GroupAlphabet(spec.modulations, band.streams_, group_size));
+  ASSIGN_OR_RETURN(band.alphabet_, AlphabetOfStreams(spec.modulations, band.streams_, group_size));
   band.power_ = spec.power.value_or(band.tx());
   RETURN_IF_ERROR(CheckPositive("power", band.power_));
   RETURN_IF_ERROR(band.Normalize(spec.noise));
   return band;
 }
 
-absl::Status Band::Normalize(const std::variant<NoiseVariance, SnrDb>& noise) {
+absl::Status Band::Normalize(const NoiseLevel& noise) {
   long double energy = 0;
-  for (const int k : groups_.subcarriers()) energy += Energy(channel_, k);
-  long double variance = 0;
-  if (const auto* given = std::get_if<NoiseVariance>(&noise)) {
-    RETURN_IF_ERROR(CheckPositive("noise.variance", given->value));
-    variance = given->value;
-  } else {
-    const double snr_db = std::get<SnrDb>(noise).value;
-    if (!(std::abs(snr_db) <= 1000)) {
-      return BadInput("noise.snr_db is %g; it must be from -1000 to 1000", snr_db);
-    }
-    if (energy == 0) {
-      return BadInput("channel is all zeros, so noise.snr_db sets no level; give noise.variance");
-    }
-    const long double entries = static_cast<double>(groups_.subcarriers().size()) * rx() * tx();
-    variance = power_ * (energy / entries) / std::pow(10.0, snr_db / 10);
-  }
+  for (const int k : groups_.subcarriers()) energy += Energy(channel_[k]);
+  const long double entries = static_cast<double>(groups_.subcarriers().size()) * rx() * tx();
+  ASSIGN_OR_RETURN(const long double variance, VarianceOf(noise, power_ * (energy / entries)));
   noise_variance_ = static_cast<double>(variance);
 
   const long double scale = std::sqrt(power_ / variance);
@@ -183,11 +126,7 @@ absl::Status Band::Normalize(const std::variant<NoiseVariance, SnrDb>& noise) {
     return BadInput("channel, power and noise.variance give an SNR above %g dB; check their units",
                     20 * std::log10(kMaxAmplitude));
   }
-  for (const int k : groups_.subcarriers()) {
-    for (Complex& entry : channel_[k].reshaped<Eigen::RowMajor>()) {
-      entry = Complex(scale * std::complex<long double>(entry));
-    }
-  }
+  Rescale(channel_.entries(), scale);
   return absl::OkStatus();
 }
 
@@ -237,11 +176,7 @@ absl::Status Band::CheckPrecoders(const char* field, const MatrixStack& precoder
     return BadInput("%s has %d matrices; give 1 for all groups, or %d, one for each", field,
                     precoders.count(), groups_.count());
   }
-  if (const auto bad = precoders.FindNonFinite(0, precoders.count())) {
-    return BadInput("%s%s[%d][%d] is %s; entries must be finite", field,
-                    precoders.count() == 1 ? "" : absl::StrFormat("[%d]", bad->index), bad->row,
-                    bad->col, bad->name);
-  }
+  RETURN_IF_ERROR(precoders.CheckFinite(field));
   const double largest = std::max(largest_amplitude_, 1.0);
   for (int group = 0; group < groups_.count(); ++group) {
     const int index = group % precoders.count();

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 #include <optional>
-#include <variant>
+
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -11,17 +11,9 @@
 #include "core/signal/grouping.h"
 #include "core/signal/link.h"
 #include "core/signal/matrix_stack.h"
+#include "core/signal/noise.h"
 
 namespace precoder {
-
-struct NoiseVariance {
-  double value;
-};
-
-// P mean(|H_ij|^2) / variance over the used subcarriers, in dB.
-struct SnrDb {
-  double value;
-};
 
 // A band as its user describes it. One matrix is a band of one subcarrier.
 struct BandSpec {
@@ -29,7 +21,7 @@ struct BandSpec {
   MatrixStack channel;
   // None; one for all streams; one for each stream of a subcarrier; or one for each of a group.
   Alphabet modulations;
-  std::variant<NoiseVariance, SnrDb> noise = NoiseVariance{1};
+  NoiseLevel noise = NoiseVariance{1};
   // The limit on tr(G G^H) for each subcarrier. Default: tx.
   std::optional<double> power;
   // The most that a subcarrier may send: none, one for all, or one for each, used or not.
@@ -43,6 +35,9 @@ struct BandSpec {
   // Whether the user gave (rx, tx), so that messages index the channel as they would.
   bool single_matrix = false;
 };
+
+// None, one for all of `count` things, or one for each.
+absl::Status CheckPowerCaps(const std::vector<double>& caps, size_t count, const char* things);
 
 // A checked band, which hands out its groups as normalised links. Immutable.
 class Band {
@@ -88,7 +83,7 @@ class Band {
   Band(MatrixStack channel, Groups groups)
       : channel_(std::move(channel)), groups_(std::move(groups)) {}
 
-  absl::Status Normalize(const std::variant<NoiseVariance, SnrDb>& noise);
+  absl::Status Normalize(const NoiseLevel& noise);
 
   MatrixStack channel_;
   Groups groups_;

@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "core/signal/limits.h"
 
 namespace precoder {
 namespace {
@@ -154,6 +155,43 @@ double TotalBits(const Alphabet& alphabet) {
   double bits = 0;
   for (const Constellation& stream : alphabet) bits += std::log2(stream.size());
   return bits;
+}
+
+double Constellation::variance() const {
+  return 1 - std::norm(Eigen::VectorXcd::Map(points().data(), size()).mean());
+}
+
+absl::Status CheckFewConstellations(const Alphabet& modulations) {
+  Alphabet distinct;
+  for (const Constellation& each : modulations) {
+    if (std::find(distinct.begin(), distinct.end(), each) == distinct.end())
+      distinct.push_back(each);
+    if (distinct.size() > kMaxConstellations) {
+      return TooLarge("modulations has more different constellations than the limit of %d",
+                      kMaxConstellations);
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Alphabet> AlphabetOfStreams(const Alphabet& modulations, int streams,
+                                           int group_size) {
+  const int given = static_cast<int>(modulations.size());
+  if (given == 0) return Alphabet();
+  if (given != 1 && given != streams && given != streams * group_size) {
+    return BadInput(
+        "modulations has %d entries; give 1 for all streams, or one for each of the %d streams%s",
+        given, streams,
+        group_size == 1
+            ? ""
+            : absl::StrFormat(" of a subcarrier or the %d of a group", streams * group_size));
+  }
+  RETURN_IF_ERROR(CheckFewConstellations(modulations));
+  Alphabet alphabet;
+  for (int stream = 0; stream < streams * group_size; ++stream) {
+    alphabet.push_back(modulations[stream % given]);
+  }
+  return alphabet;
 }
 
 std::string Describe(const Alphabet& alphabet) {

@@ -47,6 +47,8 @@ class Constellation {
   int turned(int point) const { return data_->turned[point]; }
 
   double min_distance() const { return data_->min_distance; }
+  // 1, unless custom points have a mean.
+  double variance() const;
 
   friend bool operator==(const Constellation& a, const Constellation& b) {
     return a.data_ == b.data_ || (a.family() == b.family() && a.data_->points == b.data_->points);
@@ -70,6 +72,14 @@ class Constellation {
 
 // The constellation of each stream.
 using Alphabet = std::vector<Constellation>;
+
+// OUT_OF_RANGE past the limit on different constellations.
+absl::Status CheckFewConstellations(const Alphabet& modulations);
+
+// Spells out one constellation for all streams, one for each stream of a subcarrier, or one for
+// each of a group. None stays none.
+absl::StatusOr<Alphabet> AlphabetOfStreams(const Alphabet& modulations, int streams,
+                                           int group_size = 1);
 
 // The bits in one transmit vector.
 double TotalBits(const Alphabet& alphabet);

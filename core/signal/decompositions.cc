@@ -114,6 +114,15 @@ Modes FindModes(const MatrixStack& blocks) {
   return modes;
 }
 
+Spectrum FindSpectrum(const Matrix& hermitian, bool with_vectors) {
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(
+      hermitian, with_vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
+  Spectrum spectrum{.values = solver.eigenvalues().reverse()};
+  if (with_vectors) spectrum.vectors = solver.eigenvectors().rowwise().reverse();
+  for (int mode = 0; mode < spectrum.vectors.cols(); ++mode) FixPhase(spectrum.vectors.col(mode));
+  return spectrum;
+}
+
 // Modified Gram-Schmidt, whose R is as accurate as Householder's.
 void Triangularize(Matrix& a, Matrix& triangle) {
   const int rows = static_cast<int>(a.rows());

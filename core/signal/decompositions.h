@@ -25,6 +25,13 @@ Modes FindModes(const Matrix& channel);
 // The modes of the block-diagonal channel that has `blocks` on its diagonal: the union of theirs.
 Modes FindModes(const MatrixStack& blocks);
 
+// A Hermitian matrix's eigenvalues, descending, and its eigenvectors if they were asked for.
+struct Spectrum {
+  RealVector values;
+  Matrix vectors;
+};
+Spectrum FindSpectrum(const Matrix& hermitian, bool with_vectors);
+
 // Sets `triangle` to the square, upper triangular R with a real diagonal and R^H R = A^H A. Made
 // for inner loops: it overwrites `a`, and allocates nothing once `triangle` has its size.
 void Triangularize(Matrix& a, Matrix& triangle);

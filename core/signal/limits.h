@@ -11,6 +11,8 @@ inline constexpr int kMaxAntennas = 512;
 // Different constellations in one link, each of which may need a curve measured.
 inline constexpr int kMaxConstellations = 16;
 inline constexpr int kMaxSubcarriers = 1 << 20;
+
+inline constexpr int kMaxRelays = 1 << 16;
 // Complex numbers in one array, given or returned: 128 MiB.
 inline constexpr int64_t kMaxArrayEntries = 1 << 23;
 

@@ -4,8 +4,10 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
+#include "core/runtime/errors.h"
 #include "core/signal/matrix.h"
 
 namespace precoder {
@@ -55,6 +57,15 @@ class MatrixStack {
                        NameNonFinite(entries_[at])};
     }
     return std::nullopt;
+  }
+
+  // Names such an entry of `field`, with the first index left out if there is just one matrix.
+  absl::Status CheckFinite(const std::string& field) const {
+    const std::optional<NonFinite> bad = FindNonFinite(0, count_);
+    if (!bad) return absl::OkStatus();
+    return BadInput("%s%s[%d][%d] is %s; entries must be finite", field,
+                    count_ == 1 ? "" : absl::StrFormat("[%d]", bad->index), bad->row, bad->col,
+                    bad->name);
   }
 
  private:

@@ -16,6 +16,9 @@ class Random {
  public:
   explicit Random(uint64_t seed) : engine_(seed) {}
 
+  // Such as a seed for something else.
+  uint64_t Bits() { return engine_(); }
+
   // Uniform on (0, 1).
   double Uniform() { return (static_cast<double>(engine_() >> 12) + 0.5) * 0x1p-52; }
 
@@ -26,7 +29,7 @@ class Random {
   }
 
   // Independent CN(0, 1) entries.
-  Matrix Gaussian(int rows, int cols) {
+  Matrix Gaussian(Eigen::Index rows, Eigen::Index cols) {
     Matrix draws(rows, cols);
     for (Complex& entry : draws.reshaped()) entry = Gaussian();
     return draws;

@@ -9,9 +9,15 @@
 
 namespace precoder::server {
 
-absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array,
-                                                     const char* field, const char* layout,
-                                                     int least_axes, int most_axes) {
+namespace {
+
+// An entry is `parts` values.
+template <class Array>
+absl::Status CheckShape(const Array& array, const char* field, const char* layout, int least_axes,
+                        int most_axes, int parts) {
+  if (array.shape().empty() && array.values().empty()) {
+    return BadInput("%s is missing; it must be shaped %s", field, layout);
+  }
   if (array.shape_size() < least_axes || array.shape_size() > most_axes) {
     return BadInput("%s has %d %s; it must be shaped %s", field, array.shape_size(),
                     array.shape_size() == 1 ? "axis" : "axes", layout);
@@ -20,14 +26,23 @@ absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& arr
   double entries = 1;
   for (const uint32_t length : array.shape()) entries *= length;
   if (entries == 0) return BadInput("%s is shaped (%s); no axis may be empty", field, shape());
-  if (2 * entries != array.values_size()) {
-    return BadInput("%s is shaped (%s), which takes %.0f values, two for each entry, but it has %d",
-                    field, shape(), 2 * entries, array.values_size());
+  if (parts * entries != array.values_size()) {
+    return BadInput("%s is shaped (%s), which takes %.0f values%s, but it has %d", field, shape(),
+                    parts * entries, parts == 2 ? ", two for each entry" : "", array.values_size());
   }
   if (entries > kMaxArrayEntries) {
     return TooLarge("%s has %.0f entries; the limit is %d. Send the band in parts", field, entries,
                     kMaxArrayEntries);
   }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array,
+                                                     const char* field, const char* layout,
+                                                     int least_axes, int most_axes) {
+  RETURN_IF_ERROR(CheckShape(array, field, layout, least_axes, most_axes, 2));
   return std::span(reinterpret_cast<const Complex*>(array.values().data()),
                    array.values_size() / 2);
 }
@@ -39,6 +54,34 @@ absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char*
   MatrixStack stack(axes == 3 ? array.shape(0) : 1, array.shape(axes - 2), array.shape(axes - 1));
   std::copy(entries.begin(), entries.end(), stack.entries().begin());
   return stack;
+}
+
+absl::StatusOr<Matrix> ReadMatrix(const v1::ComplexArray& array, const char* field,
+                                  const char* layout) {
+  ASSIGN_OR_RETURN(const std::span<const Complex> entries, ReadEntries(array, field, layout, 2, 2));
+  return Matrix(MatrixStack::RowMajor::Map(entries.data(), array.shape(0), array.shape(1)));
+}
+
+absl::StatusOr<std::span<const double>> ReadRows(const v1::RealArray& array, const char* field,
+                                                 const char* layout, int columns) {
+  RETURN_IF_ERROR(CheckShape(array, field, layout, 2, 2, 1));
+  if (array.shape(1) != columns) {
+    return BadInput("%s has %d columns; it must be shaped %s, with %d", field, array.shape(1),
+                    layout, columns);
+  }
+  return std::span(array.values().data(), array.values_size());
+}
+
+void WriteMatrix(const Matrix& matrix, v1::ComplexArray& array) {
+  MatrixStack stack(1, static_cast<int>(matrix.rows()), static_cast<int>(matrix.cols()));
+  stack[0] = matrix;
+  WriteStack(stack, /*single_matrix=*/true, array);
+}
+
+void WriteReals(std::span<const double> values, const std::vector<int>& shape,
+                v1::RealArray& array) {
+  array.mutable_shape()->Add(shape.begin(), shape.end());
+  array.mutable_values()->Add(values.begin(), values.end());
 }
 
 void WriteStack(const MatrixStack& stack, bool single_matrix, v1::ComplexArray& array) {
@@ -60,6 +103,10 @@ void WriteRate(const BandRate& rate, v1::Rate& message) {
   message.mutable_group_bits()->Add(rate.group_bits.begin(), rate.group_bits.end());
   message.mutable_group_standard_error_bits()->Add(rate.group_standard_errors.begin(),
                                                    rate.group_standard_errors.end());
+}
+
+void WriteRate(double bits, double standard_error, v1::Rate& message) {
+  WriteRate(BandRate{bits, standard_error, {bits}, {standard_error}}, message);
 }
 
 }  // namespace precoder::server

@@ -22,12 +22,33 @@ absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& arr
 absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char* field,
                                       const char* layout);
 
+absl::StatusOr<Matrix> ReadMatrix(const v1::ComplexArray& array, const char* field,
+                                  const char* layout);
+
+// A table with this many columns, row by row.
+absl::StatusOr<std::span<const double>> ReadRows(const v1::RealArray& array, const char* field,
+                                                 const char* layout, int columns);
+
+// A list of numbers, as a vector.
+template <class T>
+std::vector<T> ReadList(const google::protobuf::RepeatedField<T>& values) {
+  return {values.begin(), values.end()};
+}
+
+void WriteMatrix(const Matrix& matrix, v1::ComplexArray& array);
+
+void WriteReals(std::span<const double> values, const std::vector<int>& shape,
+                v1::RealArray& array);
+
 // Leaves the first axis out for a `single_matrix`.
 void WriteStack(const MatrixStack& stack, bool single_matrix, v1::ComplexArray& array);
 
 void WriteGroups(const Groups& groups, v1::IndexLists& lists);
 
 void WriteRate(const BandRate& rate, v1::Rate& message);
+
+// A rate that has no groups, as one group.
+void WriteRate(double bits, double standard_error, v1::Rate& message);
 
 }  // namespace precoder::server
 

@@ -1,8 +1,10 @@
 #ifndef PRECODER_SERVER_CONVERT_FIELDS_H_
 #define PRECODER_SERVER_CONVERT_FIELDS_H_
 
+#include <google/protobuf/generated_enum_reflection.h>
 #include <google/protobuf/message.h>
 
+#include <initializer_list>
 #include <optional>
 #include <span>
 #include <utility>
@@ -12,7 +14,8 @@
 
 namespace precoder::server {
 
-// An enum's values on the wire and in the core. The first row is the default.
+// An enum's values on the wire and in the core, or those that one scenario has. The first row is
+// the default.
 template <class Wire, class Core>
 using EnumRow = std::pair<Wire, Core>;
 
@@ -22,8 +25,16 @@ absl::StatusOr<Core> ReadEnum(const char* field, Wire value,
   for (const auto& [wire, core] : rows) {
     if (value == 0 || value == wire) return core;
   }
-  return BadInput("%s is %d, which this server does not know; its values run from 0 to %d", field,
-                  static_cast<int>(value), kRows);
+  const google::protobuf::EnumDescriptor& type = *google::protobuf::GetEnumDescriptor<Wire>();
+  std::string known;
+  for (const auto& row : rows) {
+    known += (known.empty() ? "" : ", ") + type.FindValueByNumber(row.first)->name();
+  }
+  if (const google::protobuf::EnumValueDescriptor* named = type.FindValueByNumber(value)) {
+    return BadInput("%s is %s; in this scenario it must be one of %s", field, named->name(), known);
+  }
+  return BadInput("%s is %d, which this server does not know; it must be one of %s", field,
+                  static_cast<int>(value), known);
 }
 
 template <class Wire, class Core, size_t kRows>
@@ -38,6 +49,14 @@ template <class T>
 std::optional<T> IfSet(bool is_set, T value) {
   return is_set ? std::optional(value) : std::nullopt;
 }
+
+// Refuses the first of `fields` that is set, since it has no effect on `scenario`. A name may have
+// dots, as in "search.samples".
+absl::Status CheckUnset(const google::protobuf::Message& message,
+                        std::initializer_list<const char*> fields, const char* scenario);
+
+// The error for a request that has none, which lists them.
+absl::Status NoScenario(const google::protobuf::Message& request);
 
 // A newer client's setting must not be ignored in silence.
 absl::Status CheckNoUnknownFields(const google::protobuf::Message& message);

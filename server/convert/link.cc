@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/runtime/checks.h"
 #include "core/runtime/errors.h"
-#include "core/runtime/status_macros.h"
 #include "core/signal/limits.h"
 #include "core/signal/taps.h"
 #include "server/convert/arrays.h"
@@ -28,7 +28,7 @@ absl::StatusOr<MatrixStack> ReadChannel(const v1::Link& link) {
   return FrequencyResponse(taps, link.channel_taps().fft_size());
 }
 
-absl::StatusOr<Constellation> ReadModulation(const v1::Modulation& modulation) {
+absl::StatusOr<Constellation> ReadFamily(const v1::Modulation& modulation) {
   if (modulation.has_psk()) return Constellation::Psk(modulation.psk());
   if (modulation.has_pam()) return Constellation::Pam(modulation.pam());
   if (modulation.has_qam()) return Constellation::Qam(modulation.qam());
@@ -38,23 +38,35 @@ absl::StatusOr<Constellation> ReadModulation(const v1::Modulation& modulation) {
   return Constellation::Custom(points);
 }
 
-absl::StatusOr<Alphabet> ReadModulations(const v1::Link& link) {
-  if (link.modulations_size() > kMaxAntennas) {
+}  // namespace
+
+absl::StatusOr<Constellation> ReadModulation(const v1::Modulation& modulation,
+                                             const std::string& field) {
+  absl::StatusOr<Constellation> constellation = ReadFamily(modulation);
+  if (constellation.ok()) return constellation;
+  return BadInput("%s.%s", field, constellation.status().message());
+}
+
+absl::StatusOr<Alphabet> ReadModulations(
+    const google::protobuf::RepeatedPtrField<v1::Modulation>& modulations) {
+  if (modulations.size() > kMaxAntennas) {
     return TooLarge("modulations has %d entries; the limit is %d. One entry serves all streams",
-                    link.modulations_size(), kMaxAntennas);
+                    modulations.size(), kMaxAntennas);
   }
   Alphabet alphabet;
-  for (const v1::Modulation& modulation : link.modulations()) {
-    const absl::StatusOr<Constellation> constellation = ReadModulation(modulation);
-    if (!constellation.ok()) {
-      return BadInput("modulations[%d].%s", alphabet.size(), constellation.status().message());
-    }
-    alphabet.push_back(*constellation);
+  for (const v1::Modulation& modulation : modulations) {
+    ASSIGN_OR_RETURN(Constellation constellation,
+                     ReadModulation(modulation, Entry("modulations", alphabet.size())));
+    alphabet.push_back(std::move(constellation));
   }
   return alphabet;
 }
 
-}  // namespace
+absl::StatusOr<NoiseLevel> ReadNoise(const v1::Noise& noise) {
+  if (noise.has_variance()) return NoiseVariance{noise.variance()};
+  if (noise.has_snr_db()) return SnrDb{noise.snr_db()};
+  return BadInput("noise is not set; give noise.variance or noise.snr_db");
+}
 
 absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray* precoders,
                                    const char* precoders_field) {
@@ -62,14 +74,8 @@ absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray*
   BandSpec& spec = input.spec;
   ASSIGN_OR_RETURN(spec.channel, ReadChannel(link));
   spec.single_matrix = link.channel().shape_size() == 2;
-  ASSIGN_OR_RETURN(spec.modulations, ReadModulations(link));
-  if (link.noise().has_variance()) {
-    spec.noise = NoiseVariance{link.noise().variance()};
-  } else if (link.noise().has_snr_db()) {
-    spec.noise = SnrDb{link.noise().snr_db()};
-  } else {
-    return BadInput("noise is not set; give noise.variance or noise.snr_db");
-  }
+  ASSIGN_OR_RETURN(spec.modulations, ReadModulations(link.modulations()));
+  ASSIGN_OR_RETURN(spec.noise, ReadNoise(link.noise()));
   spec.power = IfSet(link.has_power(), link.power());
   spec.streams = IfSet(link.has_streams(), link.streams());
 

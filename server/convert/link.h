@@ -9,6 +9,14 @@
 
 namespace precoder::server {
 
+absl::StatusOr<Constellation> ReadModulation(const v1::Modulation& modulation,
+                                             const std::string& field);
+
+absl::StatusOr<Alphabet> ReadModulations(
+    const google::protobuf::RepeatedPtrField<v1::Modulation>& modulations);
+
+absl::StatusOr<NoiseLevel> ReadNoise(const v1::Noise& noise);
+
 // A link, and the precoders that came with it if there were any.
 struct LinkInput {
   BandSpec spec;
@@ -17,8 +25,9 @@ struct LinkInput {
 
 // The shape of `precoders`, unless it is null, settles the group size and the number of streams
 // where the link leaves them open. `precoders_field` names it in messages.
-absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray* precoders,
-                                   const char* precoders_field);
+absl::StatusOr<LinkInput> ReadLink(const v1::Link& link,
+                                   const v1::ComplexArray* precoders = nullptr,
+                                   const char* precoders_field = "");
 
 }  // namespace precoder::server
 

@@ -1,10 +1,11 @@
 find_package(benchmark CONFIG REQUIRED)
 
-add_executable(benchmarks baseline.cc kernel_benchmarks.cc service_benchmarks.cc)
+add_executable(benchmarks 
+  baseline.cc kernel_benchmarks.cc power_baseline.cc scenario_benchmarks.cc service_benchmarks.cc)
 target_link_libraries(benchmarks PRIVATE
   benchmark::benchmark_main hwy::hwy precoder::client precoder::design precoder_programs)
 precoder_kernels(kernel_benchmarks.cc)
-set_source_files_properties(baseline.cc PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(baseline.cc power_baseline.cc PROPERTIES COMPILE_OPTIONS -O3)
 
 add_executable(atlas-quality atlas_quality.cc)
 target_link_libraries(atlas-quality PRIVATE CLI11::CLI11 precoder::atlas_builder)

@@ -45,4 +45,12 @@ double DirectInformationSeconds(const Matrix& a, const Alphabet& alphabet, doubl
   return stopwatch.seconds() * std::pow(pilot.standard_error / standard_error, 2);
 }
 
+double DirectRateSeconds(const Alphabet& block) {
+  constexpr int kTimed = 5000;
+  const Matrix a = 3 * ModulationDiversityMatrix(block);
+  const cli::Stopwatch stopwatch;
+  benchmark::DoNotOptimize(naive::Information(a, block, kTimed));
+  return stopwatch.seconds() / kTimed * 500 * std::exp2(TotalBits(block));
+}
+
 }  // namespace precoder::benchmarks

@@ -13,6 +13,7 @@
 #include "core/signal/channel_models.h"
 #include "precoder/v1/service.grpc.pb.h"
 #include "tests/benchmarks/baseline.h"
+#include "tests/benchmarks/timing.h"
 #include "tests/support/links.h"
 #include "tests/support/process.h"
 #include "tests/support/requests.h"
@@ -41,35 +42,6 @@ struct Job {
     return request;
   }
 };
-
-// Each call's seconds, in rising order. The first call opens the connection and is left out.
-std::vector<double> TimeCalls(const std::string& address,
-                              const std::function<Request(uint64_t)>& make, int calls) {
-  const client::Client client(address);
-  std::vector<double> seconds;
-  for (int call = 0; call <= calls; ++call) {
-    const Request request = make(call);
-    const cli::Stopwatch stopwatch;
-    benchmark::DoNotOptimize(client.DesignPrecoder(request).value());
-    if (call > 0) seconds.push_back(stopwatch.seconds());
-  }
-  std::sort(seconds.begin(), seconds.end());
-  return seconds;
-}
-
-double Percentile(const std::vector<double>& sorted, int percent) {
-  return sorted[sorted.size() * percent / 100];
-}
-
-// Reports the median as the benchmark's time.
-double Median(benchmark::State& state, const std::vector<double>& seconds) {
-  while (state.KeepRunning()) state.SetIterationTime(Percentile(seconds, 50));
-  return Percentile(seconds, 50);
-}
-
-void Once(benchmark::internal::Benchmark* benchmark) {
-  benchmark->UseManualTime()->Iterations(1)->Unit(benchmark::kMillisecond);
-}
 
 void Design(benchmark::State& state, const Job& job, int calls) {
   const double direct = DirectGridSeconds(job.constellation);

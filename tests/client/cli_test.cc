@@ -6,11 +6,8 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "absl/strings/str_split.h"
-#include "client/cli/npy.h"
-#include "client/cli/output_file.h"
-#include "tests/support/process.h"
-#include "tests/support/requests.h"
+#include "client/cli/input_file.h"
+#include "tests/support/cli.h"
 
 namespace precoder::testing {
 namespace {
@@ -20,35 +17,6 @@ using nlohmann::json;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-class Cli : public ::testing::Test {
- protected:
-  void SetUp() override {
-    folder = (fs::temp_directory_path() / "precoder-test-XXXXXX").string();
-    fs::current_path(mkdtemp(folder.data()));
-    Save("h1.npy", {2, 2}, {2, 1, 1, 1});
-  }
-  void TearDown() override {
-    fs::current_path(fs::temp_directory_path());
-    fs::remove_all(folder);
-  }
-
-  static void Save(const std::string& path, const std::vector<uint32_t>& shape,
-                   const std::vector<std::complex<double>>& entries) {
-    ASSERT_TRUE(cli::SaveArray(path, client::MakeArray(shape, entries)).ok());
-  }
-
-  // What it printed.
-  static std::string Run(const std::string& words, int expected_status = 0) {
-    Process process("precoder", absl::StrSplit(words, ' ', absl::SkipEmpty()));
-    std::string output = process.Read();
-    EXPECT_EQ(process.Wait(), expected_status) << words << "\n" << output;
-    return output;
-  }
-  static json Json(const std::string& words) { return json::parse(Run(words + " --json")); }
-
-  std::string folder;
-};
-
 TEST_F(Cli, RunsTheMainJobAlikeInProcessAndOverASocket) {
   const Daemon daemon;
   Run("channel --model eva --subcarriers 2048 --seed 1 --out h.npy");
@@ -56,11 +24,11 @@ TEST_F(Cli, RunsTheMainJobAlikeInProcessAndOverASocket) {
   const json design =
       Json("design" + link + "--group-size 2 --out g.npy --server " + daemon.address);
   EXPECT_EQ(design["groups"][5], json({5, 1029}));
-  EXPECT_THAT(cli::LoadNpy("g.npy")->shape(), ElementsAre(1024, 4, 4));
+  EXPECT_THAT(cli::LoadArray("g.npy")->shape(), ElementsAre(1024, 4, 4));
   EXPECT_THAT(Run("design" + link + "--group-size=2 --out=again.npy"),
               HasSubstr("1024 precoders of 4 x 4 by auto"));
-  EXPECT_EQ(cli::LoadNpy("again.npy")->SerializeAsString(),
-            cli::LoadNpy("g.npy")->SerializeAsString());
+  EXPECT_EQ(cli::LoadArray("again.npy")->SerializeAsString(),
+            cli::LoadArray("g.npy")->SerializeAsString());
 
   const json measured = Json("mi" + link + "--precoder g.npy");
   EXPECT_EQ(measured["group_rates"].size(), 1024);
@@ -75,7 +43,7 @@ TEST_F(Cli, SweepsTheSnr) {
   // det(I + H^H H / v) = 1 + 7 / v + 1 / v^2, with v = 3.5 at 0 dB.
   EXPECT_NEAR(sweep[1]["rate"], std::log2(3 + 1 / 12.25), 1e-12);
   Run("design h1.npy --modulation bpsk --snr-db 0,5,10 --out g.npy");
-  EXPECT_THAT(cli::LoadNpy("g.npy")->shape(), ElementsAre(3, 2, 2));
+  EXPECT_THAT(cli::LoadArray("g.npy")->shape(), ElementsAre(3, 2, 2));
 }
 
 // Two equal paths add in phase with a precoder, which doubles the received power.
@@ -106,7 +74,7 @@ TEST_F(Cli, PassesEveryKindOfInputOn) {
   EXPECT_FALSE(Json("design" + link + "--effort best --time-budget 1e-6")["converged"]);
   EXPECT_FALSE(Json("design" + link + "--method grid --grid-levels 9").contains("rate"));
   Run("mi" + link + "--mmse-out e.npy");
-  EXPECT_THAT(cli::LoadNpy("e.npy")->shape(), ElementsAre(2, 2));
+  EXPECT_THAT(cli::LoadArray("e.npy")->shape(), ElementsAre(2, 2));
 }
 
 TEST_F(Cli, BadInputExitsWithTwoNamesTheCauseAndWritesNothing) {

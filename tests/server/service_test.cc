@@ -1,14 +1,12 @@
-// The two RPCs, over a loopback socket.
+// Links with a known channel, over a loopback socket.
 
-#include <google/protobuf/text_format.h>
 #include <google/protobuf/unknown_field_set.h>
 #include <gtest/gtest.h>
 
 #include <numbers>
 
-#include "client/cpp/client.h"
-#include "server/server.h"
 #include "tests/support/requests.h"
+#include "tests/support/service.h"
 #include "tests/support/status.h"
 
 namespace precoder::testing {
@@ -17,28 +15,6 @@ namespace {
 using ::testing::DoubleNear;
 using ::testing::ElementsAre;
 using ::testing::Pointwise;
-
-template <class Message>
-Message With(Message message, const std::string& text) {
-  EXPECT_TRUE(google::protobuf::TextFormat::MergeFromString(text, &message)) << text;
-  return message;
-}
-
-class Service : public ::testing::Test {
- protected:
-  auto Design(const std::string& text, const v1::DesignPrecoderRequest& base = {}) {
-    return client.DesignPrecoder(With(base, text));
-  }
-  auto Measure(const std::string& text, const v1::MutualInformationRequest& base = {}) {
-    return client.MutualInformation(With(base, text));
-  }
-
-  const std::string identity =
-      "link { channel { shape: [2, 2] values: [1, 0, 0, 0, 0, 0, 1, 0] } modulations { qam: 4 } "
-      "noise { variance: 1 } } ";
-  std::unique_ptr<server::Server> server = server::Server::Start({.listen = "127.0.0.1:0"}).value();
-  client::Client client{"127.0.0.1:" + std::to_string(server->port())};
-};
 
 TEST_F(Service, TheSmallestRequestIsAChannelAModulationAndANoiseLevel) {
   const v1::DesignPrecoderResponse response = Design(identity).value();

@@ -39,6 +39,13 @@ inline Matrix PaperH2() {
                 {C(0.3028, 0.3412), C(0.3784, 0.8385), C(0.4966, 0.5466), C(0.8180, 0.7948)}};
 }
 
+// Antennas i and j correlate by `neighbours` to the power |i - j|.
+inline Matrix ExponentialCorrelation(int size, double neighbours) {
+  return Matrix::NullaryExpr(size, size, [=](Eigen::Index i, Eigen::Index j) {
+    return Complex(std::pow(neighbours, std::abs(i - j)));
+  });
+}
+
 inline MatrixStack StackOf(const Matrix& matrix) {
   MatrixStack stack(1, static_cast<int>(matrix.rows()), static_cast<int>(matrix.cols()));
   stack[0] = matrix;

@@ -92,6 +92,27 @@ inline Estimate Information(const Matrix& a, const Alphabet& alphabet, int sampl
           std::sqrt((losses - losses.mean()).square().sum()) / samples};
 }
 
+// The MMSE of one stream at an SNR, by summing over a grid of received values.
+inline double Mmse(const Constellation& constellation, double snr, double step = 0.2) {
+  const int half = static_cast<int>((1.7 * std::sqrt(snr) + 5) / step);
+  double error = 0;
+  for (int i = -half; i <= half; ++i) {
+    for (int q = -half; q <= half; ++q) {
+      double total = 1e-300;
+      double energy = 0;
+      Complex sum = 0;
+      for (const Complex x : constellation.points()) {
+        const double weight = std::exp(-std::norm(step * Complex(i, q) - std::sqrt(snr) * x));
+        total += weight;
+        sum += weight * x;
+        energy += weight * std::norm(x);
+      }
+      error += energy - std::norm(sum) / total;
+    }
+  }
+  return error * step * step / std::numbers::pi / constellation.size();
+}
+
 // I(x; y) for BPSK at an SNR, in bits, by the one-dimensional integral.
 inline double BpskRate(double snr) {
   double loss = 0;

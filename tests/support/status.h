@@ -6,6 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "core/runtime/status_macros.h"
 
 namespace precoder::testing {
 

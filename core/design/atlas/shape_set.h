@@ -39,6 +39,11 @@ class ShapeSet {
   Pick Best(const BlockProblem& problem, double power) const;
   Pick Try(int index, const BlockProblem& problem, double power) const;
 
+  // The rate of a pick at `ratio` times its SNR.
+  double BitsAt(const Pick& pick, double ratio) const {
+    return total_bits_ * ShareAtLevel(curves_[pick.index].At(pick.gain * ratio).level);
+  }
+
  private:
   int streams_;
   double total_bits_;

@@ -4,7 +4,10 @@
 
 #include "core/design/power_limits.h"
 #include "core/optimize/ascent.h"
+#include "core/optimize/least_total.h"
+#include "core/optimize/root.h"
 #include "core/optimize/share.h"
+#include "core/optimize/spheres.h"
 #include "core/power/water_filling.h"
 #include "core/signal/random.h"
 
@@ -68,6 +71,43 @@ TEST(ShareBudget, ConcentratesWhereUtilityIsConvexAndSpendsAllWhereItIsFlat) {
   EXPECT_EQ(*ShareBudget(3, 6, convex, Cancellation::Never()), (std::vector<double>{0, 0, 6}));
   const auto flat = [](int, double) { return 1.0; };
   EXPECT_EQ(*ShareBudget(3, 6, flat, Cancellation::Never()), (std::vector<double>{2, 2, 2}));
+}
+
+TEST(Spheres, EachRunClimbsOnItsOwn) {
+  const Ascent best = Ascend(
+      [](const Matrix& x, Matrix* gradient) {
+        *gradient = Matrix{{3, 4, Complex(0, 2)}};
+        return (3.0 * x(0) + 4.0 * x(1)).real() + 2 * x(2).imag();
+      },
+      Spheres({2, 1}), Matrix::Ones(1, 3), {.tolerance = 1e-12});
+  EXPECT_NEAR(best.value, 5 + 2, 1e-9);
+}
+
+TEST(Root, IsFoundAtAnyScaleAndAcrossAJump) {
+  for (const double root : {1e-40, 0.3, 7.0, 1e40}) {
+    const auto rising = [&](double x) { return std::log1p(x / root) - std::log(2); };
+    EXPECT_NEAR(FindPositiveRoot(rising, rising(0), 1e99, 1e-12).high / root, 1, 1e-11);
+  }
+  const Bracket jump = FindPositiveRoot([](double x) { return x < 3 ? -1 : 1; }, -1, 9, 1e-9);
+  EXPECT_LT(jump.low, 3);
+  EXPECT_NEAR(jump.high, 3, 1e-8);
+  EXPECT_EQ(FindPositiveRoot([](double) { return -1; }, -1, 50, 1e-9).low, 50);
+}
+
+// The least power for a Gaussian rate is water-filling: a level of 2 leaves the last channel dry.
+TEST(LeastTotal, FindsTheWaterLevel) {
+  const Eigen::Array3d gains(4, 1, 0.25);
+  const auto rate = [&](const RealVector& x, bool, Constraints& result) {
+    const Eigen::Array3d slopes = gains / (1 + gains * x.array());
+    result = {RealVector::Constant(1, (gains * x.array()).log1p().sum() - std::log(8 * 2)), slopes,
+              slopes.square()};
+  };
+  const LeastTotal least =
+      *MinimizeTotal(rate, RealVector::Constant(3, 50), 1e-8, Cancellation::Never());
+  EXPECT_TRUE(least.converged);
+  EXPECT_NEAR(least.x[0], 1.75, 1e-6);
+  EXPECT_NEAR(least.x[1], 1, 1e-6);
+  EXPECT_EQ(least.x[2], 0);
 }
 
 }  // namespace

@@ -114,8 +114,8 @@ absl::StatusOr<double> Grower::RunTrial() {
   const bool worthwhile = gain > options_.least_gain_bits * std::min(1.0, bits) ||
                           found.level - found.start_level > kLeastLevelGain;
   // A shape with a stream off belongs to a smaller family.
-  if (worthwhile && found.mixing.colwise().squaredNorm().minCoeff() > 0) {
-    RETURN_IF_ERROR(Add(problem.gains.asDiagonal() * found.mixing));
+  if (worthwhile && found.point.colwise().squaredNorm().minCoeff() > 0) {
+    RETURN_IF_ERROR(Add(problem.gains.asDiagonal() * found.point));
   }
   ++family_.trials;
   return gain;

@@ -1,12 +1,14 @@
-#include "server/information_call.h"
+
 
 #include <memory>
 #include <utility>
 
 #include "core/information/band_rate.h"
+#include "core/runtime/checks.h"
+#include "server/calls/scenarios.h"
 #include "server/convert/arrays.h"
-#include "server/convert/fields.h"
 #include "server/convert/link.h"
+#include "server/convert/options.h"
 #include "server/link_keys.h"
 
 namespace precoder::server {
@@ -15,39 +17,13 @@ namespace {
 using Request = v1::MutualInformationRequest;
 using Response = v1::MutualInformationResponse;
 
-constexpr EnumRow<v1::Metric, Metric> kMetrics[] = {
-    {v1::METRIC_EXACT, Metric::kExact},       {v1::METRIC_BOUND, Metric::kBound},
-    {v1::METRIC_GAUSSIAN, Metric::kGaussian}, {v1::METRIC_BICM, Metric::kBicm},
-    {v1::METRIC_MMSE, Metric::kMmse},
-};
-
-absl::StatusOr<MeasureOptions> ReadOptions(const Request& request) {
-  MeasureOptions options{.seed = request.seed(), .with_mmse_matrices = request.mmse_matrices()};
-  ASSIGN_OR_RETURN(options.metric, ReadEnum("metric", request.metric(), kMetrics));
-  if (request.has_tolerance_bits()) options.tolerance_bits = request.tolerance_bits();
-  const bool sampled = options.metric == Metric::kExact || options.metric == Metric::kBicm;
-  if (!sampled && (request.has_tolerance_bits() || request.has_seed())) {
-    return BadInput("%s is set, but this metric is a closed form; only exact and bicm are sampled",
-                    request.has_seed() ? "seed" : "tolerance_bits");
-  }
-  if (options.with_mmse_matrices && options.metric != Metric::kExact) {
-    return BadInput("mmse_matrices is set, but only the exact metric gives them");
-  }
-  return options;
-}
-
 // The whole band's, since its groups may have shared their power.
 absl::Status CheckWithinPower(const Band& band, const MatrixStack& precoders) {
   double spent = 0;
   for (int group = 0; group < band.groups().count(); ++group) {
     spent += band.GroupPrecoder(precoders, group).squaredNorm();
   }
-  const double share = spent / static_cast<double>(band.groups().subcarriers().size());
-  if (share <= 1 + 1e-5) return absl::OkStatus();
-  return BadInput(
-      "precoders spend a power of %g on each subcarrier, but power is %g; set the power that they "
-      "were designed for",
-      share * band.power(), band.power());
+  return CheckSpent(spent / static_cast<double>(band.groups().subcarriers().size()), band.power());
 }
 
 CacheKey KeyOf(Caching granularity, const MeasureOptions& options) {
@@ -77,7 +53,7 @@ absl::StatusOr<Response> Run(const MeasureJob& job, const Cancellation& cancella
 
   Response response;
   WriteRate(measurement.rate, *response.mutable_rate());
-  response.set_metric(WriteEnum(job.options().metric, kMetrics));
+  response.set_metric(WriteMetric(job.options().metric));
   WriteGroups(job.band().groups(), *response.mutable_groups());
   response.set_noise_variance(job.band().noise_variance());
   if (job.options().with_mmse_matrices) {
@@ -91,9 +67,9 @@ absl::StatusOr<Response> Run(const MeasureJob& job, const Cancellation& cancella
 
 }  // namespace
 
-absl::StatusOr<Call<Response>> PrepareCall(const Request& request, double max_work) {
-  if (!request.has_link()) return BadInput("scenario is not set; give a link");
-  ASSIGN_OR_RETURN(const MeasureOptions options, ReadOptions(request));
+RateCall PrepareLinkRate(const Request& request, double max_work) {
+  RETURN_IF_ERROR(CheckUnset(request, {"averaging"}, "a link with a known channel"));
+  ASSIGN_OR_RETURN(const MeasureOptions options, ReadMeasureOptions(request));
   ASSIGN_OR_RETURN(LinkInput input,
                    ReadLink(request.link(),
                             request.has_precoders() ? &request.precoders() : nullptr, "precoders"));

@@ -1,0 +1,87 @@
+#ifndef PRECODER_CLIENT_CLI_COMMAND_H_
+#define PRECODER_CLIENT_CLI_COMMAND_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace precoder::cli {
+
+// Commands describe their flags as plain data. Only flags.cc knows the parsing library, which is
+// slow to compile.
+
+// Empty text and absent numbers leave the choice to the service.
+struct Flag {
+  // Without dashes it is a positional argument.
+  const char* name;
+  // What --help calls its value. Switches have none.
+  const char* value;
+  // Whole numbers are counts, so never negative. A list takes the flag once for each entry.
+  std::variant<bool*, std::string*, std::vector<std::string>*, double*, std::optional<double>*,
+               int*, std::optional<int>*, std::optional<uint32_t>*, uint64_t*,
+               std::optional<uint64_t>*>
+      target;
+  const char* help;
+  bool required = false;
+};
+
+// One heading of a command's help. Sections with the same heading are shown as one.
+struct Section {
+  const char* heading;
+  std::vector<Flag> flags;
+};
+
+// Sections, and lists of them, as one list.
+template <class... Parts>
+std::vector<Section> Join(const Parts&... parts) {
+  std::vector<Section> all;
+  for (const std::vector<Section>& part : {std::vector<Section>{parts}...}) {
+    all.insert(all.end(), part.begin(), part.end());
+  }
+  return all;
+}
+
+struct Usage {
+  // "design", or "power mercury".
+  const char* name;
+  const char* summary;
+  // What follows the name.
+  const char* example;
+  std::vector<Section> sections;
+};
+
+class Service;
+struct Report;
+
+class Command {
+ public:
+  virtual ~Command() = default;
+
+  // The flags point into this command.
+  virtual Usage Describe() = 0;
+
+  virtual bool calls_service() const { return true; }
+
+  // Writes its files last, so that a command that fails leaves none.
+  virtual absl::StatusOr<Report> Run(const Service& service) const = 0;
+};
+
+std::unique_ptr<Command> DesignCommand();
+std::unique_ptr<Command> MiCommand();
+std::unique_ptr<Command> StatisticalCommand();
+std::unique_ptr<Command> ErgodicCommand();
+std::unique_ptr<Command> RelayDesignCommand();
+std::unique_ptr<Command> RelayPowerCommand();
+std::unique_ptr<Command> MercuryCommand();
+std::unique_ptr<Command> WaterFillingCommand();
+std::unique_ptr<Command> ExitCommand();
+std::unique_ptr<Command> ChannelCommand();
+
+}  // namespace precoder::cli
+
+#endif  // PRECODER_CLIENT_CLI_COMMAND_H_

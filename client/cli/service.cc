@@ -1,0 +1,81 @@
+#include "client/cli/service.h"
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+#include "client/cli/enums.h"
+#include "client/cli/stopwatch.h"
+#include "client/cli/text.h"
+
+namespace precoder::cli {
+namespace {
+
+constexpr std::pair<const char*, const char*> kSharedTerms[] = {
+    {"align_phases", "--align-phases"},
+    {"block_size", "--block-size"},
+    {"fft_size", "--fft-size"},
+    {"grid_levels", "--grid-levels"},
+    {"group_size", "--group-size"},
+    {"mmse_matrices", "--mmse-out"},
+    {"modulations is empty", "--modulation is missing"},
+    {"modulations has", "--modulation has"},
+    {"noise.snr_db", "--snr-db"},
+    {"noise.variance", "--noise"},
+    {"power_caps", "--power-cap"},
+    {"power_scope", "--power-scope"},
+    {"search.grid_levels", "--grid-levels"},
+    {"search.max_iterations", "--max-iterations"},
+    {"search.restarts", "--restarts"},
+    {"search.samples", "--samples"},
+    {"search.start_precoders", "--start"},
+    {"search.time_budget_seconds", "--time-budget"},
+    {"tolerance_bits", "--tolerance"},
+    {"unused_subcarriers", "--unused"},
+};
+
+}  // namespace
+
+template <class Response, class Rpc, class Request>
+absl::StatusOr<Answer<Response>> Service::Invoke(Rpc rpc, const Request& request,
+                                                 const Terms& terms) const {
+  const Stopwatch stopwatch;
+  absl::StatusOr<Response> response = ((*client_).*rpc)(request, options_);
+  if (!response.ok()) return InFlagTerms(response.status(), terms);
+  return Answer<Response>{*std::move(response), stopwatch.seconds()};
+}
+
+absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Service::Call(
+    const v1::DesignPrecoderRequest& request, const Terms& terms) const {
+  return Invoke<v1::DesignPrecoderResponse>(&client::Client::DesignPrecoder, request, terms);
+}
+
+absl::StatusOr<Answer<v1::PowerAllocationResponse>> Service::Call(
+    const v1::PowerAllocationRequest& request, const Terms& terms) const {
+  return Invoke<v1::PowerAllocationResponse>(&client::Client::PowerAllocation, request, terms);
+}
+
+absl::StatusOr<Answer<v1::MutualInformationResponse>> Service::Call(
+    const v1::MutualInformationRequest& request, const Terms& terms) const {
+  return Invoke<v1::MutualInformationResponse>(&client::Client::MutualInformation, request, terms);
+}
+
+absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const {
+  if (absl::IsUnavailable(status)) {
+    return absl::UnavailableError(
+        absl::StrFormat("no answer from a server at %s: %s", Quoted(address_), status.message()));
+  }
+  if (absl::IsDeadlineExceeded(status)) {
+    return absl::DeadlineExceededError("no answer within --timeout");
+  }
+  for (const auto& term : kSharedTerms) {
+    const auto same = [&](const auto& own) { return own.first == term.first; };
+    if (std::none_of(terms.begin(), terms.end(), same)) terms.emplace_back(term);
+  }
+  const google::protobuf::EnumDescriptor& methods = *v1::PowerMethod_descriptor();
+  for (int index = 0; index < methods.value_count(); ++index) {
+    const google::protobuf::EnumValueDescriptor& method = *methods.value(index);
+    terms.emplace_back(method.name(), SpellEnum(methods, method.number()));
+  }
+  return {status.code(), absl::StrReplaceAll(status.message(), terms)};
+}
+
+}  // namespace precoder::cli

@@ -1,0 +1,53 @@
+#ifndef PRECODER_CLIENT_CLI_SERVICE_H_
+#define PRECODER_CLIENT_CLI_SERVICE_H_
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cpp/client.h"
+
+namespace precoder::cli {
+
+// The service's words in an error, and what the command line calls them.
+using Terms = std::vector<std::pair<std::string, std::string>>;
+
+template <class Response>
+struct Answer {
+  Response response;
+  // The round trip.
+  double seconds;
+};
+
+// The RPCs as commands make them: timed, and with errors in the command line's terms. `terms` add
+// to those that all commands share.
+class Service {
+ public:
+  // A command that makes no calls gets no client.
+  Service(std::optional<client::Client> client, client::CallOptions options, std::string address)
+      : client_(std::move(client)), options_(std::move(options)), address_(std::move(address)) {}
+
+  absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Call(const v1::DesignPrecoderRequest& request,
+                                                          const Terms& terms = {}) const;
+  absl::StatusOr<Answer<v1::PowerAllocationResponse>> Call(
+      const v1::PowerAllocationRequest& request, const Terms& terms = {}) const;
+  absl::StatusOr<Answer<v1::MutualInformationResponse>> Call(
+      const v1::MutualInformationRequest& request, const Terms& terms = {}) const;
+
+ private:
+  template <class Response, class Rpc, class Request>
+  absl::StatusOr<Answer<Response>> Invoke(Rpc rpc, const Request& request,
+                                          const Terms& terms) const;
+
+  absl::Status InFlagTerms(const absl::Status& status, Terms terms) const;
+
+  std::optional<client::Client> client_;
+  client::CallOptions options_;
+  std::string address_;
+};
+
+}  // namespace precoder::cli
+
+#endif  // PRECODER_CLIENT_CLI_SERVICE_H_

@@ -1,0 +1,114 @@
+#ifndef PRECODER_CLIENT_CLI_SHARED_FLAGS_H_
+#define PRECODER_CLIENT_CLI_SHARED_FLAGS_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "client/cli/command.h"
+#include "precoder/v1/design.pb.h"
+#include "precoder/v1/link.pb.h"
+
+namespace precoder::cli {
+
+// Groups of flags that several commands share. Each has the sections that declare it, and reads
+// itself into a request.
+
+using Modulations = google::protobuf::RepeatedPtrField<v1::Modulation>;
+
+struct ModulationFlags {
+  Section Declare(const char* heading);
+  absl::StatusOr<Modulations> Read() const;
+
+  std::string names;
+  std::string constellation;
+};
+
+// A channel's file, and how to read it.
+struct ChannelFlags {
+  // `required` is false where something else may stand in for the file.
+  Section Declare(const char* heading, bool required = true);
+  absl::StatusOr<v1::Link> Read() const;
+
+  std::string path;
+  std::optional<uint32_t> fft_size;
+  std::optional<uint32_t> streams;
+};
+
+// All of a link but its noise level.
+struct LinkFlags {
+  std::vector<Section> Declare();
+  absl::StatusOr<v1::Link> Read() const;
+
+  ChannelFlags channel;
+  ModulationFlags modulation;
+  std::optional<double> power;
+  std::optional<uint32_t> group_size;
+  std::string grouping;
+  std::string unused;
+};
+
+struct SamplingFlags {
+  Section Declare(const char* tolerance_help);
+
+  template <class Request>
+  void Fill(Request& request) const {
+    if (tolerance) request.set_tolerance_bits(*tolerance);
+    if (seed) request.set_seed(*seed);
+  }
+
+  std::optional<double> tolerance;
+  std::optional<uint64_t> seed;
+};
+
+// What to measure.
+struct RateFlags {
+  Section Declare();
+  absl::Status Fill(v1::MutualInformationRequest& request) const;
+
+  std::string precoder;
+  std::string metric;
+};
+
+// The method, and the settings of those that climb.
+struct MethodFlags {
+  std::vector<Section> Declare(const char* method_help);
+  absl::Status Fill(v1::DesignPrecoderRequest& request) const;
+
+  std::string method;
+  std::string effort;
+  std::optional<uint32_t> restarts;
+  std::optional<uint32_t> max_iterations;
+  std::optional<uint32_t> samples;
+};
+
+// Those of the link designer, beside them.
+struct DesignerFlags {
+  std::vector<Section> Declare();
+  absl::Status Fill(v1::DesignPrecoderRequest& request) const;
+
+  MethodFlags method;
+  std::string receiver;
+  std::optional<uint32_t> block_size;
+  std::optional<uint32_t> grid_levels;
+  std::optional<double> time_budget;
+  bool evaluate = false;
+};
+
+inline Flag UnusedFlag(std::string& text) {
+  return {"--unused", "LIST", &text, "Subcarriers to skip, from 0, such as 0-5,127"};
+}
+
+// Reads "0-5,127", which may be empty.
+absl::Status ReadUnused(const std::string& text, google::protobuf::RepeatedField<uint32_t>& unused);
+
+// Whether the link has a subcarrier axis.
+inline bool IsBand(const v1::Link& link) { return link.channel().shape_size() != 2; }
+
+// Says how the file's axes were read.
+std::string DescribeChannel(const v1::Link& link);
+
+}  // namespace precoder::cli
+
+#endif  // PRECODER_CLIENT_CLI_SHARED_FLAGS_H_

@@ -1,0 +1,64 @@
+#include "core/design/relay.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/design/automatic.h"
+#include "core/information/closed_forms.h"
+#include "core/runtime/checks.h"
+#include "core/signal/limits.h"
+
+namespace precoder {
+
+absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks blocks,
+                                          DesignOptions options, double max_work) {
+  RETURN_IF_ERROR(CheckCount("block_length", blocks.block_length, 1, kMaxAntennas / 2));
+  RETURN_IF_ERROR(CheckPositive("expected_gain", blocks.expected_gain));
+  RETURN_IF_ERROR(CheckTolerance(options.tolerance_bits));
+  if (blocks.modulations.empty()) return BadInput("modulations is empty; relays need a modulation");
+  const int length = static_cast<int>(blocks.block_length);
+  const int64_t entries = int64_t{4} * length * length * network.relays();
+  if (entries > kMaxArrayEntries) {
+    return TooLarge(
+        "the %d relays' channels would have %d entries; the limit is %d. Use a shorter "
+        "block_length",
+        network.relays(), entries, kMaxArrayEntries);
+  }
+  MatrixStack channels(network.relays(), 2 * length, 2 * length);
+  for (int relay = 0; relay < network.relays(); ++relay) {
+    channels[relay] = network.ChannelThrough(relay, length, blocks.expected_gain);
+  }
+  ASSIGN_OR_RETURN(Band band, Band::Create({.channel = std::move(channels),
+                                            .modulations = std::move(blocks.modulations)}));
+  options.evaluate |= options.method != Method::kAuto;
+  options.tolerance_bits *= 2 * length;
+  // The modes are L copies of a strong and a weak one, which blocks of three would split unevenly.
+  if (options.method == Method::kAuto && !options.block_size && length % 2 == 1) {
+    options.block_size = std::min(2, AutomaticBlockSize(band.link(0), options));
+  }
+  ASSIGN_OR_RETURN(DesignJob links,
+                   DesignJob::Create(std::move(band), std::nullopt, options, max_work));
+  return RelayJob(std::move(network), std::move(links));
+}
+
+absl::StatusOr<RelayDesign> RelayJob::Run(const Cancellation& cancellation) const {
+  ASSIGN_OR_RETURN(const BandDesign all, links_.Run(cancellation));
+  const Band& band = links_.band();
+  RelayDesign design{
+      .iterations = all.iterations, .converged = all.converged, .fell_back = all.fell_back};
+  std::pair<double, double> best = {-1, 0};
+  for (int relay = 0; relay < network_.relays(); ++relay) {
+    design.bits.push_back(all.rate->group_bits[relay] / band.tx());
+    design.standard_errors.push_back(all.rate->group_standard_errors[relay] / band.tx());
+    // Where rates saturate alike, the stronger channel has more in hand.
+    const std::pair merit(design.bits.back(), GaussianRate(band.subcarriers()[relay]));
+    if (merit <= best) continue;
+    best = merit;
+    design.relay = relay;
+  }
+  design.channel = band.subcarriers()[design.relay] * (1 / band.precoder_scale());
+  design.precoder = all.precoders[design.relay];
+  return design;
+}
+
+}  // namespace precoder

@@ -1,0 +1,55 @@
+#include "core/power/marginal_curve.h"
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "core/information/scalar_curve.h"
+#include "core/runtime/memo.h"
+
+namespace precoder {
+namespace {
+
+// Below this the depth is linear in the SNR, and the curve's first knots would only add error.
+constexpr double kLinearSnr = 0.008;
+constexpr double kLastSnr = 1e30;
+
+OctaveTable TabulateSnrs(const ScalarCurve& scalar, double variance) {
+  std::vector<double> snrs;
+  double snr = 0;
+  double depth = 0;
+  for (double next_snr = kLinearSnr; snrs.size() < OctaveTable::kKnots && next_snr < kLastSnr;
+       next_snr *= 1.005) {
+    // A sampled curve is not quite concave, so the depth is held from falling.
+    const double next_depth = std::max(depth, std::log(variance) - scalar.LogMarginal(next_snr));
+    while (snrs.size() < OctaveTable::kKnots) {
+      const double knot = OctaveTable::Knot(static_cast<int>(snrs.size()));
+      if (knot > next_depth) break;
+      snrs.push_back(std::lerp(snr, next_snr, (knot - depth) / (next_depth - depth)));
+    }
+    snr = next_snr;
+    depth = next_depth;
+  }
+  snrs.resize(OctaveTable::kKnots, kLastSnr);
+  return OctaveTable(std::move(snrs));
+}
+
+MarginalCurve Build(const Constellation& constellation) {
+  const std::shared_ptr<const ScalarCurve> scalar = ScalarCurve::For(constellation, false);
+  std::vector<double> bits(OctaveTable::kKnots);
+  for (int knot = 0; knot < OctaveTable::kKnots; ++knot) {
+    bits[knot] = scalar->BitsAt(OctaveTable::Knot(knot));
+  }
+  bits.back() = bits.end()[-2];
+  return {TabulateSnrs(*scalar, constellation.variance()), OctaveTable(std::move(bits)),
+          constellation.variance(), scalar->total_bits, scalar->standard_error};
+}
+
+}  // namespace
+
+std::shared_ptr<const MarginalCurve> MarginalCurve::For(const Constellation& constellation) {
+  static auto* const curves = new Memo<Constellation, MarginalCurve>(32);
+  return curves->Get(constellation, [&] { return Build(constellation); });
+}
+
+}  // namespace precoder

@@ -1,0 +1,172 @@
+#include "core/power/parallel_channels.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <numeric>
+#include <utility>
+
+#include "core/power/mercury.h"
+#include "core/power/subcarrier_modes.h"
+#include "core/runtime/checks.h"
+#include "core/runtime/pool.h"
+#include "core/signal/limits.h"
+
+namespace precoder {
+namespace {
+
+constexpr double kChannelWork = 1000;
+constexpr double kLargest = 1e300;
+
+absl::Status CheckOptions(const PourOptions& options, size_t channels, size_t streams) {
+  const size_t given = options.modulations.size();
+  const std::vector<int64_t>& indices = options.modulation_indices;
+  if (given == 0 && !(options.water_filling && indices.empty())) {
+    return BadInput("modulations is empty; %s", indices.empty()
+                                                    ? "mercury needs a modulation"
+                                                    : "modulation_indices has none to choose from");
+  }
+  RETURN_IF_ERROR(CheckFewConstellations(options.modulations));
+  if (indices.empty() && given > 1 && given != channels && given != streams) {
+    return BadInput(
+        "modulations has %d entries; give 1 for all, one for each of the %d %s, or choose among "
+        "them "
+        "with modulation_indices",
+        given, streams, streams == channels ? "channels" : "streams");
+  }
+  if (!indices.empty() && indices.size() != channels) {
+    return BadInput("modulation_indices has %d entries; give one for each of the %d channels",
+                    indices.size(), channels);
+  }
+  for (size_t i = 0; i < indices.size(); ++i) {
+    if (indices[i] >= 0 && indices[i] < given) continue;
+    return CheckCount(Entry("modulation_indices", i), indices[i], 0, static_cast<int>(given) - 1);
+  }
+  return CheckBetween("target_rate_bits", options.target_bits.value_or(0), 0, 1e9);
+}
+
+// Channels with their constellations' curves, which it keeps alive.
+struct Subchannels {
+  Subchannels(std::span<const double> gains, const PourOptions& options) : list(gains.size()) {
+    for (const Constellation& each : options.modulations)
+      curves.push_back(MarginalCurve::For(each));
+    for (size_t i = 0; i < list.size(); ++i) {
+      list[i].gain = gains[i];
+      if (curves.empty()) continue;
+      const std::vector<int64_t>& indices = options.modulation_indices;
+      list[i].sent = curves[indices.empty() ? i % curves.size() : indices[i]].get();
+      if (!options.water_filling) list[i].assumed = list[i].sent;
+    }
+  }
+
+  std::vector<std::shared_ptr<const MarginalCurve>> curves;
+  std::vector<Subchannel> list;
+};
+
+// `uses` is what the target is per.
+absl::StatusOr<Poured> Pour(std::span<const Subchannel> channels, double budget,
+                            std::optional<double> target, double uses,
+                            const Cancellation& cancellation) {
+  if (!target) return PourPower(channels, budget, cancellation);
+  const double most = MostBits(channels) / uses;
+  if (*target > 0 && *target >= most) {
+    const bool capped = std::any_of(channels.begin(), channels.end(),
+                                    [](const Subchannel& each) { return each.cap < INFINITY; });
+    return BadInput(
+        "target_rate_bits is %g, which is out of reach; it must be below the %g bits "
+        "that these channels carry at %s",
+        *target, most, capped ? "their caps" : "unlimited power");
+  }
+  ASSIGN_OR_RETURN(Poured poured, PourToRate(channels, *target * uses, cancellation));
+  for (size_t i = 0; i < channels.size(); ++i) {
+    const double power = poured.powers[i];
+    if (power < kLargest / kMaxArrayEntries && power * channels[i].gain < 1e100) continue;
+    return BadInput("target_rate_bits is %g, which would take an absurd power; check the units",
+                    *target);
+  }
+  return poured;
+}
+
+PowerAllocation Describe(std::span<const Subchannel> channels, Poured poured) {
+  PowerAllocation allocation{.powers = std::move(poured.powers), .evaluations = poured.evaluations};
+  allocation.bits.reserve(channels.size());
+  for (size_t i = 0; i < channels.size(); ++i) {
+    allocation.bits.push_back(channels[i].BitsAt(allocation.powers[i]));
+    // Channels share their curves, so those errors add.
+    if (channels[i].sent != nullptr && allocation.powers[i] > 0) {
+      allocation.standard_error += channels[i].sent->standard_error;
+    }
+  }
+  return allocation;
+}
+
+// A cap on a subcarrier stops all its modes at one depth, which caps each of them.
+absl::Status CapModes(const Band& band, std::span<Subchannel> channels,
+                      const Cancellation& cancellation) {
+  const std::vector<double>& caps = band.power_caps();
+  return TryParallelFor(band.subcarriers().count(), cancellation, [&](int k) -> absl::Status {
+    const double cap = caps[k % caps.size()] / band.power();
+    if (cap > kLargest) return absl::OkStatus();
+    const std::span<Subchannel> modes = channels.subspan(k * band.streams(), band.streams());
+    ASSIGN_OR_RETURN(const Poured full, PourPower(modes, cap, cancellation));
+    for (size_t mode = 0; mode < modes.size(); ++mode) modes[mode].cap = full.powers[mode];
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<double> AllocationWork(const ParallelChannels& channels,
+                                      const PourOptions& options) {
+  const size_t count = channels.gains.size();
+  if (count == 0) return BadInput("gains is empty; give one for each channel");
+  if (count > kMaxArrayEntries) {
+    return TooLarge("gains has %d entries; the limit is %d", count, kMaxArrayEntries);
+  }
+  RETURN_IF_ERROR(CheckEachBetween("gains", channels.gains, 0, kLargest));
+  if (channels.power && options.target_bits) {
+    return BadInput("power and target_rate_bits are both set; give a budget or a rate to reach");
+  }
+  const double power = channels.power.value_or(count);
+  RETURN_IF_ERROR(CheckPositive("power", power));
+  const long double strongest = *std::max_element(channels.gains.begin(), channels.gains.end());
+  RETURN_IF_ERROR(CheckSnr("gains and power", strongest * power));
+  RETURN_IF_ERROR(CheckPowerCaps(channels.power_caps, count, "channels"));
+  RETURN_IF_ERROR(CheckOptions(options, count, count));
+  return kChannelWork * static_cast<double>(count);
+}
+
+absl::StatusOr<double> AllocationWork(const Band& band, const PourOptions& options) {
+  ASSIGN_OR_RETURN(const double modes, SubcarrierModesWork(band));
+  const size_t count = size_t{1} * band.subcarriers().count() * band.streams();
+  RETURN_IF_ERROR(CheckOptions(options, count, band.streams()));
+  return modes + kChannelWork * static_cast<double>(count) * (band.power_caps().empty() ? 1 : 5);
+}
+
+absl::StatusOr<PowerAllocation> Allocate(const ParallelChannels& channels,
+                                         const PourOptions& options,
+                                         const Cancellation& cancellation) {
+  Subchannels all(channels.gains, options);
+  const std::vector<double>& caps = channels.power_caps;
+  for (size_t i = 0; !caps.empty() && i < all.list.size(); ++i) {
+    all.list[i].cap = caps[i % caps.size()];
+  }
+  ASSIGN_OR_RETURN(Poured poured, Pour(all.list, channels.power.value_or(all.list.size()),
+                                       options.target_bits, 1, cancellation));
+  return Describe(all.list, std::move(poured));
+}
+
+absl::StatusOr<PowerAllocation> Allocate(const Band& band, const PourOptions& options,
+                                         const Cancellation& cancellation) {
+  ASSIGN_OR_RETURN(SubcarrierModes modes, FindSubcarrierModes(band, cancellation));
+  Subchannels all(modes.gains, options);
+  if (!band.power_caps().empty()) RETURN_IF_ERROR(CapModes(band, all.list, cancellation));
+  const auto used = static_cast<double>(band.groups().subcarriers().size());
+  ASSIGN_OR_RETURN(Poured poured, Pour(all.list, used, options.target_bits, used, cancellation));
+  PowerAllocation allocation = Describe(all.list, std::move(poured));
+  for (double& power : allocation.powers) power *= band.power();
+  allocation.precoders = std::move(modes).AtPowers(allocation.powers);
+  return allocation;
+}
+
+}  // namespace precoder

@@ -1,0 +1,61 @@
+#ifndef PRECODER_CORE_POWER_PARALLEL_CHANNELS_H_
+#define PRECODER_CORE_POWER_PARALLEL_CHANNELS_H_
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/runtime/cancellation.h"
+#include "core/signal/band.h"
+
+namespace precoder {
+
+struct PourOptions {
+  // Water-filling takes the symbols for Gaussian, whatever they are. Otherwise it is mercury.
+  bool water_filling = false;
+  // None, which means Gaussian symbols; one for all channels; one for each; or any few that
+  // `modulation_indices` choose from. A band may also have one for each stream of a subcarrier.
+  Alphabet modulations;
+  std::vector<int64_t> modulation_indices;
+  // If set, the least power that reaches this rate is found. For a band it is per subcarrier.
+  std::optional<double> target_bits;
+};
+
+// Channels y = sqrt(gain power) x + CN(0, 1) that share a budget.
+struct ParallelChannels {
+  std::vector<double> gains;
+  // The budget. Default: 1 for each channel.
+  std::optional<double> power;
+  // None, one for all, or one for each.
+  std::vector<double> power_caps;
+};
+
+struct PowerAllocation {
+  // For each channel; for a band, (subcarriers, streams), with zeros where it is unused.
+  std::vector<double> powers;
+  std::vector<double> bits;
+  // Of the sum of `bits`.
+  double standard_error = 0;
+  // For a band: its modes at those powers, (subcarriers, tx, streams).
+  MatrixStack precoders;
+  int evaluations = 0;
+};
+
+// Each checks what it can without computing, and gives the cost in terms.
+absl::StatusOr<double> AllocationWork(const ParallelChannels& channels, const PourOptions& options);
+absl::StatusOr<double> AllocationWork(const Band& band, const PourOptions& options);
+
+// The input must pass AllocationWork. INVALID_ARGUMENT if the target is out of reach.
+absl::StatusOr<PowerAllocation> Allocate(const ParallelChannels& channels,
+                                         const PourOptions& options,
+                                         const Cancellation& cancellation = Cancellation::Never());
+
+// Over the strongest modes of every subcarrier, one for each stream. The budget is the band's power
+// for each used subcarrier, and a cap limits the sum over a subcarrier's modes.
+absl::StatusOr<PowerAllocation> Allocate(const Band& band, const PourOptions& options,
+                                         const Cancellation& cancellation = Cancellation::Never());
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_POWER_PARALLEL_CHANNELS_H_

@@ -1,0 +1,132 @@
+// The scenarios beyond a link, on a real precoderd without a cache.
+
+#include <benchmark/benchmark.h>
+
+#include "core/information/scalar_curve.h"
+#include "core/power/equalizer_curve.h"
+#include "core/signal/channel_models.h"
+#include "core/signal/decompositions.h"
+#include "tests/benchmarks/baseline.h"
+#include "tests/benchmarks/timing.h"
+#include "tests/support/links.h"
+#include "tests/support/process.h"
+#include "tests/support/requests.h"
+
+namespace precoder::benchmarks {
+namespace {
+
+using testing::Daemon;
+
+v1::ComplexArray ArrayOf(const Matrix& matrix) {
+  return client::MakeArray(
+      {static_cast<uint32_t>(matrix.rows()), static_cast<uint32_t>(matrix.cols())},
+      testing::StackOf(matrix).entries());
+}
+
+// Reports the median, and the baseline if there is one.
+template <class Request>
+void Time(benchmark::State& state, const Request& request, double direct_seconds, int threads = 2) {
+  const Daemon daemon({"--cache-mib=0", "--threads=" + std::to_string(threads)});
+  const double seconds = Median(state, TimeCalls(daemon.address, [&](int) { return request; }, 9));
+  if (direct_seconds == 0) return;
+  state.counters["direct_s"] = direct_seconds;
+  state.counters["speedup"] = direct_seconds / seconds;
+}
+
+void Mercury(benchmark::State& state, bool to_target) {
+  Random random(1);
+  std::vector<double> gains(1 << 16);
+  for (double& gain : gains) gain = 3 * std::norm(random.Gaussian());
+  v1::PowerAllocationRequest request;
+  request.mutable_parallel_channels()->mutable_gains()->Add(gains.begin(), gains.end());
+  request.mutable_parallel_channels()->add_modulations()->set_qam(4);
+  if (to_target) request.set_target_rate_bits(80'000);
+  Time(state, request, to_target ? 0 : DirectMercurySeconds(gains), /*threads=*/1);
+}
+BENCHMARK_CAPTURE(Mercury, 65536_channels, false)->Apply(Once);
+BENCHMARK_CAPTURE(Mercury, 65536_to_a_rate, true)->Apply(Once);
+
+// The baseline solves the same QPSK problem, and says how its total compares.
+double TimeDirectTunnels(const MatrixStack& channel, const v1::PowerAllocationResponse& ours,
+                         benchmark::State& state) {
+  const cli::Stopwatch stopwatch;
+  double total = 0;
+  for (int stream = 0; stream < 2; ++stream) {
+    const v1::ExitChart& chart = ours.equalizer().charts(stream);
+    const auto& outputs = chart.decoder_output();
+    const int rows = static_cast<int>(
+        std::upper_bound(outputs.begin(), outputs.end(), chart.reached()) - outputs.begin());
+    RealVector gains(channel.count());
+    for (int bin = 0; bin < channel.count(); ++bin)
+      gains[bin] = std::pow(FindModes(Matrix(channel[bin])).gains[stream], 2);
+    RealVector residuals(rows);
+    RealVector zetas(rows);
+    for (int k = 0; k < rows; ++k) {
+      residuals[k] = ResidualEnergy(testing::Qpsk(), outputs[k]);
+      const double sinr =
+          ScalarCurve::For(testing::Qpsk(), false)->SnrFor(2 * (chart.decoder_input(k) + 0.02));
+      zetas[k] = sinr / (1 + sinr * residuals[k]);
+    }
+    total += DirectTunnelPower(gains, residuals, zetas);
+  }
+  state.counters["ppm_above_direct"] = 1e6 * (ours.total_power() / total - 1);
+  return stopwatch.seconds();
+}
+
+void Exit(benchmark::State& state, double qpsk_share) {
+  const MatrixStack channel = *DrawChannel({.subcarriers = 512, .taps = 5});
+  v1::PowerAllocationRequest request;
+  v1::TurboEqualizer& equalizer = *request.mutable_turbo_equalizer();
+  *equalizer.mutable_link()->mutable_channel() = client::MakeArray({512, 2, 2}, channel.entries());
+  equalizer.mutable_link()->mutable_noise()->set_variance(1);
+  for (const v1::OuterCode code : {v1::OUTER_CODE_RA_1_3, v1::OUTER_CODE_RA_1_4}) {
+    v1::StreamCoding& coding = *equalizer.add_codings();
+    coding.set_code(code);
+    coding.set_target(0.98);
+    coding.add_mix()->mutable_modulation()->set_qam(4);
+    if (qpsk_share == 1) continue;
+    coding.mutable_mix(0)->set_share(qpsk_share);
+    coding.add_mix()->mutable_modulation()->set_psk(8);
+    coding.mutable_mix(1)->set_share(1 - qpsk_share);
+  }
+  const v1::PowerAllocationResponse ours = Call(client::Client(Daemon().address), request);
+  Time(state, request, qpsk_share == 1 ? TimeDirectTunnels(channel, ours, state) : 0);
+}
+BENCHMARK_CAPTURE(Exit, qpsk_2x2_512_bins, 1)->Apply(Once);
+BENCHMARK_CAPTURE(Exit, mixed_2x2_512_bins, 0.3)->Apply(Once);
+
+// The baseline is a single rate of all the blocks: a whole search that way would take hours.
+void Statistical(benchmark::State& state, int antennas, const Constellation& constellation,
+                 int block_size, double snr_db) {
+  v1::DesignPrecoderRequest request;
+  v1::StatisticalLink& link = *request.mutable_statistical();
+  *link.mutable_correlations()->mutable_tx() =
+      ArrayOf(testing::ExponentialCorrelation(antennas, 0.9));
+  *link.mutable_correlations()->mutable_rx() =
+      ArrayOf(testing::ExponentialCorrelation(antennas, 0.5));
+  *link.add_modulations() = client::ParseModulation(constellation.name()).value();
+  link.mutable_noise()->set_snr_db(snr_db);
+  request.set_block_size(block_size);
+  Time(state, request,
+       DirectRateSeconds(Alphabet(block_size, constellation)) * antennas / block_size);
+}
+BENCHMARK_CAPTURE(Statistical, 32x32_16qam_pairs, 32, testing::Qam(16), 2, 15)->Apply(Once);
+BENCHMARK_CAPTURE(Statistical, 32x32_qpsk_fours, 32, testing::Qpsk(), 4, 5)->Apply(Once);
+BENCHMARK_CAPTURE(Statistical, 256x256_16qam_pairs, 256, testing::Qam(16), 2, 15)->Apply(Once);
+BENCHMARK_CAPTURE(Statistical, 256x256_qpsk_fours, 256, testing::Qpsk(), 4, 5)->Apply(Once);
+
+void Relays(benchmark::State& state, uint32_t relays, uint32_t qam) {
+  v1::PowerAllocationRequest request;
+  v1::RelayNetwork& network = *request.mutable_relay_network();
+  *network.mutable_direct() = testing::RandomArray({1}, 1);
+  *network.mutable_to_relay() = testing::RandomArray({relays}, 2);
+  *network.mutable_from_relay() = testing::RandomArray({relays}, 3);
+  network.add_modulations()->set_qam(qam);
+  network.set_source_power(qam);
+  Time(state, request, 0);
+}
+BENCHMARK_CAPTURE(Relays, 3_qpsk, 3, 4)->Apply(Once);
+BENCHMARK_CAPTURE(Relays, 1000_16qam, 1000, 16)->Apply(Once);
+
+}  // namespace
+}  // namespace precoder::benchmarks

@@ -1,0 +1,53 @@
+#ifndef PRECODER_TESTS_BENCHMARKS_TIMING_H_
+#define PRECODER_TESTS_BENCHMARKS_TIMING_H_
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "client/cli/stopwatch.h"
+#include "client/cpp/client.h"
+
+namespace precoder::benchmarks {
+
+inline auto Call(const client::Client& client, const v1::DesignPrecoderRequest& request) {
+  return client.DesignPrecoder(request).value();
+}
+inline auto Call(const client::Client& client, const v1::PowerAllocationRequest& request) {
+  return client.PowerAllocation(request).value();
+}
+
+// Each call's seconds, in rising order. `make` gives the request for a seed. The first call opens
+// the connection and is left out.
+template <class Make>
+std::vector<double> TimeCalls(const std::string& address, const Make& make, int calls) {
+  const client::Client client(address);
+  std::vector<double> seconds;
+  for (int call = 0; call <= calls; ++call) {
+    const auto request = make(call);
+    const cli::Stopwatch stopwatch;
+    benchmark::DoNotOptimize(Call(client, request));
+    if (call > 0) seconds.push_back(stopwatch.seconds());
+  }
+  std::sort(seconds.begin(), seconds.end());
+  return seconds;
+}
+
+inline double Percentile(const std::vector<double>& sorted, int percent) {
+  return sorted[sorted.size() * percent / 100];
+}
+
+// Reports the median as the benchmark's time.
+inline double Median(benchmark::State& state, const std::vector<double>& seconds) {
+  while (state.KeepRunning()) state.SetIterationTime(Percentile(seconds, 50));
+  return Percentile(seconds, 50);
+}
+
+inline void Once(benchmark::internal::Benchmark* benchmark) {
+  benchmark->UseManualTime()->Iterations(1)->Unit(benchmark::kMillisecond);
+}
+
+}  // namespace precoder::benchmarks
+
+#endif  // PRECODER_TESTS_BENCHMARKS_TIMING_H_

@@ -1,0 +1,39 @@
+#ifndef PRECODER_TESTS_SUPPORT_SCENARIOS_H_
+#define PRECODER_TESTS_SUPPORT_SCENARIOS_H_
+
+// One small request for each scenario beyond a link, in text format.
+
+namespace precoder::testing {
+
+inline constexpr const char* kStatistical = R"(statistical {
+  correlations {
+    tx { shape: [2, 2] values: [1, 0, 0.6, 0.3, 0.6, -0.3, 1, 0] }
+    rx { shape: [1, 1] values: [2, 0] } }
+  modulations { qam: 4 } noise { variance: 1 } } )";
+
+inline constexpr const char* kSampled = R"(statistical {
+  channel_samples { shape: [2, 1, 2] values: [1, 0, 0, 1, 2, 0, 0, 2] }
+  modulations { psk: 2 } noise { snr_db: 3 } } )";
+
+inline constexpr const char* kNetwork = R"({
+  direct { shape: 1 values: [0.5, 0] }
+  to_relay { shape: 2 values: [0.1, 0, 0, 1] }
+  from_relay { shape: 2 values: [0.2, 0, 2, 0] }
+  modulations { qam: 4 } source_power: 4 relay_powers: [1, 9] } )";
+
+inline constexpr const char* kParallel =
+    "parallel_channels { gains: [4, 1, 0.25] modulations { psk: 8 } } ";
+
+inline constexpr const char* kEigenmodes = R"(eigenmodes {
+  channel { shape: [2, 1, 2] values: [3, 0, 0, 4, 1, 0, 0, 0] } noise { variance: 5 } streams: 1 }
+  method: POWER_METHOD_WATER_FILLING )";
+
+inline constexpr const char* kEqualizer = R"(turbo_equalizer {
+  link { channel_taps { taps { shape: [2, 1, 1] values: [1, 0, 0.5, 0] } fft_size: 4 }
+         noise { variance: 2 } }
+  codings { mix { modulation { qam: 4 } }
+            decoder_curve { shape: [3, 2] values: [0, 0, 0.5, 0.5, 1, 1] } } } )";
+
+}  // namespace precoder::testing
+
+#endif  // PRECODER_TESTS_SUPPORT_SCENARIOS_H_
