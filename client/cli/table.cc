@@ -19,26 +19,47 @@ namespace {
 using Cells = std::vector<std::string>;
 using Number = std::complex<double>;
 
-// Only ASCII matters to a table of numbers, apart from a typeset minus and blanks that do not
-// break.
+// The ASCII that a typeset or full-width character stands for; else '?'.
+char Plain(int code) {
+  if (code < 0x80) return static_cast<char>(code);
+  if (code > 0xff00 && code < 0xff5f) return static_cast<char>(code - 0xfee0);
+  if (code == 0xa0 || code == 0x3000) return ' ';
+  return code == 0x2212 ? '-' : '?';
+}
+
+// Only ASCII matters to a table of numbers, so a legacy code page need not be known.
 absl::StatusOr<std::string> ToAscii(const std::string& bytes) {
   const bool big = bytes.starts_with("\xfe\xff") || (bytes.size() > 1 && bytes[0] == 0);
   const bool little = bytes.starts_with("\xff\xfe") || (bytes.size() > 1 && bytes[1] == 0);
+  const auto byte = [&](size_t at) {
+    return at < bytes.size() ? static_cast<uint8_t>(bytes[at]) : 0;
+  };
+  const auto follows = [&](size_t at) { return byte(at) >> 6 == 2; };
   std::string text;
-  for (size_t at = 0; big != little && at + 1 < bytes.size(); at += 2) {
-    const int unit =
-        static_cast<uint8_t>(bytes[at + little]) << 8 | static_cast<uint8_t>(bytes[at + big]);
-    if (unit == 0xfeff) continue;
-    text += unit < 0x80 ? static_cast<char>(unit) : unit == 0x2212 ? '-' : unit == 0xa0 ? ' ' : '?';
-  }
-  if (big == little) {
-    text = absl::StrReplaceAll(
-        bytes, {{"\xef\xbb\xbf", ""}, {"\xe2\x88\x92", "-"}, {"\xc2\xa0", " "}, {"\xa0", " "}});
-  }
-  if (text.find('\0') != std::string::npos) {
-    return BadInput("it is neither a .npy file nor text in UTF-8 or UTF-16");
+  for (size_t at = 0; at < bytes.size(); ++at) {
+    int code = byte(at);
+    if (big != little) {
+      code = byte(at + little) << 8 | byte(at + big);
+      ++at;
+    } else if (code >> 5 == 6 && follows(at + 1)) {
+      code = (code & 31) << 6 | (byte(++at) & 63);
+    } else if (code >> 4 == 14 && follows(at + 1) && follows(at + 2)) {
+      code = (code & 15) << 12 | (byte(at + 1) & 63) << 6 | (byte(at + 2) & 63);
+      at += 2;
+    }
+    if (code == 0) return BadInput("it is neither a .npy file nor text in UTF-8 or UTF-16");
+    if (code != 0xfeff) text += Plain(code);
   }
   return absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}, {"\x1a", ""}});
+}
+
+// What spreadsheets and data tools write where a number failed.
+bool StartsAsMissingValue(absl::string_view text) {
+  for (const absl::string_view mark :
+       {"#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM!", "#NAME?", "#NULL", "n/a"}) {
+    if (absl::StartsWithIgnoreCase(text, mark)) return true;
+  }
+  return text == "NA" || text == "None" || absl::EqualsIgnoreCase(text, "null");
 }
 
 struct Line {
@@ -51,11 +72,9 @@ std::vector<Line> LinesWithContent(const std::string& text) {
   for (int number = 0; absl::string_view line : absl::StrSplit(text, '\n')) {
     ++number;
     const absl::string_view start = absl::StripLeadingAsciiWhitespace(line);
-    if (absl::StartsWith(start, "%") || absl::StartsWith(start, "#") ||
-        absl::StartsWith(start, "//")) {
-      continue;
-    }
-    line = line.substr(0, line.find(" #"));
+    const auto starts = [&](const char* mark) { return absl::StartsWith(start, mark); };
+    if ((starts("%") || starts("#") || starts("//")) && !StartsAsMissingValue(start)) continue;
+    line = line.substr(0, line.find(" # "));
     const size_t last = line.find_last_not_of(" \t,;");
     if (line.find_first_not_of(" \t,;\"") == absl::string_view::npos) continue;
     lines.push_back({number, std::string(line.substr(0, last + 1))});
@@ -94,92 +113,108 @@ std::optional<Number> ReadCell(std::string cell) {
   return ToComplex(std::move(cell));
 }
 
+// Text that cannot be taken for a number gone wrong.
+bool IsWord(const std::string& cell) {
+  const auto is_digit = [](char c) { return absl::ascii_isdigit(c); };
+  const size_t point = cell.find_first_of(".,");
+  const bool has_decimals = point != std::string::npos && is_digit(cell[point + 1]);
+  const size_t start = cell.find_first_not_of("(+-");
+  return cell.empty() || (start != std::string::npos && !is_digit(cell[start]) && !has_decimals &&
+                          !ReadCell(cell) && !StartsAsMissingValue(cell));
+}
+
 // Reads the lines with one delimiter.
 class Reader {
  public:
-  explicit Reader(char delimiter) : delimiter_(delimiter) {}
+  Reader(const std::vector<Line>& lines, char delimiter) : lines_(lines), delimiter_(delimiter) {
+    for (const Line& line : lines) rows_.push_back(SplitCells(line.text, delimiter));
+    while (first_ < rows_.size() && IsTitle(rows_[first_])) headings_ = rows_[first_++];
+    if (first_ < rows_.size() && headings_.size() >= rows_[first_].size()) DropLabels();
+  }
 
-  absl::Status Add(const Line& line) {
-    Cells cells = SplitCells(line.text, delimiter_);
-    if (rows_ == 0 && IsTitle(line, cells)) {
-      headings_ = std::move(cells);
-      return absl::OkStatus();
+  absl::StatusOr<Table> Read() {
+    if (first_ == rows_.size() || rows_[first_].empty()) return BadInput("it holds no numbers");
+    for (size_t row = first_; row < rows_.size(); ++row) {
+      for (const std::string& cell : rows_[row]) RETURN_IF_ERROR(AddCell(lines_[row], cell));
+      if (rows_[row].size() == columns()) continue;
+      const bool maybe_decimal = delimiter_ == ',' && rows_[row].size() + columns() == 3;
+      return BadInput("line %d has %d numbers, but the lines above it have %d%s",
+                      lines_[row].number, rows_[row].size(), columns(),
+                      maybe_decimal ? "; if those are decimal commas, use points" : "");
     }
-    // pandas numbers its rows, in a column without a heading.
-    if (headings_.size() == cells.size() && headings_[0].empty() &&
-        cells[0] == std::to_string(rows_)) {
-      cells.erase(cells.begin());
-    }
-    for (const std::string& cell : cells) RETURN_IF_ERROR(AddCell(line, cell));
-    if (rows_ == 0) columns_ = cells.size();
-    if (cells.size() != columns_) {
-      return BadInput("line %d has %d numbers, but the lines above it have %d%s", line.number,
-                      cells.size(), columns_,
-                      delimiter_ == ',' && cells.size() + columns_ == 3
-                          ? "; if those are decimal commas, use points"
-                          : "");
-    }
-    ++rows_;
-    return absl::OkStatus();
+    if (headings_.size() != columns()) headings_.clear();
+    for (std::string& heading : headings_) absl::AsciiStrToLower(&heading);
+    const std::vector<uint32_t> shape = {static_cast<uint32_t>(rows_.size() - first_),
+                                         static_cast<uint32_t>(columns())};
+    return Table{client::MakeArray(shape, numbers_), headings_};
   }
 
   // How far it got.
   size_t numbers() const { return numbers_.size(); }
-  size_t columns() const { return columns_; }
-
-  Table Take() && {
-    std::erase(headings_, "");
-    if (headings_.size() != columns_) headings_.clear();
-    for (std::string& heading : headings_) absl::AsciiStrToLower(&heading);
-    return {client::MakeArray({rows_, static_cast<uint32_t>(columns_)}, numbers_),
-            std::move(headings_)};
-  }
 
  private:
-  // It starts with a word, or with a cell left empty above the rows' numbers. A word among numbers
-  // may be a slip of the keyboard instead, and is not passed over.
-  static bool IsTitle(const Line& line, const Cells& cells) {
-    if (cells[0].empty()) {
-      // pandas numbers its columns too, unless they have names.
-      for (size_t i = 1; i < cells.size(); ++i) {
-        if (ReadCell(cells[i]) && cells[i] != std::to_string(i - 1)) return false;
+  size_t columns() const { return rows_[first_].size(); }
+
+  // A line as wide as the table with anything like a number in it is data, whatever else is wrong.
+  bool IsTitle(const Cells& cells) const {
+    if (std::all_of(cells.begin(), cells.end(), IsWord)) return true;
+    if (!cells[0].empty()) {
+      return absl::ascii_isalpha(cells[0][0]) && !ReadCell(cells[0]) &&
+             cells.size() != rows_.back().size();
+    }
+    // pandas numbers its columns, after an empty cell above the rows' numbers.
+    for (size_t i = 1; i < cells.size(); ++i) {
+      if (cells[i] != std::to_string(i - 1)) return false;
+    }
+    return true;
+  }
+
+  // Under headings, a column of nothing but words is notes, and one without a heading that counts
+  // from 0 is pandas' index.
+  void DropLabels() {
+    for (size_t column = headings_.size(); column-- > 0;) {
+      bool words = true;
+      bool index = column == 0 && headings_[0].empty();
+      for (size_t row = first_; (words || index) && row < rows_.size(); ++row) {
+        const std::string cell = column < rows_[row].size() ? rows_[row][column] : "";
+        words &= IsWord(cell);
+        index &= cell == std::to_string(row - first_);
       }
-      return true;
+      if (!words && !index) continue;
+      headings_.erase(headings_.begin() + column);
+      for (size_t row = first_; row < rows_.size(); ++row) {
+        if (column < rows_[row].size()) rows_[row].erase(rows_[row].begin() + column);
+      }
     }
-    const size_t start = line.text.find_first_not_of(" \t\"(+-.");
-    if (start == std::string::npos || absl::ascii_isdigit(line.text[start]) || ReadCell(cells[0])) {
-      return false;
-    }
-    const bool has_word = cells[0].size() > 1 && !absl::ascii_isdigit(cells[0][1]) &&
-                          cells[0][1] != '.' && cells[0][1] != ',';
-    return has_word || std::none_of(cells.begin(), cells.end(), [](const std::string& cell) {
-             return cell.size() > 1 && absl::ascii_isdigit(cell.back());
-           });
   }
 
   absl::Status AddCell(const Line& line, const std::string& cell) {
     const std::optional<Number> number = ReadCell(cell);
     if (!number) {
-      return BadInput("line %d has %s, which is not a number", line.number,
-                      cell.empty() ? "an empty cell" : Quoted(cell.substr(0, 40)));
+      return BadInput("line %d has %s, which is not a number%s", line.number,
+                      cell.empty() ? "an empty cell" : Quoted(cell.substr(0, 40)),
+                      numbers_.empty() ? "; if the line is a title, start it with #" : "");
     }
     has_points_ |= cell.find('.') != std::string::npos;
     has_commas_ |= cell.find(',') != std::string::npos;
     if (has_points_ && has_commas_) {
       return BadInput(
-          "by line %d it has both points and commas within numbers, so one may part "
-          "thousands; save it without those",
+          "by line %d it has both points and commas within numbers, so one may part thousands; "
+          "save "
+          "it without those",
           line.number);
     }
     numbers_.push_back(*number);
     return absl::OkStatus();
   }
 
+  const std::vector<Line>& lines_;
   char delimiter_;
+  std::vector<Cells> rows_;
+  // The first row that is not a title.
+  size_t first_ = 0;
   Cells headings_;
   std::vector<Number> numbers_;
-  uint32_t rows_ = 0;
-  size_t columns_ = 0;
   bool has_points_ = false;
   bool has_commas_ = false;
 };
@@ -189,28 +224,28 @@ class Reader {
 absl::StatusOr<Table> ParseTable(const std::string& bytes) {
   ASSIGN_OR_RETURN(const std::string text, ToAscii(bytes));
   const std::vector<Line> lines = LinesWithContent(text);
-  absl::Status failure = BadInput("it holds no numbers");
-  size_t furthest = 0;
-  bool failed = false;
-  // Numbers may hold commas and blanks but never the others, so those go first.
-  for (const char delimiter : {';', '\t', '|', ',', ' '}) {
+  if (lines.empty()) return BadInput("it holds no numbers");
+  const auto is_used = [&](char delimiter) {
     const auto has_it = [&](const Line& line) {
       return absl::StrContains(absl::StripAsciiWhitespace(line.text), delimiter);
     };
-    if (lines.empty() ||
-        (delimiter != ' ' && !has_it(lines.back()) && !has_it(lines[lines.size() / 2]))) {
-      continue;
-    }
-    Reader reader(delimiter);
-    absl::Status status;
-    for (size_t i = 0; status.ok() && i < lines.size(); ++i) status = reader.Add(lines[i]);
+    return has_it(lines.back()) || has_it(lines[lines.size() / 2]);
+  };
+  // Numbers may hold commas and blanks, but never these.
+  for (const char delimiter : {';', '|'}) {
+    if (is_used(delimiter)) return Reader(lines, delimiter).Read();
+  }
+  absl::Status failure;
+  size_t furthest = 0;
+  for (const char delimiter : {'\t', ',', ' '}) {
+    if (delimiter != ' ' && !is_used(delimiter)) continue;
+    Reader reader(lines, delimiter);
+    absl::StatusOr<Table> table = reader.Read();
     // One column with decimal commas would look just like two with some cells missing.
-    const bool ambiguous = failed && delimiter == ' ' && reader.columns() == 1;
-    if (status.ok() && reader.numbers() > 0 && !ambiguous) return std::move(reader).Take();
-    if (status.ok() || (failed && reader.numbers() <= furthest)) continue;
-    failed = true;
+    if (table.ok() && (failure.ok() || table->array.shape(1) > 1)) return table;
+    if (table.ok() || (!failure.ok() && reader.numbers() <= furthest)) continue;
     furthest = reader.numbers();
-    failure = status;
+    failure = table.status();
   }
   return failure;
 }

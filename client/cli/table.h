@@ -18,8 +18,8 @@ struct Table {
 
 // Reads text as spreadsheets, MATLAB and NumPy save it: UTF-8 or UTF-16; any line ending; cells
 // parted by commas, semicolons, tabs or blanks, and perhaps quoted; decimal points or commas; real
-// or complex. Blank lines, comments, and titles above the numbers are skipped. Errors name the
-// line.
+// or complex. Blank lines, comments, titles above the numbers and columns of notes are skipped.
+// Errors name the line.
 absl::StatusOr<Table> ParseTable(const std::string& bytes);
 
 }  // namespace precoder::cli

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <vector>
 
@@ -34,22 +35,39 @@ double WeightedEquivocation(const std::vector<double>& weights, bool bitwise) {
   return sum;
 }
 
-// The mean over the noise of ln(1 + sum of exp(|n|^2 - |n + d|^2)), for the given differences d.
-// The terms factor into the two axes, so a matrix product sums them on the whole grid.
-double LossAround(const std::vector<Complex>& differences, double spacing) {
+// What one sent point loses, in nats. Each other point weighs exp(|n|^2 - |n + d|^2) against it,
+// for their difference d. That factors into the two axes, so a matrix product sums the weights on
+// the whole grid.
+double LossOfPoint(const Constellation& constellation, int sent, double spacing, bool bitwise) {
+  const double radius = std::hypot(spacing / 2, 4.5);
   const double step = std::min(0.4, 0.8 / spacing);
-  const int half = static_cast<int>(std::ceil(std::hypot(spacing / 2, 4.5) / step));
+  const int half = static_cast<int>(std::ceil(radius / step));
   const Eigen::ArrayXd noise = Eigen::ArrayXd::LinSpaced(2 * half + 1, -half * step, half * step);
-  Eigen::MatrixXd across(noise.size(), differences.size());
-  Eigen::MatrixXd up(noise.size(), differences.size());
-  for (int k = 0; k < differences.size(); ++k) {
-    const Complex d = differences[k];
-    across.col(k) = (-d.real() * (d.real() + 2 * noise)).exp();
-    up.col(k) = (-d.imag() * (d.imag() + 2 * noise)).exp();
+  const auto weigh = [&](const auto& is_counted) -> Eigen::ArrayXXd {
+    Eigen::MatrixXd across(noise.size(), constellation.size());
+    Eigen::MatrixXd up(noise.size(), constellation.size());
+    int count = 0;
+    for (int other = 0; other < constellation.size(); ++other) {
+      const Complex d = (constellation.points()[sent] - constellation.points()[other]) *
+                        (spacing / constellation.min_distance());
+      // Points further off weigh nothing wherever the noise reaches.
+      if (std::abs(d) > 2 * radius || !is_counted(other)) continue;
+      across.col(count) = (-d.real() * (d.real() + 2 * noise)).exp();
+      up.col(count++) = (-d.imag() * (d.imag() + 2 * noise)).exp();
+    }
+    return across.leftCols(count) * up.leftCols(count).transpose();
+  };
+
+  // The loss is ln(1 + odds), and over several bits the logarithm of a product of such terms.
+  Eigen::ArrayXXd odds = weigh([&](int other) { return !bitwise && other != sent; });
+  for (int bit = 1; bitwise && bit < constellation.size(); bit *= 2) {
+    const auto differs = [&](int other) {
+      return ((constellation.label(other) ^ constellation.label(sent)) & bit) != 0;
+    };
+    odds += (1 + odds) * weigh(differs) / weigh(std::not_fn(differs));
   }
-  const Eigen::MatrixXd losses = (across * up.transpose()).array().log1p();
   const Eigen::VectorXd density = (-noise.square()).exp() * step * std::numbers::inv_sqrtpi;
-  return density.dot(losses * density);
+  return density.dot(odds.log1p().matrix() * density);
 }
 
 }  // namespace
@@ -69,25 +87,17 @@ double PamShortfall(int levels, double spacing, bool bitwise) {
   return 2 * step * sum * std::numbers::inv_sqrtpi / (levels * std::log(levels));
 }
 
-double PlaneShortfall(const Constellation& constellation, double spacing) {
-  const double scale = spacing / constellation.min_distance();
-  // Points further off than this weigh nothing wherever the noise reaches.
-  const double reach = 2 * std::hypot(spacing / 2, 4.5);
+double PlaneShortfall(const Constellation& constellation, double spacing, bool bitwise) {
   std::vector<bool> counted(constellation.size());
   double loss = 0;
   for (int sent = 0; sent < constellation.size(); ++sent) {
-    // Points that a turn maps onto each other lose alike.
+    // Points that a turn maps onto each other lose alike, unless their labels matter.
     int alike = 0;
-    for (int point = sent; !counted[point]; point = constellation.turned(point), ++alike) {
+    for (int point = sent; !counted[point]; ++alike) {
       counted[point] = true;
+      if (!bitwise) point = constellation.turned(point);
     }
-    if (alike == 0) continue;
-    std::vector<Complex> differences;
-    for (const Complex other : constellation.points()) {
-      const Complex difference = scale * (constellation.points()[sent] - other);
-      if (difference != 0.0 && std::abs(difference) < reach) differences.push_back(difference);
-    }
-    if (!differences.empty()) loss += alike * LossAround(differences, spacing);
+    if (alike > 0) loss += alike * LossOfPoint(constellation, sent, spacing, bitwise);
   }
   return loss / (constellation.size() * std::log(constellation.size()));
 }

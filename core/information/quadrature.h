@@ -12,8 +12,8 @@ namespace precoder {
 // Along the one axis of a PAM with Gray labels.
 double PamShortfall(int levels, double spacing, bool bitwise);
 
-// Over the plane, for any constellation, to about one part in a million.
-double PlaneShortfall(const Constellation& constellation, double spacing);
+// Over the plane, for any constellation.
+double PlaneShortfall(const Constellation& constellation, double spacing, bool bitwise);
 
 }  // namespace precoder
 

@@ -52,10 +52,11 @@ ScalarCurve Build(const Constellation& constellation, bool bitwise) {
     return Integrate(constellation,
                      [&](double spacing) { return PamShortfall(levels, spacing, bitwise); });
   }
-  if (!bitwise && constellation.size() * constellation.size() / constellation.symmetry() <=
-                      kMostIntegratedPairs) {
-    return Integrate(constellation,
-                     [&](double spacing) { return PlaneShortfall(constellation, spacing); });
+  const int pairs = constellation.size() * constellation.size();
+  if ((bitwise ? 4 * pairs : pairs / constellation.symmetry()) <= kMostIntegratedPairs) {
+    return Integrate(constellation, [&](double spacing) {
+      return PlaneShortfall(constellation, spacing, bitwise);
+    });
   }
   // Larger ones are measured less closely, so that none takes much over a second.
   const InformationOptions options{.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint,

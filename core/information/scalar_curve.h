@@ -10,8 +10,8 @@ namespace precoder {
 
 struct ScalarCurve {
   RateCurve curve;
-  // In bits. 0 where it is integrated, not sampled: QAM, PAM to 32 levels, and for I(x; y) also
-  // PSK and small custom constellations.
+  // In bits. 0 where it is integrated, not sampled: for QAM, and for small constellations of any
+  // kind.
   double standard_error;
   double total_bits;
 

@@ -32,6 +32,8 @@ TEST(Table, ReadsAlikeHoweverItWasSaved) {
       "0,5 \xe2\x88\x92"
       "2\n0,001 4\n",
       ",a,b\n0,0.5,-2\n1,0.001,4\n",
+      "a,note,b\n0.5,fine,-2\n0.001,,4\n",
+      "\xef\xbc\x90.5,-2\n0.001,4\n",
       "i,j\n0.5, -2 \n0.001, 4\n",
       Utf16(u"\ufeff\u00b5\tb\r\n0,5\t\u22122\r\n0,001\t4\r\n", false),
       Utf16(u"0.5,-2\n0.001,4\n", true),
@@ -61,6 +63,10 @@ TEST(Table, NamesTheLineThatItCannotRead) {
   EXPECT_THAT(ParseTable("1;2\n3;1 000\n"), IsBadInput("line 2 has \"1 000\""));
   EXPECT_THAT(ParseTable("0,5;2\n1.000;4\n"), IsBadInput("thousands"));
   EXPECT_THAT(ParseTable("1,2\nTotal,2\n"), IsBadInput("line 2 has \"Total\""));
+  for (const char* first : {"n/a", "#DIV/0!", "about 0.5", "-"}) {
+    EXPECT_THAT(ParseTable(std::string("a,b\n") + first + ",2\n3,4\n"), IsBadInput("line 2 has"));
+    }
+  EXPECT_THAT(ParseTable("#N/A\n3\n4\n"), IsBadInput("line 1 has"));
   EXPECT_THAT(ParseTable("just words\n"), IsBadInput("no numbers"));
   EXPECT_THAT(ParseTable(std::string("PK\3\4\0\0", 6)), IsBadInput("neither"));
 }

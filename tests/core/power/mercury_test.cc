@@ -35,6 +35,17 @@ TEST(ScalarCurve, HasTheMmseAsItsSlopeAndCanBeInverted) {
   }
 }
 
+TEST(ScalarCurve, IntegratesBitwiseRatesOverThePlane) {
+  for (const Constellation& each : {Psk(8), Psk(16), Lopsided()}) {
+    for (const double snr : {0.5, 8.0}) {
+      const naive::Estimate direct =
+          naive::Information(Matrix::Constant(1, 1, std::sqrt(snr)), {each}, 100'000, true);
+      EXPECT_NEAR(ScalarCurve::For(each, /*bitwise=*/true)->BitsAt(snr), direct.bits,
+                  4 * direct.standard_error);
+    }
+  }
+}
+
 TEST(Mercury, EveryChannelThatIsOnGainsAlikeFromMorePower) {
   const std::vector<double> gains = {30, 8, 4, 2, 1, 0.5, 0.05};
   const Alphabet alphabet = {Qam(16), Psk(8), Lopsided(), Bpsk(), Qam(64), Qpsk(), Qpsk()};
