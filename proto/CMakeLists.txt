@@ -1,4 +1,6 @@
-set(contract array design equalizer information link power relay service statistical)
+set(contract
+  array broadcast design equalizer information link multiple_access power region relay service
+  statistical)
 list(TRANSFORM contract REPLACE "(.+)" "precoder/v1/\\1.proto")
 
 add_library(precoder_proto STATIC ${contract})

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/design/design.h"
 #include "core/signal/band.h"
 #include "core/signal/link.h"
 #include "server/cache_key.h"
@@ -10,6 +11,7 @@
 namespace precoder::server {
 
 // Each adds all that a result can depend on.
+void AddToKey(const DesignOptions& options, CacheKey& key);
 void AddToKey(const Link& link, CacheKey& key);
 void AddToKey(const Band& band, CacheKey& key);
 void AddToKey(const Matrix& matrix, CacheKey& key);

@@ -25,7 +25,8 @@ constexpr int kMaxRequestBytes = 288 << 20;
 class Service final : public v1::PrecoderService::CallbackService {
  public:
   Service(const ServerOptions& options, Metrics& metrics) : pipeline_(options, metrics) {
-    for (const char* rpc : {kDesignPrecoder, kPowerAllocation, kMutualInformation}) {
+    for (const char* rpc :
+         {kDesignPrecoder, kPowerAllocation, kMutualInformation, kCapacityRegion}) {
       metrics.Declare(rpc);
     }
   }
@@ -50,7 +51,14 @@ class Service final : public v1::PrecoderService::CallbackService {
     return pipeline_.Start(kMutualInformation, *context, *request, *response, PrepareCall);
   }
 
+  grpc::ServerUnaryReactor* CapacityRegion(grpc::CallbackServerContext* context,
+                                           const v1::CapacityRegionRequest* request,
+                                           v1::CapacityRegionResponse* response) override {
+    return pipeline_.Start(kCapacityRegion, *context, *request, *response, PrepareCall);
+  }
+
  private:
+  static constexpr const char* kCapacityRegion = "CapacityRegion";
   static constexpr const char* kDesignPrecoder = "DesignPrecoder";
   static constexpr const char* kPowerAllocation = "PowerAllocation";
   static constexpr const char* kMutualInformation = "MutualInformation";

@@ -80,6 +80,11 @@ std::unique_ptr<Command> RelayPowerCommand();
 std::unique_ptr<Command> MercuryCommand();
 std::unique_ptr<Command> WaterFillingCommand();
 std::unique_ptr<Command> ExitCommand();
+std::unique_ptr<Command> MacDesignCommand();
+std::unique_ptr<Command> MacRegionCommand();
+std::unique_ptr<Command> BroadcastDesignCommand();
+std::unique_ptr<Command> BroadcastRegionCommand();
+std::unique_ptr<Command> OutageCommand();
 std::unique_ptr<Command> ChannelCommand();
 
 }  // namespace precoder::cli

@@ -23,6 +23,8 @@ std::string ToDecimal(std::string& text) {
 constexpr std::pair<const char*, const char*> kFamilies[] = {
     {"relay", "Design for amplify-and-forward relays"},
     {"power", "Share power among channels or frequency bins"},
+    {"mac", "Design for users who send to one receiver"},
+    {"broadcast", "Design for users who receive from one transmitter"},
 };
 
 template <class T>
@@ -91,7 +93,9 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
   std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> commands;
   for (const auto make :
        {DesignCommand, MiCommand, StatisticalCommand, ErgodicCommand, RelayDesignCommand,
-        RelayPowerCommand, MercuryCommand, WaterFillingCommand, ExitCommand, ChannelCommand}) {
+        RelayPowerCommand, MercuryCommand, WaterFillingCommand, ExitCommand, MacDesignCommand,
+        MacRegionCommand, BroadcastDesignCommand, BroadcastRegionCommand, OutageCommand,
+        ChannelCommand}) {
     std::unique_ptr<Command> command = make();
     CLI::App* added = AddCommand(app, *command, line);
     commands.emplace_back(added, std::move(command));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
@@ -65,8 +66,7 @@ bool NamesFile(const std::string& text) {
 absl::StatusOr<Table> LoadTable(const std::string& path) {
   absl::StatusOr<Table> table = Read(path);
   if (table.ok()) return table;
-  return absl::Status(table.status().code(), absl::StrFormat("cannot read %s: %s", Quoted(path),
-                                                             table.status().message()));
+  return Prefixed("cannot read " + Quoted(path) + ": ", table.status());
 }
 
 absl::StatusOr<v1::ComplexArray> LoadArray(const std::string& path) {
@@ -97,6 +97,20 @@ absl::StatusOr<google::protobuf::RepeatedField<double>> ReadRealList(const char*
   ASSIGN_OR_RETURN(const v1::ComplexArray array, LoadList(flag, text));
   ASSIGN_OR_RETURN(v1::RealArray real, ToReal(flag, array));
   return std::move(*real.mutable_values());
+}
+
+absl::StatusOr<google::protobuf::RepeatedField<uint32_t>> ReadCountList(const char* flag,
+                                                                        const std::string& text) {
+  ASSIGN_OR_RETURN(const auto numbers, ReadRealList(flag, text));
+  google::protobuf::RepeatedField<uint32_t> counts;
+  for (const double number : numbers) {
+    if (!(number >= 0 && number < 1e9 && number == std::floor(number))) {
+      return BadInput("%s[%d] is %g; it must be a whole number, 0 or more", flag, counts.size(),
+                      number);
+    }
+    counts.Add(static_cast<uint32_t>(number));
+  }
+  return counts;
 }
 
 absl::StatusOr<v1::ComplexArray> ReadComplexList(const char* flag, const std::string& text) {

@@ -19,6 +19,8 @@ absl::StatusOr<v1::RealArray> ToReal(const char* flag, const v1::ComplexArray& a
 // A flag's numbers: a list, or the name of a file with one row or column. Empty text is none.
 absl::StatusOr<google::protobuf::RepeatedField<double>> ReadRealList(const char* flag,
                                                                      const std::string& text);
+absl::StatusOr<google::protobuf::RepeatedField<uint32_t>> ReadCountList(const char* flag,
+                                                                        const std::string& text);
 absl::StatusOr<v1::ComplexArray> ReadComplexList(const char* flag, const std::string& text);
 
 }  // namespace precoder::cli

@@ -1,7 +1,6 @@
 // power mercury and power water-filling.
 
 #include <algorithm>
-#include <cmath>
 
 #include "absl/strings/str_format.h"
 #include "client/cli/input_file.h"
@@ -88,14 +87,8 @@ class Pour final : public Command {
     request.set_method(method_);
     if (target_) request.set_target_rate_bits(*target_);
     ASSIGN_OR_RETURN(*request.mutable_power_caps(), ReadRealList("--power-cap", caps_));
-    ASSIGN_OR_RETURN(const auto indices, ReadRealList("--modulation-index", indices_));
-    for (const double index : indices) {
-      if (!(index >= 0 && index < 1e9 && index == std::floor(index))) {
-        return BadInput("--modulation-index[%d] is %g; it must be a whole number, 0 or more",
-                        request.modulation_indices_size(), index);
-      }
-      request.add_modulation_indices(static_cast<uint32_t>(index));
-    }
+    ASSIGN_OR_RETURN(*request.mutable_modulation_indices(),
+                     ReadCountList("--modulation-index", indices_));
     return request;
   }
 

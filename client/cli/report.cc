@@ -46,6 +46,20 @@ void Report::AddGroupRates(const v1::Rate& rate, bool band) {
   json["group_standard_errors"] = rate.group_standard_error_bits();
 }
 
+void Report::AddUserRates(const v1::RealArray& bits, const v1::DesignPrecoderResponse& response) {
+  const bool band = bits.shape_size() == 2;
+  std::vector<double> means(*bits.shape().rbegin());
+  for (int at = 0; at < bits.values_size(); ++at) {
+    means[at % means.size()] += bits.values(at) / response.groups().sizes_size();
+  }
+  json["rates"] = means;
+  AddLine("Users", DescribeNumbers(means) + " bits");
+  AddRate(response.rate(), band ? "subcarrier, in all" : "channel use, in all");
+  if (!band) return;
+  json["subcarriers"] = response.groups().indices();
+  json["subcarrier_rates"] = ToJson(bits);
+}
+
 void Report::AddCall(const char* label, const std::string& what, double seconds, bool cached,
                      bool converged) {
   AddLine(label, absl::StrFormat("%s in %s%s", what, DescribeTime(seconds),

@@ -29,6 +29,9 @@ struct Report {
   // The same, with each group's rate.
   void AddGroupRates(const v1::Rate& rate, bool band);
 
+  // Each user's rate, averaged over a band, and their sum.
+  void AddUserRates(const v1::RealArray& bits, const v1::DesignPrecoderResponse& response);
+
   // Adds "label  what, in 4.2 ms", and what every response says of itself.
   template <class Answer>
   void AddCall(const char* label, const std::string& what, const Answer& answer) {

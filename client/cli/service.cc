@@ -58,6 +58,11 @@ absl::StatusOr<Answer<v1::MutualInformationResponse>> Service::Call(
   return Invoke<v1::MutualInformationResponse>(&client::Client::MutualInformation, request, terms);
 }
 
+absl::StatusOr<Answer<v1::CapacityRegionResponse>> Service::Call(
+    const v1::CapacityRegionRequest& request, const Terms& terms) const {
+  return Invoke<v1::CapacityRegionResponse>(&client::Client::CapacityRegion, request, terms);
+}
+
 absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const {
   if (absl::IsUnavailable(status)) {
     return absl::UnavailableError(

@@ -35,6 +35,8 @@ class Service {
       const v1::PowerAllocationRequest& request, const Terms& terms = {}) const;
   absl::StatusOr<Answer<v1::MutualInformationResponse>> Call(
       const v1::MutualInformationRequest& request, const Terms& terms = {}) const;
+  absl::StatusOr<Answer<v1::CapacityRegionResponse>> Call(const v1::CapacityRegionRequest& request,
+                                                          const Terms& terms = {}) const;
 
  private:
   template <class Response, class Rpc, class Request>

@@ -69,4 +69,9 @@ absl::StatusOr<v1::MutualInformationResponse> Client::MutualInformation(
   return Invoke(connection_->stub, &Stub::MutualInformation, request, options);
 }
 
+absl::StatusOr<v1::CapacityRegionResponse> Client::CapacityRegion(
+    const v1::CapacityRegionRequest& request, const CallOptions& options) const {
+  return Invoke(connection_->stub, &Stub::CapacityRegion, request, options);
+}
+
 }  // namespace precoder::client

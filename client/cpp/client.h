@@ -11,6 +11,7 @@
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
+#include "precoder/v1/region.pb.h"
 
 namespace grpc {
 class Channel;
@@ -42,6 +43,9 @@ class Client {
 
   absl::StatusOr<v1::MutualInformationResponse> MutualInformation(
       const v1::MutualInformationRequest& request, const CallOptions& options = {}) const;
+
+  absl::StatusOr<v1::CapacityRegionResponse> CapacityRegion(
+      const v1::CapacityRegionRequest& request, const CallOptions& options = {}) const;
 
  private:
   struct Connection;

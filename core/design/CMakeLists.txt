@@ -8,6 +8,9 @@ precoder_library(design
   SOURCES
     atlas/atlas.cc atlas/best_shape.cc atlas/family.cc atlas/repertoire.cc atlas/shape.cc
     atlas/shape_set.cc atlas_files.cc
+    multiuser/broadcast.cc multiuser/downlink_beams.cc multiuser/duality.cc
+    multiuser/encoding_order.cc multiuser/gaussian_uplink.cc multiuser/lineup.cc
+    multiuser/multiple_access.cc multiuser/rate_targets.cc multiuser/uplink_search.cc
     align_phases.cc automatic.cc band_design.cc block_layout.cc block_plan.cc block_search.cc
     classic.cc diversity.cc grid.cc iterative.cc methods.cc power_limits.cc refine.cc
     relay.cc statistical.cc superposition.cc

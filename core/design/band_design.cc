@@ -10,12 +10,11 @@
 #include "core/design/methods.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/pool.h"
+#include "core/runtime/time_share.h"
 #include "core/signal/limits.h"
 
 namespace precoder {
 namespace {
-
-using Clock = std::chrono::steady_clock;
 
 const char* Alternative(const DesignOptions& options) {
   if (options.method != Method::kAuto) return "Use the method auto, which designs in small blocks";
@@ -23,10 +22,6 @@ const char* Alternative(const DesignOptions& options) {
   if (options.effort == Effort::kBest && !options.time_budget_seconds)
     return "Use the fast effort, or set a time budget";
   return "Use a smaller block_size or a looser tolerance";
-}
-
-Clock::duration Seconds(double seconds) {
-  return std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
 }
 
 }  // namespace
@@ -104,10 +99,7 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation) cons
 absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
                                           GroupDesigner design) const {
   const int groups = band_.groups().count();
-  DesignContext whole{.cancellation = cancellation};
-  if (options_.time_budget_seconds) {
-    whole.stop_time = Clock::now() + Seconds(*options_.time_budget_seconds);
-  }
+  const TimeShare time(options_.time_budget_seconds, groups);
   std::vector<double> powers;
   if (options_.power_scope == PowerScope::kBand) {
     ASSIGN_OR_RETURN(powers, SharePowerOverBand(band_, options_, cancellation));
@@ -115,13 +107,8 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
   const auto design_group = [&](int group) {
     Link link = band_.link(group);
     if (!powers.empty()) link.power = powers[group];
-    DesignContext context = whole;
+    DesignContext context{.cancellation = cancellation, .stop_time = time.NextStop()};
     if (starts_) context.start = band_.GroupPrecoder(*starts_, group);
-    if (whole.stop_time) {
-      // Every group gets its turn, rather than the first few all of the time.
-      const double turn = *options_.time_budget_seconds * AvailableThreads() / groups;
-      context.stop_time = std::min(*whole.stop_time, Clock::now() + Seconds(turn));
-    }
     return design(link, context);
   };
   ASSIGN_OR_RETURN(const std::vector<Design> designs,

@@ -18,12 +18,7 @@ absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks bloc
   if (blocks.modulations.empty()) return BadInput("modulations is empty; relays need a modulation");
   const int length = static_cast<int>(blocks.block_length);
   const int64_t entries = int64_t{4} * length * length * network.relays();
-  if (entries > kMaxArrayEntries) {
-    return TooLarge(
-        "the %d relays' channels would have %d entries; the limit is %d. Use a shorter "
-        "block_length",
-        network.relays(), entries, kMaxArrayEntries);
-  }
+  RETURN_IF_ERROR(CheckEntries("relays' channels", entries, "Use a shorter block_length"));
   MatrixStack channels(network.relays(), 2 * length, 2 * length);
   for (int relay = 0; relay < network.relays(); ++relay) {
     channels[relay] = network.ChannelThrough(relay, length, blocks.expected_gain);

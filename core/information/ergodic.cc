@@ -90,7 +90,7 @@ absl::StatusOr<DrawnRate> MonteCarloRate(const StatisticalLink& link, const Matr
   const RealVector rx_gains = scale * link.rx_spectrum.cwiseSqrt();
 
   const auto draw_task = [&](int64_t task) -> absl::StatusOr<Sums> {
-    Random random(options.seed ^ 0x9e3779b97f4a7c15 * (task + 1));
+    Random random = Random::ForTask(options.seed, task);
     MeasureOptions each = OptionsOfOneDraw(options);
     Sums sums;
     for (int draw = 0; draw < kDrawsPerTask; ++draw) {

@@ -22,10 +22,7 @@ MatrixStack SubcarrierModes::AtPowers(std::span<const double> powers) && {
 absl::StatusOr<double> SubcarrierModesWork(const Band& band) {
   RETURN_IF_ERROR(band.CheckStreamsFit());
   const int64_t entries = int64_t{band.subcarriers().count()} * band.tx() * band.streams();
-  if (entries > kMaxArrayEntries) {
-    return TooLarge("the precoders would have %d entries; the limit is %d. Use fewer streams",
-                    entries, kMaxArrayEntries);
-  }
+  RETURN_IF_ERROR(CheckEntries("precoders", entries, "Use fewer streams"));
   return band.groups().count() * band.link(0).AlgebraWork();
 }
 

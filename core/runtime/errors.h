@@ -1,6 +1,8 @@
 #ifndef PRECODER_CORE_RUNTIME_ERRORS_H_
 #define PRECODER_CORE_RUNTIME_ERRORS_H_
 
+#include <string>
+
 #include "absl/status/status.h"
 #include "absl/strings/str_format.h"
 
@@ -16,6 +18,12 @@ absl::Status BadInput(const absl::FormatSpec<Args...>& format, const Args&... ar
 template <class... Args>
 absl::Status TooLarge(const absl::FormatSpec<Args...>& format, const Args&... args) {
   return absl::OutOfRangeError(absl::StrFormat(format, args...));
+}
+
+// The same status, with `context` before its message.
+inline absl::Status Prefixed(const std::string& context, const absl::Status& status) {
+  if (status.ok()) return status;
+  return {status.code(), context + std::string(status.message())};
 }
 
 }  // namespace precoder

@@ -1,4 +1,4 @@
 precoder_library(signal
-  SOURCES band.cc channel_models.cc constellation.cc decompositions.cc grouping.cc noise.cc
-    relay_network.cc statistics.cc taps.cc
+  SOURCES band.cc channel_models.cc constellation.cc decompositions.cc downlink.cc grouping.cc
+    noise.cc relay_network.cc statistics.cc taps.cc uplink.cc
   PUBLIC Eigen3::Eigen precoder::runtime)

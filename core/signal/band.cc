@@ -157,11 +157,8 @@ absl::Status Band::CheckStreamsFit() const {
 
 absl::Status Band::CheckResultFits(const char* what, int rows) const {
   const int64_t entries = int64_t{groups_.count()} * group_size_ * rows * group_size_ * streams_;
-  if (entries <= kMaxArrayEntries) return absl::OkStatus();
-  return TooLarge(
-      "the %s would have %d entries; the limit is %d. Use smaller groups or fewer streams, or send "
-      "the band in parts",
-      what, entries, kMaxArrayEntries);
+  return CheckEntries(what, entries,
+                      "Use smaller groups or fewer streams, or send the band in parts");
 }
 
 absl::Status Band::CheckPrecoders(const char* field, const MatrixStack& precoders) const {

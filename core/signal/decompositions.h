@@ -46,7 +46,7 @@ Matrix InvertTriangle(const Matrix& triangle);
 // which starts there, can rule branches out early.
 std::vector<int> OrderForDetection(Matrix a);
 
-// A = unitary * triangle for a square A, with a real diagonal in the upper triangle.
+// A = unitary * triangle. The upper triangle has A's shape, and a real diagonal.
 struct QrFactors {
   Matrix unitary;
   Matrix triangle;

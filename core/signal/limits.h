@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include "core/runtime/errors.h"
+
 namespace precoder {
 
 // Antennas on either side of a group: the group size times those of one subcarrier. A decomposition
@@ -15,6 +17,13 @@ inline constexpr int kMaxSubcarriers = 1 << 20;
 inline constexpr int kMaxRelays = 1 << 16;
 // Complex numbers in one array, given or returned: 128 MiB.
 inline constexpr int64_t kMaxArrayEntries = 1 << 23;
+
+// For an array that an answer would hold.
+inline absl::Status CheckEntries(const char* what, int64_t entries, const char* way_out) {
+  if (entries <= kMaxArrayEntries) return absl::OkStatus();
+  return TooLarge("the %s would have %d entries; the limit is %d. %s", what, entries,
+                  kMaxArrayEntries, way_out);
+}
 
 }  // namespace precoder
 

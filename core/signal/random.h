@@ -16,6 +16,11 @@ class Random {
  public:
   explicit Random(uint64_t seed) : engine_(seed) {}
 
+  // Draws of its own for each task of a parallel loop.
+  static Random ForTask(uint64_t seed, uint64_t task) {
+    return Random(seed ^ 0x9e3779b97f4a7c15 * (task + 1));
+  }
+
   // Such as a seed for something else.
   uint64_t Bits() { return engine_(); }
 

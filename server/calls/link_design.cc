@@ -17,14 +17,9 @@ using Request = v1::DesignPrecoderRequest;
 using Response = v1::DesignPrecoderResponse;
 
 CacheKey KeyOf(Caching granularity, const DesignOptions& options) {
-  // Naming every member makes a new one a compile error here rather than a stale answer.
-  const auto& [method, effort, power_scope, block_size, time_budget, grid_levels, restarts,
-               max_iterations, samples, receiver, evaluate, tolerance_bits, seed, align_phases] =
-      options;
   CacheKey key;
-  key.AddAll('D', granularity, method, effort, power_scope, block_size, time_budget, grid_levels,
-             restarts, max_iterations, samples, receiver, evaluate, tolerance_bits, seed,
-             align_phases);
+  key.AddAll('D', granularity);
+  AddToKey(options, key);
   return key;
 }
 

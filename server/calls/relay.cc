@@ -84,8 +84,7 @@ DesignCall PrepareRelayDesign(const v1::DesignPrecoderRequest& request, double m
   RETURN_IF_ERROR(CheckUnset(
       request, {"power_scope", "power_caps", "align_phases", "search.start_precoders"}, "relays"));
   const v1::RelaySelection& selection = request.relay();
-  ASSIGN_OR_RETURN(const DesignOptions options,
-                   ReadDesignOptions(request, /*always_evaluated=*/true));
+  ASSIGN_OR_RETURN(const DesignOptions options, ReadDesignOptions(request, Evaluated::kUnlessAuto));
   ASSIGN_OR_RETURN(RelayNetwork network, ReadNetwork(selection.network()));
   RelayBlocks blocks;
   ASSIGN_OR_RETURN(blocks.modulations, ReadModulations(selection.network().modulations()));

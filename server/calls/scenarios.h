@@ -8,6 +8,7 @@
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
+#include "precoder/v1/region.pb.h"
 #include "server/call.h"
 #include "server/convert/fields.h"
 
@@ -20,6 +21,8 @@ using DesignCall = absl::StatusOr<Call<v1::DesignPrecoderResponse>>;
 DesignCall PrepareLinkDesign(const v1::DesignPrecoderRequest& request, double max_work);
 DesignCall PrepareStatisticalDesign(const v1::DesignPrecoderRequest& request, double max_work);
 DesignCall PrepareRelayDesign(const v1::DesignPrecoderRequest& request, double max_work);
+DesignCall PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, double max_work);
+DesignCall PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request, double max_work);
 
 using RateCall = absl::StatusOr<Call<v1::MutualInformationResponse>>;
 RateCall PrepareLinkRate(const v1::MutualInformationRequest& request, double max_work);
@@ -31,12 +34,19 @@ PowerCall PrepareEigenmodePower(const v1::PowerAllocationRequest& request, doubl
 PowerCall PrepareRelayPower(const v1::PowerAllocationRequest& request, double max_work);
 PowerCall PrepareEqualizerPower(const v1::PowerAllocationRequest& request, double max_work);
 
+using RegionCall = absl::StatusOr<Call<v1::CapacityRegionResponse>>;
+RegionCall PrepareUplinkRegion(const v1::CapacityRegionRequest& request, double max_work);
+RegionCall PrepareBroadcastRegion(const v1::CapacityRegionRequest& request, double max_work);
+RegionCall PrepareOutage(const v1::CapacityRegionRequest& request, double max_work);
+
 // These choose among them.
 
 inline DesignCall PrepareCall(const v1::DesignPrecoderRequest& request, double max_work) {
   if (request.has_link()) return PrepareLinkDesign(request, max_work);
   if (request.has_statistical()) return PrepareStatisticalDesign(request, max_work);
   if (request.has_relay()) return PrepareRelayDesign(request, max_work);
+  if (request.has_multiple_access()) return PrepareUplinkDesign(request, max_work);
+  if (request.has_broadcast()) return PrepareBroadcastDesign(request, max_work);
   return NoScenario(request);
 }
 
@@ -51,6 +61,13 @@ inline PowerCall PrepareCall(const v1::PowerAllocationRequest& request, double m
   if (request.has_eigenmodes()) return PrepareEigenmodePower(request, max_work);
   if (request.has_relay_network()) return PrepareRelayPower(request, max_work);
   if (request.has_turbo_equalizer()) return PrepareEqualizerPower(request, max_work);
+  return NoScenario(request);
+}
+
+inline RegionCall PrepareCall(const v1::CapacityRegionRequest& request, double max_work) {
+  if (request.has_multiple_access()) return PrepareUplinkRegion(request, max_work);
+  if (request.has_broadcast()) return PrepareBroadcastRegion(request, max_work);
+  if (request.has_outage()) return PrepareOutage(request, max_work);
   return NoScenario(request);
 }
 

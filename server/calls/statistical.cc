@@ -30,9 +30,8 @@ absl::StatusOr<StatisticsSpec> ReadStatistics(const v1::StatisticalLink& link) {
     ASSIGN_OR_RETURN(both.tx, ReadMatrix(link.correlations().tx(), "correlations.tx", "(tx, tx)"));
     ASSIGN_OR_RETURN(both.rx, ReadMatrix(link.correlations().rx(), "correlations.rx", "(rx, rx)"));
   } else if (link.has_channel_samples()) {
-    constexpr const char* kLayout = "(samples, rx, tx)";
-    RETURN_IF_ERROR(ReadEntries(link.channel_samples(), "channel_samples", kLayout, 3, 3).status());
-    ASSIGN_OR_RETURN(spec.knowledge, ReadStack(link.channel_samples(), "channel_samples", kLayout));
+    ASSIGN_OR_RETURN(spec.knowledge, ReadStack(link.channel_samples(), "channel_samples",
+                                               "(samples, rx, tx)", 3, 3));
   } else {
     return BadInput("statistical has no statistics; set correlations or channel_samples");
   }

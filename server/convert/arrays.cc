@@ -48,10 +48,13 @@ absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& arr
 }
 
 absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char* field,
-                                      const char* layout) {
-  ASSIGN_OR_RETURN(const std::span<const Complex> entries, ReadEntries(array, field, layout, 2, 3));
+                                      const char* layout, int least_axes, int most_axes) {
+  ASSIGN_OR_RETURN(const std::span<const Complex> entries,
+                   ReadEntries(array, field, layout, least_axes, most_axes));
   const int axes = array.shape_size();
-  MatrixStack stack(axes == 3 ? array.shape(0) : 1, array.shape(axes - 2), array.shape(axes - 1));
+  const int rows = static_cast<int>(array.shape(axes - 2));
+  const int cols = static_cast<int>(array.shape(axes - 1));
+  MatrixStack stack(static_cast<int>(entries.size()) / (rows * cols), rows, cols);
   std::copy(entries.begin(), entries.end(), stack.entries().begin());
   return stack;
 }
@@ -60,6 +63,12 @@ absl::StatusOr<Matrix> ReadMatrix(const v1::ComplexArray& array, const char* fie
                                   const char* layout) {
   ASSIGN_OR_RETURN(const std::span<const Complex> entries, ReadEntries(array, field, layout, 2, 2));
   return Matrix(MatrixStack::RowMajor::Map(entries.data(), array.shape(0), array.shape(1)));
+}
+
+absl::StatusOr<std::vector<double>> ReadVector(const v1::RealArray& array, const char* field,
+                                               const char* layout) {
+  RETURN_IF_ERROR(CheckShape(array, field, layout, 1, 1, 1));
+  return ReadList(array.values());
 }
 
 absl::StatusOr<std::span<const double>> ReadRows(const v1::RealArray& array, const char* field,
@@ -85,11 +94,29 @@ void WriteReals(std::span<const double> values, const std::vector<int>& shape,
 }
 
 void WriteStack(const MatrixStack& stack, bool single_matrix, v1::ComplexArray& array) {
-  if (!single_matrix) array.add_shape(stack.count());
+  WriteStack(stack, single_matrix ? std::vector<int>() : std::vector{stack.count()}, array);
+}
+
+void WriteStack(const MatrixStack& stack, const std::vector<int>& leading,
+                v1::ComplexArray& array) {
+  array.mutable_shape()->Add(leading.begin(), leading.end());
   array.add_shape(stack.rows());
   array.add_shape(stack.cols());
   const auto* values = reinterpret_cast<const double*>(stack.entries().data());
   array.mutable_values()->Add(values, values + 2 * stack.entries().size());
+}
+
+void AddList(std::span<const int> indices, v1::IndexLists& lists) {
+  lists.add_sizes(indices.size());
+  lists.mutable_indices()->Add(indices.begin(), indices.end());
+}
+
+void AddActiveStreams(const Matrix& precoder, v1::IndexLists& lists) {
+  std::vector<int> active;
+  for (int stream = 0; stream < precoder.cols(); ++stream) {
+    if (LargestPart(precoder.col(stream)) > 0) active.push_back(stream);
+  }
+  AddList(active, lists);
 }
 
 void WriteGroups(const Groups& groups, v1::IndexLists& lists) {

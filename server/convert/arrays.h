@@ -18,12 +18,15 @@ absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& arr
                                                      const char* field, const char* layout,
                                                      int least_axes, int most_axes);
 
-// One matrix, which becomes a stack of one, or a stack.
+// One matrix, which becomes a stack of one, or a stack. Further leading axes are run together.
 absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char* field,
-                                      const char* layout);
+                                      const char* layout, int least_axes = 2, int most_axes = 3);
 
 absl::StatusOr<Matrix> ReadMatrix(const v1::ComplexArray& array, const char* field,
                                   const char* layout);
+
+absl::StatusOr<std::vector<double>> ReadVector(const v1::RealArray& array, const char* field,
+                                               const char* layout);
 
 // A table with this many columns, row by row.
 absl::StatusOr<std::span<const double>> ReadRows(const v1::RealArray& array, const char* field,
@@ -35,6 +38,13 @@ std::vector<T> ReadList(const google::protobuf::RepeatedField<T>& values) {
   return {values.begin(), values.end()};
 }
 
+// The shape of something that each group has, with the groups first unless there is one matrix.
+template <class AnyBand>
+std::vector<int> ShapeOverBand(const AnyBand& band, std::vector<int> shape) {
+  if (!band.single_matrix()) shape.insert(shape.begin(), band.groups().count());
+  return shape;
+}
+
 void WriteMatrix(const Matrix& matrix, v1::ComplexArray& array);
 
 void WriteReals(std::span<const double> values, const std::vector<int>& shape,
@@ -42,6 +52,15 @@ void WriteReals(std::span<const double> values, const std::vector<int>& shape,
 
 // Leaves the first axis out for a `single_matrix`.
 void WriteStack(const MatrixStack& stack, bool single_matrix, v1::ComplexArray& array);
+
+// With any leading axes, whose lengths multiply to the stack's count.
+void WriteStack(const MatrixStack& stack, const std::vector<int>& leading, v1::ComplexArray& array);
+
+// Appends one list.
+void AddList(std::span<const int> indices, v1::IndexLists& lists);
+
+// Appends the list of a precoder's columns that are not zero.
+void AddActiveStreams(const Matrix& precoder, v1::IndexLists& lists);
 
 void WriteGroups(const Groups& groups, v1::IndexLists& lists);
 

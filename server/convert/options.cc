@@ -78,7 +78,7 @@ absl::Status CheckSettingsApply(const v1::DesignPrecoderRequest& request,
 }  // namespace
 
 absl::StatusOr<DesignOptions> ReadDesignOptions(const v1::DesignPrecoderRequest& request,
-                                                bool always_evaluated) {
+                                                Evaluated evaluated) {
   const v1::SearchOptions& search = request.search();
   DesignOptions options{
       .block_size = IfSet(request.has_block_size(), request.block_size()),
@@ -92,8 +92,9 @@ absl::StatusOr<DesignOptions> ReadDesignOptions(const v1::DesignPrecoderRequest&
   if (search.has_max_iterations()) options.max_iterations = search.max_iterations();
   if (request.has_tolerance_bits()) options.tolerance_bits = request.tolerance_bits();
   ASSIGN_OR_RETURN(options.method, ReadMethod(request.method()));
-  options.evaluate |= always_evaluated && options.method != Method::kAuto;
-  ASSIGN_OR_RETURN(options.effort, ReadEnum("effort", request.effort(), kEfforts));
+  options.evaluate |= evaluated == Evaluated::kAlways ||
+                      (evaluated == Evaluated::kUnlessAuto && options.method != Method::kAuto);
+  ASSIGN_OR_RETURN(options.effort, ReadEffort(request.effort()));
   ASSIGN_OR_RETURN(options.receiver, ReadEnum("receiver", request.receiver(), kReceivers));
   ASSIGN_OR_RETURN(options.power_scope,
                    ReadEnum("power_scope", request.power_scope(), kPowerScopes));
@@ -121,6 +122,10 @@ absl::StatusOr<Method> ReadMethod(v1::Method method) {
   return ReadEnum("method", method, kMethods);
 }
 
+absl::StatusOr<Effort> ReadEffort(v1::Effort effort) {
+  return ReadEnum("effort", effort, kEfforts);
+}
+
 v1::Method WriteMethod(Method method) { return WriteEnum(method, kMethods); }
 
 v1::Metric WriteMetric(Metric metric) { return WriteEnum(metric, kMetrics); }
@@ -129,11 +134,7 @@ void WriteSinglePrecoder(const Matrix& precoder, v1::DesignPrecoderResponse& res
   WriteMatrix(precoder, *response.mutable_precoders());
   response.mutable_groups()->add_sizes(1);
   response.mutable_groups()->add_indices(0);
-  v1::IndexLists& active = *response.mutable_active_streams();
-  for (int stream = 0; stream < precoder.cols(); ++stream) {
-    if (LargestPart(precoder.col(stream)) > 0) active.add_indices(stream);
-  }
-  active.add_sizes(active.indices_size());
+  AddActiveStreams(precoder, *response.mutable_active_streams());
 }
 
 }  // namespace precoder::server

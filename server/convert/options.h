@@ -9,16 +9,19 @@
 
 namespace precoder::server {
 
-// Refuses settings that the method and effort do not use. In a scenario that is `always_evaluated`,
-// the settings of evaluating apply without being asked for.
+// When a scenario estimates its design's rate on fresh samples.
+enum class Evaluated { kOnRequest, kUnlessAuto, kAlways };
+
+// Refuses settings that the method and effort do not use.
 absl::StatusOr<DesignOptions> ReadDesignOptions(const v1::DesignPrecoderRequest& request,
-                                                bool always_evaluated = false);
+                                                Evaluated evaluated = Evaluated::kOnRequest);
 
 // Refuses settings that the metric does not use, unless `draws_channels` makes it sampled anyway.
 absl::StatusOr<MeasureOptions> ReadMeasureOptions(const v1::MutualInformationRequest& request,
                                                   bool draws_channels = false);
 
 absl::StatusOr<Method> ReadMethod(v1::Method method);
+absl::StatusOr<Effort> ReadEffort(v1::Effort effort);
 v1::Method WriteMethod(Method method);
 v1::Metric WriteMetric(Metric metric);
 

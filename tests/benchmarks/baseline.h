@@ -28,6 +28,10 @@ double DirectMercurySeconds(const std::vector<double>& gains);
 double DirectTunnelPower(const RealVector& gains, const RealVector& residuals,
                          const RealVector& zetas);
 
+// The seconds for a broadcast channel's least power, with as many antennas as users, by solving the
+// dual uplink for every encoding order. The mean of `draws`.
+double DirectDualitySeconds(int users, int draws);
+
 }  // namespace precoder::benchmarks
 
 #endif  // PRECODER_TESTS_BENCHMARKS_BASELINE_H_

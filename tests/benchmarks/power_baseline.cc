@@ -3,8 +3,10 @@
 #include <Eigen/Cholesky>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "client/cli/stopwatch.h"
+#include "core/signal/random.h"
 #include "tests/benchmarks/baseline.h"
 
 namespace precoder::benchmarks {
@@ -73,6 +75,25 @@ double DirectTunnelPower(const RealVector& gains, const RealVector& residuals,
     }
   }
   return powers.sum();
+}
+
+double DirectDualitySeconds(int users, int draws) {
+  Random random(1);
+  std::vector<int> order(users);
+  std::iota(order.begin(), order.end(), 0);
+  const cli::Stopwatch stopwatch;
+  for (int draw = 0; draw < draws; ++draw) {
+    const Matrix dual = random.Gaussian(users, users);
+    do {
+      Matrix covariance = Matrix::Identity(users, users);
+      for (const int user : order) {
+        const double power = 3 / dual.col(user).dot(covariance.llt().solve(dual.col(user))).real();
+        covariance += power * dual.col(user) * dual.col(user).adjoint();
+      }
+      benchmark::DoNotOptimize(covariance.data());
+    } while (std::next_permutation(order.begin(), order.end()));
+  }
+  return stopwatch.seconds() / draws;
 }
 
 }  // namespace precoder::benchmarks

@@ -128,5 +128,67 @@ void Relays(benchmark::State& state, uint32_t relays, uint32_t qam) {
 BENCHMARK_CAPTURE(Relays, 3_qpsk, 3, 4)->Apply(Once);
 BENCHMARK_CAPTURE(Relays, 1000_16qam, 1000, 16)->Apply(Once);
 
+v1::MultipleAccess PaperUplink() {
+  v1::MultipleAccess scenario;
+  for (const Matrix& channel : testing::PaperUsers()) {
+    v1::MultipleAccessUser& user = *scenario.add_users();
+    *user.mutable_channel() = ArrayOf(channel);
+    user.add_modulations()->set_qam(4);
+    user.set_power(10);
+  }
+  scenario.mutable_noise()->set_variance(1);
+  return scenario;
+}
+
+// The paper makes 10 starts of 15 iterations, each with at least two rates for each user.
+double DirectUplinkSeconds() {
+  return 10 * 15 * 4 * DirectRateSeconds(Alphabet(4, testing::Qpsk()));
+}
+
+void MacDesign(benchmark::State& state) {
+  v1::DesignPrecoderRequest request;
+  *request.mutable_multiple_access() = PaperUplink();
+  Time(state, request, DirectUplinkSeconds());
+}
+BENCHMARK(MacDesign)->Apply(Once);
+
+void MacRegion(benchmark::State& state) {
+  v1::CapacityRegionRequest request;
+  *request.mutable_multiple_access() = PaperUplink();
+  request.set_points(21);
+  Time(state, request, 21 * DirectUplinkSeconds());
+}
+BENCHMARK(MacRegion)->Apply(Once);
+
+void Outage(benchmark::State& state, v1::BroadcastMethod method) {
+  constexpr int kDraws = 200'000;
+  v1::CapacityRegionRequest request;
+  v1::BroadcastOutage& scenario = *request.mutable_outage();
+  scenario.set_users(3);
+  scenario.set_antennas(3);
+  scenario.mutable_targets()->add_rates_bits(2);
+  scenario.set_draws(kDraws);
+  scenario.set_method(method);
+  Time(state, request,
+       method == v1::BROADCAST_METHOD_DUALITY ? kDraws * DirectDualitySeconds(3, 2000) : 0);
+}
+BENCHMARK_CAPTURE(Outage, duality_3x3, v1::BROADCAST_METHOD_DUALITY)->Apply(Once);
+BENCHMARK_CAPTURE(Outage, direct_3x3, v1::BROADCAST_METHOD_DIRECT)->Apply(Once);
+
+void Broadcast(benchmark::State& state, uint32_t subcarriers, uint32_t users) {
+  v1::DesignPrecoderRequest request;
+  v1::Broadcast& scenario = *request.mutable_broadcast();
+  *scenario.mutable_channel()->mutable_channel() =
+      testing::RandomArray({subcarriers, users, users}, 1);
+  scenario.mutable_channel()->add_noise_variances(1);
+  scenario.mutable_targets()->add_rates_bits(2);
+  Time(state, request,
+       users <= 8 ? subcarriers * DirectDualitySeconds(static_cast<int>(users), users < 8 ? 200 : 1)
+                  : 0);
+}
+BENCHMARK_CAPTURE(Broadcast, 1024_subcarriers_4x4, 1024, 4)->Apply(Once);
+BENCHMARK_CAPTURE(Broadcast, 8x8_best_order, 1, 8)->Apply(Once);
+BENCHMARK_CAPTURE(Broadcast, 32x32, 1, 32)->Apply(Once);
+
 }  // namespace
 }  // namespace precoder::benchmarks

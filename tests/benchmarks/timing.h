@@ -17,6 +17,9 @@ inline auto Call(const client::Client& client, const v1::DesignPrecoderRequest& 
 inline auto Call(const client::Client& client, const v1::PowerAllocationRequest& request) {
   return client.PowerAllocation(request).value();
 }
+inline auto Call(const client::Client& client, const v1::CapacityRegionRequest& request) {
+  return client.CapacityRegion(request).value();
+}
 
 // Each call's seconds, in rising order. `make` gives the request for a seed. The first call opens
 // the connection and is left out.

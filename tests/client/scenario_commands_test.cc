@@ -96,5 +96,47 @@ TEST_F(Cli, KeepsTheExitTunnelOpen) {
               HasSubstr("--mix has shares that add up to 0.5"));
 }
 
+TEST_F(Cli, TakesUsersFromOneFileOrFromOneEach) {
+  Save("both.npy", {2, 1, 2}, {1, 0.5, 0.2, -1});
+  Save("first.npy", {1, 2}, {1, 0.5});
+  Save("second.npy", {1, 2}, {0.2, -1});
+  const std::string rest = " --modulation bpsk,qpsk --noise 1 --power 2,5 ";
+  const json design = Json("mac design both.npy" + rest + "--weights 3,1 --out g.npy");
+  EXPECT_EQ(design["decoding_order"], json({1, 0}));
+  EXPECT_EQ(Json("mac design first.npy second.npy" + rest + "--weights 3,1")["rates"],
+            design["rates"]);
+  const json fixed =
+      Json("mac region both.npy" + rest + "--precoder g.npy --weights 3,1 --weights 0,1");
+  EXPECT_NEAR(fixed["points"][0]["rates"][0], design["rates"][0], 0.03);
+  Run("mac region both.npy" + rest + "--points 4 --out all.npy --rates-out r.npy");
+  EXPECT_THAT(cli::LoadArray("all.npy")->shape(), ElementsAre(6, 2, 2, 2));
+  EXPECT_THAT(cli::LoadArray("r.npy")->shape(), ElementsAre(6, 2));
+
+  Save("band.npy", {2, 2, 1, 1}, {1, 2, 3, 0});
+  EXPECT_NEAR(Json("mac design band.npy --method none --noise 1")["subcarrier_rates"][1][0],
+              std::log2(10), 1e-12);
+  EXPECT_THAT(Run("mac design band.npy --method none --noise 1 --unused 0", 2),
+              HasSubstr("user 1: channel is all zeros"));
+  EXPECT_THAT(Run("mac design first.npy" + rest, 2), HasSubstr("must be (users, rx, tx)"));
+}
+
+TEST_F(Cli, DesignsTheDegradedBroadcastOfTheThesis) {
+  Save("h.npy", {2, 1}, {1, 1});
+  const std::string design = "broadcast design h.npy --noise 10,1 --rates 2 ";
+  const json coded =
+      Json(design + "--channel-code-gap-db 0.98 --dirty-paper-gap-db 1.53 --out b.npy");
+  EXPECT_NEAR(10 * std::log10(coded["total_power"].get<double>()), 17.63, 0.005);
+  EXPECT_EQ(coded["encoding_order"], json({0, 1}));
+  EXPECT_THAT(cli::LoadArray("b.npy")->shape(), ElementsAre(1, 2));
+  EXPECT_THAT(Run(design + "--method zf", 2), HasSubstr("takes an antenna for each user"));
+  EXPECT_THAT(Run(design + "--power-limit 5", 2),
+              HasSubstr("--power-limit is 5. User 0 takes the most"));
+  EXPECT_NEAR(Json("broadcast region h.npy --noise 10,1 --power 7")["sum_rate"], 3, 1e-9);
+  EXPECT_EQ(Json("broadcast outage --users 2 --antennas 2 --rates 1 --draws 2000 --power-db 0:5:10")
+                ["probabilities"]
+                    .size(),
+            3);
+}
+
 }  // namespace
 }  // namespace precoder::testing

@@ -72,7 +72,11 @@ void ExpectSurvives(const client::Client& client, Rpc rpc, const std::string& te
 
 TEST_F(Service, SurvivesMutatedDesigns) {
   for (const std::string& text : std::vector<std::string>{
-           kStatistical, kSampled, absl::StrCat("relay { network ", kNetwork, "}")}) {
+           kStatistical, kSampled, absl::StrCat("relay { network ", kNetwork, "}"), kUsers,
+           kUsersOnABand,
+           absl::StrCat("broadcast { targets { rates_bits: [1, 2] } ", kDownlink, "}"),
+           absl::StrCat("broadcast { uplink_powers { shape: 2 values: [1, 2] } ", kDownlink,
+                        "}")}) {
     ExpectSurvives<v1::DesignPrecoderRequest>(client, &client::Client::DesignPrecoder, text);
   }
 }
@@ -81,6 +85,14 @@ TEST_F(Service, SurvivesMutatedAverages) {
   for (const char* how : {"averaging: AVERAGING_ASYMPTOTIC", "tolerance_bits: 0.1"}) {
     ExpectSurvives<v1::MutualInformationRequest>(client, &client::Client::MutualInformation,
                                                  absl::StrCat(kStatistical, how));
+  }
+}
+
+TEST_F(Service, SurvivesMutatedRegions) {
+  for (const std::string& text :
+       std::vector<std::string>{absl::StrCat(kUsers, "points: 2"),
+                                absl::StrCat("broadcast { power: 2 ", kDownlink, "}"), kOutage}) {
+    ExpectSurvives<v1::CapacityRegionRequest>(client, &client::Client::CapacityRegion, text);
   }
 }
 

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "client/cpp/messages.h"
 #include "tests/support/service.h"
 #include "tests/support/status.h"
 
@@ -84,7 +85,91 @@ TEST_F(Service, GivesBothExitCurves) {
               1e-9);
 }
 
+TEST_F(Service, DesignsForUsersOfDifferentSizes) {
+  const v1::DesignPrecoderResponse design = Design(kUsers).value();
+  EXPECT_THAT(design.precoders().shape(), ElementsAre(2, 2, 2));
+  EXPECT_NEAR(design.noise_variance(), (3 * 1 + 1 * 4) / std::pow(10, 0.6), 1e-12);
+  EXPECT_THAT(client::Unpack(design.active_streams()),
+              ElementsAre(ElementsAre(0, 1), ElementsAre(0)));
+  EXPECT_TRUE(Design(kUsers)->cached());
+  EXPECT_FALSE(Design(StrCat(kUsers, "multiple_access { weights: [1, 2] }"))->cached());
+
+  // The design's rates are a corner of its precoders' polymatroid.
+  v1::CapacityRegionRequest fixed;
+  *fixed.mutable_precoders() = design.precoders();
+  const v1::CapacityRegionResponse pentagon = Region(StrCat(kUsers, "points: 1"), fixed).value();
+  EXPECT_EQ(pentagon.bounds_size(), 3);
+  EXPECT_THAT(pentagon.points(1).order(), ElementsAre(0, 1));
+  EXPECT_THAT(pentagon.points(1).user_bits(),
+              Pointwise(DoubleNear(0.04), design.multiple_access().user_bits().values()));
+
+  // User 0 beamforms, and is decoded last; on the second subcarrier it has no channel.
+  const v1::MultipleAccessDetails band = Design(kUsersOnABand)->multiple_access();
+  EXPECT_THAT(band.user_bits().shape(), ElementsAre(2, 2));
+  EXPECT_THAT(band.user_bits().values(),
+              Pointwise(DoubleNear(1e-6), {std::log2(5), std::log2(1.8), 0.0, 1.0}));
+  EXPECT_THAT(band.decoding_order(), ElementsAre(1, 0));
+}
+
+TEST_F(Service, DesignsABroadcastAndTransformsItBothWays) {
+  const std::string channel = StrCat("broadcast { ", kDownlink, "} ");
+  const v1::DesignPrecoderResponse design =
+      Design(channel + "broadcast { targets { rates_bits: [1, 2] } }").value();
+  const v1::BroadcastDetails& details = design.broadcast();
+  EXPECT_EQ(details.order_source(), v1::ORDER_SOURCE_OPTIMAL);
+  EXPECT_THAT(details.sinrs().values(), Pointwise(DoubleNear(1e-12), {1, 3}));
+  EXPECT_NEAR(design.rate().bits(), 3, 1e-12);
+
+  v1::DesignPrecoderRequest transform;
+  *transform.mutable_broadcast()->mutable_encoding_order() = details.encoding_orders().indices();
+  *transform.mutable_broadcast()->mutable_uplink_powers() = details.uplink_powers();
+  EXPECT_THAT(Design(channel, transform)->precoders().values(),
+              Pointwise(DoubleNear(1e-12), design.precoders().values()));
+  *transform.mutable_broadcast()->mutable_precoders() = design.precoders();
+  EXPECT_THAT(Design(channel, transform)->broadcast().uplink_powers().values(),
+              Pointwise(DoubleNear(1e-12), details.uplink_powers().values()));
+
+  EXPECT_THAT(Region(channel)->single_user_bits(),
+              Pointwise(DoubleNear(1e-12), {1.0, std::log2(11)}));
+  const v1::OutageDetails outage = Region(kOutage)->outage();
+  EXPECT_GT(outage.scheme().power_db(), outage.sum_rate_bound().power_db() + 1);
+  EXPECT_EQ(outage.scheme().probabilities_size(), outage.powers_db_size());
+}
+
+// With one thread, the next call is answered only if the one before it has really stopped.
+TEST_F(Service, ADeadlineStopsEveryLongScenario) {
+  const auto narrow = server::Server::Start({.threads = 1, .max_work = 1e18}).value();
+  const client::Client one(narrow->InProcessChannel());
+  const auto expect_stopped = [&](const auto& response) {
+    EXPECT_TRUE(absl::IsDeadlineExceeded(response.status())) << response.status();
+    EXPECT_TRUE(one.PowerAllocation(With(v1::PowerAllocationRequest(), kParallel),
+                                    {.timeout = std::chrono::seconds(30)})
+                    .ok());
+  };
+  const client::CallOptions brief{.timeout = std::chrono::milliseconds(100)};
+  expect_stopped(one.MutualInformation(
+      With(v1::MutualInformationRequest(), StrCat(kStatistical, "tolerance_bits: 1e-5")), brief));
+  expect_stopped(one.DesignPrecoder(
+      With(v1::DesignPrecoderRequest(), StrCat(kUsers,
+                                               "effort: EFFORT_BEST tolerance_bits: 1e-5 search { "
+                                               "samples: 262144 restarts: 1000 }")),
+      brief));
+  expect_stopped(one.CapacityRegion(
+      With(v1::CapacityRegionRequest(), StrCat(kUsers, "points: 10000 effort: EFFORT_BEST")),
+      brief));
+  expect_stopped(one.CapacityRegion(
+      With(v1::CapacityRegionRequest(),
+           "outage { users: 8 antennas: 8 targets { rates_bits: 1 } draws: 10000000 }"),
+      brief));
+}
+
 TEST_F(Service, RefusesWhatAScenarioWouldIgnore) {
+  EXPECT_THAT(Design(StrCat(kUsers, "block_size: 2")), IsBadInput("block_size is set"));
+  EXPECT_THAT(Design(StrCat("method: METHOD_GRID broadcast { ", kDownlink, "}")),
+              IsBadInput("method is set"));
+  EXPECT_THAT(Region(StrCat(kUsers, "multiple_access { weights: [1, 1] }")),
+              IsBadInput("multiple_access.weights is set"));
+  EXPECT_THAT(Region(StrCat(kOutage, "points: 3")), IsBadInput("points is set"));
   EXPECT_THAT(Allocate(""), IsBadInput("one of parallel_channels, eigenmodes"));
   EXPECT_THAT(Design(StrCat(kStatistical, "receiver: RECEIVER_MMSE")),
               IsBadInput("receiver is set, but would have no effect on a statistical link"));

@@ -39,6 +39,12 @@ inline Matrix PaperH2() {
                 {C(0.3028, 0.3412), C(0.3784, 0.8385), C(0.4966, 0.5466), C(0.8180, 0.7948)}};
 }
 
+// The two users' channels of Wang, Zeng and Xiao, section 6.
+inline std::vector<Matrix> PaperUsers() {
+  return {Matrix{{1.3898, Complex(0, 0.1069)}, {Complex(0, -0.1069), 0.2138}},
+          Matrix{{1.2247, 0}, {0, 0.707}}};
+}
+
 // Antennas i and j correlate by `neighbours` to the power |i - j|.
 inline Matrix ExponentialCorrelation(int size, double neighbours) {
   return Matrix::NullaryExpr(size, size, [=](Eigen::Index i, Eigen::Index j) {

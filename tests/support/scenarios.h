@@ -34,6 +34,23 @@ inline constexpr const char* kEqualizer = R"(turbo_equalizer {
   codings { mix { modulation { qam: 4 } }
             decoder_curve { shape: [3, 2] values: [0, 0, 0.5, 0.5, 1, 1] } } } )";
 
+// Users of two antennas and of one, on one subcarrier and on two.
+inline constexpr const char* kUsers = R"(multiple_access {
+  users { channel { shape: [1, 2] values: [1, 0, 0, 1] } modulations { psk: 2 } power: 3 }
+  users { channel { shape: [1, 1] values: [2, 0] } modulations { qam: 4 } }
+  noise { snr_db: 6 } } )";
+inline constexpr const char* kUsersOnABand = R"(multiple_access {
+  users { channel { shape: [2, 1, 2] values: [1, 0, 0, 1, 0, 0, 0, 0] } }
+  users { channel { shape: [2, 1, 1] values: [2, 0, 1, 0] } }
+  noise { variance: 1 } weights: [2, 1] } method: METHOD_WATER_FILLING )";
+
+inline constexpr const char* kDownlink =
+    "channel { channel { shape: [2, 2] values: [1, 0, 0, 0, 1, 0, 0, 2] } noise_variances: [2, 1] "
+    "} ";
+
+inline constexpr const char* kOutage =
+    "outage { users: 2 antennas: 2 targets { rates_bits: [1, 2] gaps_db: 1 } draws: 1000 } ";
+
 }  // namespace precoder::testing
 
 #endif  // PRECODER_TESTS_SUPPORT_SCENARIOS_H_

@@ -25,6 +25,9 @@ class Service : public ::testing::Test {
   auto Allocate(const std::string& text, const v1::PowerAllocationRequest& base = {}) {
     return client.PowerAllocation(With(base, text));
   }
+  auto Region(const std::string& text, const v1::CapacityRegionRequest& base = {}) {
+    return client.CapacityRegion(With(base, text));
+  }
   auto Measure(const std::string& text, const v1::MutualInformationRequest& base = {}) {
     return client.MutualInformation(With(base, text));
   }

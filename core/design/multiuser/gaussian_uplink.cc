@@ -1,0 +1,142 @@
+#include "core/design/multiuser/gaussian_uplink.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+#include "core/information/closed_forms.h"
+#include "core/optimize/spheres.h"
+#include "core/power/water_filling.h"
+#include "core/runtime/status_macros.h"
+#include "core/signal/decompositions.h"
+#include "core/signal/random.h"
+
+namespace precoder {
+namespace {
+
+constexpr int kMostIterations = 3000;
+// As a share of the rate.
+constexpr double kTolerance = 1e-13;
+// A climb only approaches zero, and an amplitude below this is one.
+constexpr double kDry = 1e-4;
+
+// The inverse square root of I + A A^H.
+Matrix Whitener(const Matrix& a) {
+  return InvertTriangle(RegularizedTriangle(a.adjoint())).adjoint();
+}
+
+// Lets the users from `first` up to `last` in the line water-fill in turn, each against all others
+// before `last`.
+void WaterFillInTurn(const Lineup& lineup, int first, int last, Matrix& point,
+                     UplinkPrecoders& result, const Cancellation& cancellation) {
+  const int streams = lineup.place(last - 1).first_stream + lineup.place(last - 1).streams;
+  Matrix received = lineup.Received(point).leftCols(streams);
+  double rate = 0;
+  for (int sweep = 0; sweep < kMostIterations; ++sweep, ++result.iterations) {
+    for (int index = first; index < last && !cancellation.cancelled(); ++index) {
+      const Lineup::Place& place = lineup.place(index);
+      const Matrix channel = lineup.channel().middleCols(place.first_antenna, place.antennas);
+      received.middleCols(place.first_stream, place.streams).setZero();
+      const Modes modes = FindModes(Matrix(Whitener(received) * channel));
+      const Matrix precoder =
+          modes.vectors.leftCols(place.streams) *
+          WaterFill(modes.gains.head(place.streams), 1).cwiseSqrt().asDiagonal();
+      point.middleCols(place.first_stream, place.streams).setZero();
+      point.block(0, place.first_stream, place.antennas, place.streams) = precoder;
+      received.middleCols(place.first_stream, place.streams) = channel * precoder;
+    }
+    const double before = std::exchange(rate, GaussianRate(received));
+    if (rate <= before * (1 + kTolerance)) return;
+  }
+  result.converged = false;
+}
+
+// The logarithm of the weighted sum rate.
+double LogRate(const Lineup& lineup, const Matrix& point, Matrix* gradient) {
+  const Matrix received = lineup.Received(point);
+  Matrix by_received = Matrix::Zero(received.rows(), received.cols());
+  double bits = 1e-300;
+  for (const Lineup::Prefix& prefix : lineup.prefixes()) {
+    const Matrix a = received.leftCols(prefix.streams);
+    const Matrix whitener = Whitener(a);
+    bits += prefix.step * GaussianRate(a.adjoint());
+    by_received.leftCols(prefix.streams) += prefix.step * whitener.adjoint() * (whitener * a);
+  }
+  *gradient = lineup.PullBack(by_received) * (2 * std::numbers::log2e / bits);
+  return std::log(bits);
+}
+
+// A full-rank factor of a covariance has no local maxima but the true one.
+Matrix Climb(const Lineup& lineup, const Manifold& manifold, const Matrix& start,
+             UplinkPrecoders& result, const Cancellation& cancellation) {
+  Ascent top = Ascend(
+      [&](const Matrix& point, Matrix* gradient) { return LogRate(lineup, point, gradient); },
+      manifold, start,
+      {.max_iterations = kMostIterations, .tolerance = kTolerance, .should_stop = [&] {
+         return cancellation.cancelled();
+       }});
+  result.iterations += top.iterations;
+  result.converged &= top.converged;
+  return std::move(top.point);
+}
+
+// The precoder with the same covariance whose columns are orthogonal.
+Matrix OnItsModes(const Matrix& precoder) {
+  const Modes modes = FindModes(precoder);
+  const RealVector kept = (modes.gains.array() > kDry).cast<double>();
+  return (precoder * modes.vectors * kept.asDiagonal()).normalized();
+}
+
+}  // namespace
+
+absl::StatusOr<UplinkPrecoders> DesignGaussianUplink(const Uplink& uplink,
+                                                     std::span<const double> weights,
+                                                     const Cancellation& cancellation) {
+  const Lineup lineup(uplink, weights);
+  const int weighted = lineup.prefixes().back().users;
+  UplinkPrecoders result{NoPrecoders(uplink)};
+  Matrix point = lineup.Pack(result.precoders);
+  WaterFillInTurn(lineup, 0, weighted, point, result, cancellation);
+  if (lineup.prefixes().size() > 1) {
+    // A mode that is dry at equal weights must be able to fill.
+    Random random(0);
+    Precoders start = lineup.Unpack(point);
+    for (Matrix& own : start) {
+      own = (own + 0.1 * random.Gaussian(own.rows(), own.cols()).normalized()).normalized();
+    }
+    Precoders found = lineup.Unpack(
+        Climb(lineup, Spheres(lineup.widths()), lineup.Pack(start), result, cancellation));
+    std::transform(found.begin(), found.end(), found.begin(), OnItsModes);
+    point = lineup.Pack(found);
+  }
+  if (weighted < uplink.size()) {
+    WaterFillInTurn(lineup, weighted, lineup.everyone().users, point, result, cancellation);
+  }
+  RETURN_IF_ERROR(cancellation.status());
+  result.precoders = lineup.Unpack(point);
+  return result;
+}
+
+absl::StatusOr<UplinkPrecoders> ShareGaussianUplink(const Uplink& uplink,
+                                                    std::span<const double> weights,
+                                                    const Cancellation& cancellation) {
+  const Lineup lineup(uplink, weights);
+  UplinkPrecoders result;
+  Matrix point = Climb(lineup, Spheres({lineup.everyone().streams}),
+                       lineup.Pack(NoPrecoders(uplink)), result, cancellation);
+  RETURN_IF_ERROR(cancellation.status());
+  point = (point.array().abs() > kDry / static_cast<double>(uplink.size())).select(point, 0);
+  result.precoders = lineup.Unpack(point.normalized());
+  return result;
+}
+
+double GaussianUplinkWork(const Uplink& uplink, bool equal_weights) {
+  double antennas = 0;
+  for (const Link& user : uplink) antennas += user.antennas();
+  const double rows = std::min<double>(antennas, uplink[0].subcarriers.rows());
+  const double whitening = 5000 + 20 * rows * rows * (rows + antennas);
+  return (equal_weights ? 30 : 200) * static_cast<double>(uplink.size()) * whitening;
+}
+
+}  // namespace precoder

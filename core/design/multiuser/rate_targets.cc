@@ -1,0 +1,71 @@
+#include "core/design/multiuser/rate_targets.h"
+
+#include <cmath>
+#include <numbers>
+
+#include "core/runtime/checks.h"
+
+namespace precoder {
+namespace {
+
+// Past these, double precision no longer holds the interference down.
+constexpr double kMostBits = 40;
+constexpr double kMostSinrDb = 120;
+constexpr double kMostGapDb = 30;
+// An SINR this small is none.
+constexpr double kLeastSinr = 1e-60;
+
+absl::StatusOr<Eigen::ArrayXd> ForEachUser(const char* field, const std::vector<double>& values,
+                                           int users, double least, double most) {
+  ASSIGN_OR_RETURN(const std::vector<double> all, OneForEach(field, values, users, "users"));
+  for (int user = 0; user < users; ++user) {
+    if (all[user] >= least && all[user] <= most) continue;
+    return CheckBetween(absl::StrFormat("%s for user %d", field, user), all[user], least, most);
+  }
+  return Eigen::ArrayXd(Eigen::ArrayXd::Map(all.data(), users));
+}
+
+Eigen::ArrayXd FromDb(const Eigen::ArrayXd& db) {
+  return db.unaryExpr([](double each) { return std::pow(10, each / 10); });
+}
+
+}  // namespace
+
+RateTargets RateTargets::OfSinrs(const RealVector& sinrs) {
+  RateTargets targets{.bits = sinrs.array().log1p() * std::numbers::log2e};
+  for (int user = 0; user < sinrs.size(); ++user) {
+    if (sinrs[user] > kLeastSinr) targets.served.push_back(user);
+  }
+  targets.sinrs = {sinrs(targets.served), sinrs(targets.served)};
+  return targets;
+}
+
+absl::StatusOr<RateTargets> RateTargets::Create(const TargetSpec& spec, int users) {
+  if (spec.rates_bits.empty() == spec.sinrs_db.empty()) {
+    return BadInput("give either rates_bits or sinrs_db for the users");
+  }
+  if (!spec.gaps_db.empty() && (spec.channel_code_gap_db || spec.dirty_paper_gap_db)) {
+    return BadInput("gaps_db excludes channel_code_gap_db and dirty_paper_gap_db");
+  }
+  Eigen::ArrayXd ideal;
+  if (spec.sinrs_db.empty()) {
+    ASSIGN_OR_RETURN(ideal, ForEachUser("rates_bits", spec.rates_bits, users, 0, kMostBits));
+    ideal = (ideal * std::numbers::ln2).expm1();
+  } else {
+    ASSIGN_OR_RETURN(ideal, ForEachUser("sinrs_db", spec.sinrs_db, users, -INFINITY, kMostSinrDb));
+    ideal = FromDb(ideal);
+  }
+  RateTargets targets = OfSinrs(ideal);
+  const auto widen = [&](const char* field, std::optional<double> own, RealVector& sinrs) {
+    const absl::StatusOr<Eigen::ArrayXd> gaps =
+        spec.gaps_db.empty() ? ForEachUser(field, {own.value_or(0)}, users, 0, kMostGapDb)
+                             : ForEachUser("gaps_db", spec.gaps_db, users, 0, kMostGapDb);
+    if (gaps.ok()) sinrs.array() *= FromDb(*gaps)(targets.served);
+    return gaps.status();
+  };
+  RETURN_IF_ERROR(widen("channel_code_gap_db", spec.channel_code_gap_db, targets.sinrs.if_first));
+  RETURN_IF_ERROR(widen("dirty_paper_gap_db", spec.dirty_paper_gap_db, targets.sinrs.if_later));
+  return targets;
+}
+
+}  // namespace precoder

@@ -1,0 +1,281 @@
+#include "core/design/multiuser/uplink_search.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <utility>
+
+#include "core/design/diversity.h"
+
+#include "core/information/polymatroid.h"
+#include "core/information/search.h"
+#include "core/optimize/spheres.h"
+#include "core/runtime/pool.h"
+#include "core/signal/decompositions.h"
+
+namespace precoder {
+namespace {
+
+// The fast effort trims its plan to about this many terms: a few seconds.
+constexpr double kFastWork = 3e10;
+// Past this it does not search at all, though the best effort does.
+constexpr double kMostFastWork = 3e11;
+constexpr double kRoughBits = 0.05;
+constexpr double kStartSlack = 0.1;
+// A climb only approaches full power, and this share of it counts.
+constexpr double kFullPower = 0.998;
+
+// Absent if the alphabet cannot be searched.
+std::optional<SearchPlan> PlanFor(const Alphabet& alphabet, const DesignOptions& options,
+                                  bool has_starts) {
+  const auto work = [&](const SearchPlan& plan) {
+    return SearchWork(alphabet, Receiver::kJoint, plan).value_or(INFINITY);
+  };
+  if (options.effort == Effort::kBest) {
+    const SearchPlan plan{
+        .random_starts = static_cast<int>(options.restarts.value_or(has_starts ? 24 : 96)),
+        .finalists = 6,
+        .max_iterations = static_cast<int>(options.max_iterations),
+        .samples = static_cast<int>(std::bit_ceil<uint64_t>(options.samples.value_or(32768))),
+        .seed = options.seed};
+    return work(plan) < INFINITY ? std::optional(plan) : std::nullopt;
+  }
+  SearchPlan plan{.random_starts = has_starts ? 10 : 32,
+                  .scout_iterations = 50,
+                  .finalists = has_starts ? 2 : 3,
+                  .max_iterations = 30,
+                  .samples = 8192,
+                  .tolerance = 5e-5,
+                  .seed = options.seed};
+  while (work(plan) > kFastWork && plan.random_starts > 0) {
+    plan.random_starts /= 2;
+    plan.finalists = std::max(1, plan.finalists - 1);
+    plan.samples = std::max(2048, plan.samples / 2);
+  }
+  return work(plan) <= kMostFastWork ? std::optional(plan) : std::nullopt;
+}
+
+// The objective of a square matrix, for one of any shape.
+double AtAnyShape(const RateObjective& objective, const Matrix& a, Matrix* gradient) {
+  const Eigen::Index side = a.cols();
+  if (a.rows() <= side) {
+    Matrix square = Matrix::Zero(side, side);
+    square.topRows(a.rows()) = a;
+    const double level = objective(square, gradient);
+    if (gradient != nullptr) gradient->conservativeResize(a.rows(), side);
+    return level;
+  }
+  // The rate ignores how this frame turns, and a sample average nearly does.
+  const QrFactors factors = FactorQr(a);
+  const Eigen::VectorXcd signs =
+      (factors.triangle.diagonal().real().array() < 0).select(-Eigen::VectorXcd::Ones(side), 1);
+  const double level = objective(signs.asDiagonal() * factors.triangle.topRows(side), gradient);
+  if (gradient != nullptr)
+    *gradient = factors.unitary.leftCols(side) * signs.asDiagonal() * *gradient;
+  return level;
+}
+
+// The level of a weighted sum of prefixes' rates, from theirs. The first `held` streams stay put.
+class WeightedLevel {
+ public:
+  WeightedLevel(const Lineup& lineup, std::span<const Lineup::Prefix> prefixes,
+                const Alphabet& alphabet, int held, const ObjectiveFor& make)
+      : lineup_(lineup), prefixes_(prefixes), held_(held), shares_(prefixes.size()) {
+    for (size_t j = 0; j < prefixes.size(); ++j) {
+      const Alphabet own(alphabet.begin(), alphabet.begin() + prefixes[j].streams);
+      objectives_.push_back(make(own));
+      shares_[j] = prefixes[j].step * TotalBits(own);
+    }
+    shares_ /= shares_.sum();
+  }
+
+  // A level is ln(depth), where exp(-depth) is the share of the bits that is missing. Those add.
+  double operator()(const Matrix& point, Matrix* gradient) const {
+    const Matrix received = lineup_.Received(point);
+    std::vector<Matrix> slopes(prefixes_.size());
+    Eigen::ArrayXd depths(prefixes_.size());
+    for (size_t j = 0; j < prefixes_.size(); ++j) {
+      const auto rows = std::min<Eigen::Index>(received.rows(), prefixes_[j].antennas);
+      depths[j] =
+          std::exp(AtAnyShape(objectives_[j], received.topLeftCorner(rows, prefixes_[j].streams),
+                              gradient != nullptr ? &slopes[j] : nullptr));
+    }
+    const double least = depths.minCoeff();
+    const double depth = least - std::log((shares_ * (least - depths).exp()).sum());
+    if (gradient == nullptr) return std::log(depth);
+
+    Matrix by_received = Matrix::Zero(received.rows(), received.cols());
+    for (size_t j = 0; j < prefixes_.size(); ++j) {
+      by_received.topLeftCorner(slopes[j].rows(), slopes[j].cols()) +=
+          shares_[j] * std::exp(depth - depths[j]) * depths[j] / depth * slopes[j];
+    }
+    by_received.leftCols(held_).setZero();
+    *gradient = lineup_.PullBack(by_received);
+    return std::log(depth);
+  }
+
+ private:
+  const Lineup& lineup_;
+  std::span<const Lineup::Prefix> prefixes_;
+  int held_;
+  Eigen::ArrayXd shares_;
+  std::vector<RateObjective> objectives_;
+};
+
+// Every stream on every mode, and each user at a phase of its own, so that no two vectors meet.
+Precoders SpreadStreams(const Uplink& uplink, Precoders precoders) {
+  for (size_t user = 0; user < uplink.size(); ++user) {
+    const double turn = 2 * std::numbers::pi / uplink[user].alphabet[0].symmetry();
+    precoders[user] *= ModulationDiversityMatrix(uplink[user].alphabet) *
+                       std::polar(1.0, turn * static_cast<double>(user) / std::numbers::phi);
+  }
+  return precoders;
+}
+
+class UplinkSearch {
+ public:
+  UplinkSearch(const Uplink& uplink, std::span<const double> weights, const DesignOptions& options,
+               const DesignContext& context)
+      : lineup_(uplink, weights), options_(options), context_(context) {
+    for (int place = 0; place < uplink.size(); ++place) {
+      const Alphabet& own = uplink[lineup_.user(place)].alphabet;
+      alphabet_.insert(alphabet_.end(), own.begin(), own.end());
+    }
+    lineup_.SuitKernels();
+  }
+
+  absl::StatusOr<UplinkPrecoders> Run(const std::vector<Precoders>& starts, bool warm) {
+    point_ = lineup_.Pack(starts[0]);
+    const Lineup::Prefix weighted = lineup_.prefixes().back();
+    RETURN_IF_ERROR(Improve(lineup_.prefixes(), 0, starts, warm));
+    if (weighted.users < lineup_.everyone().users) {
+      RETURN_IF_ERROR(Improve({&lineup_.everyone(), 1}, weighted.streams, starts, warm));
+    }
+    result_.precoders = lineup_.Unpack(point_);
+    return std::move(result_);
+  }
+
+ private:
+  // Moves the streams from `held` up to the last prefix's end.
+  absl::Status Improve(std::span<const Lineup::Prefix> prefixes, int held,
+                       const std::vector<Precoders>& starts, bool warm) {
+    const int end = prefixes.back().streams;
+    const std::optional<SearchPlan> plan =
+        PlanFor({alphabet_.begin(), alphabet_.begin() + end}, options_, warm);
+    result_.unsearched |= !plan;
+    if (!plan) return absl::OkStatus();
+
+    const auto vary = [&](const Precoders& precoders) {
+      Matrix point = point_;
+      point.middleCols(held, end - held) =
+          lineup_.Pack(precoders, kStartSlack).middleCols(held, end - held);
+      return point;
+    };
+    Landscape landscape{
+        .manifold = Spheres(lineup_.widths()),
+        .objective =
+            [&](const ObjectiveFor& make) {
+              return WeightedLevel(lineup_, prefixes, alphabet_, held, make);
+            },
+        .random_start = [&](Random& random,
+                            int draw) { return vary(RandomStart(starts[0], random, draw)); },
+        .tidy = [&](const Matrix& point) { return RoundUpToFullPower(point); }};
+    for (const Lineup::Prefix& prefix : prefixes) {
+      landscape.total_bits +=
+          prefix.step * TotalBits({alphabet_.begin(), alphabet_.begin() + prefix.streams});
+    }
+    std::vector<Matrix> points = {point_};
+    for (const Precoders& start : starts) points.push_back(vary(start));
+    ASSIGN_OR_RETURN(SearchResult found,
+                     Search(landscape, std::move(points), *plan, context_.cancellation,
+                            [&] { return context_.ShouldStop(); }));
+    point_ = std::move(found.point);
+    result_.iterations += found.iterations;
+    // The fast effort has done all that it set out to do.
+    result_.converged &= found.converged || options_.effort == Effort::kFast;
+    return absl::OkStatus();
+  }
+
+  // Every other one keeps the first start's directions, and mixes the streams anew.
+  static Precoders RandomStart(Precoders precoders, Random& random, int draw) {
+    for (Matrix& own : precoders) {
+      const Matrix mixed = own * random.Gaussian(own.cols(), own.cols());
+      const double kept = draw % 2 == 0 ? 0 : 4;
+      own = (kept * mixed.normalized() + random.Gaussian(own.rows(), own.cols()).normalized())
+                .normalized();
+    }
+    return precoders;
+  }
+
+  Matrix RoundUpToFullPower(const Matrix& point) const {
+    Precoders precoders = lineup_.Unpack(point);
+    for (Matrix& own : precoders) {
+      if (own.squaredNorm() > kFullPower) own.normalize();
+    }
+    return lineup_.Pack(precoders);
+  }
+
+  Lineup lineup_;
+  const DesignOptions& options_;
+  const DesignContext& context_;
+  // In the line's order.
+  Alphabet alphabet_;
+  Matrix point_;
+  UplinkPrecoders result_;
+};
+
+// By a rough estimate of each one's weighted sum.
+absl::StatusOr<Precoders> BestOf(const Uplink& uplink, std::span<const double> weights,
+                                 const std::vector<Precoders>& candidates, uint64_t seed,
+                                 const Cancellation& cancellation) {
+  const auto score = [&](int index) -> absl::StatusOr<double> {
+    Polymatroid rates(uplink, candidates[index], {.tolerance_bits = kRoughBits, .seed = ~seed});
+    ASSIGN_OR_RETURN(const Polymatroid::Corner corner,
+                     rates.CornerOf(DecodingOrder(weights), cancellation));
+    return corner.WeightedSum(weights, 1e-6);
+  };
+  ASSIGN_OR_RETURN(const std::vector<double> sums,
+                   ParallelMap<double>(static_cast<int>(candidates.size()), cancellation, score));
+  return candidates[std::max_element(sums.begin(), sums.end()) - sums.begin()];
+}
+
+}  // namespace
+
+absl::StatusOr<UplinkPrecoders> SearchUplink(const Uplink& uplink, std::span<const double> weights,
+                                             const std::vector<Precoders>& starts,
+                                             const DesignOptions& options,
+                                             const DesignContext& context) {
+  ASSIGN_OR_RETURN(UplinkPrecoders gaussian,
+                   DesignGaussianUplink(uplink, weights, context.cancellation));
+  std::vector<Precoders> all = starts;
+  all.push_back(SpreadStreams(uplink, gaussian.precoders));
+  all.push_back(std::move(gaussian.precoders));
+  all.push_back(SpreadStreams(uplink, NoPrecoders(uplink)));
+  all.push_back(NoPrecoders(uplink));
+  ASSIGN_OR_RETURN(
+      UplinkPrecoders result,
+      UplinkSearch(uplink, weights, options, context).Run(all, /*warm=*/!starts.empty()));
+  if (!result.unsearched) return result;
+  // Where only users of no weight went unsearched, the others' precoders stand.
+  for (Precoders& candidate : all) {
+    for (size_t user = 0; result.iterations > 0 && user < uplink.size(); ++user) {
+      if (weights[user] > 0) candidate[user] = result.precoders[user];
+    }
+  }
+  ASSIGN_OR_RETURN(result.precoders,
+                   BestOf(uplink, weights, all, options.seed, context.cancellation));
+  return result;
+}
+
+double UplinkSearchWork(const Uplink& uplink, const DesignOptions& options) {
+  const Alphabet alphabet = JointAlphabet(uplink);
+  DesignOptions unbounded = options;
+  if (options.time_budget_seconds) unbounded.effort = Effort::kFast;
+  const std::optional<SearchPlan> plan = PlanFor(alphabet, unbounded, /*has_starts=*/false);
+  return GaussianUplinkWork(uplink, /*equal_weights=*/false) +
+         (plan ? *SearchWork(alphabet, Receiver::kJoint, *plan) : 0);
+}
+
+}  // namespace precoder

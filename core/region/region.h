@@ -1,0 +1,67 @@
+#ifndef PRECODER_CORE_REGION_REGION_H_
+#define PRECODER_CORE_REGION_REGION_H_
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/signal/matrix_stack.h"
+
+namespace precoder {
+
+// A region of rates is convex, so its boundary is where weighted sums of them are highest.
+
+using Weights = std::vector<double>;
+
+// The weights at which to find the boundary.
+struct WeightSpec {
+  // One for each user, in each. If empty they are spread: for two users evenly from (1, 0) to (0,
+  // 1), with equal weights added if they fall between; for more, equal weights, each user alone,
+  // and then at random.
+  std::vector<Weights> given;
+  // How many to spread. Default: 21.
+  std::optional<int64_t> points;
+  uint64_t seed = 0;
+};
+
+// `entries` is the size of one point's precoders.
+absl::StatusOr<std::vector<Weights>> ListWeights(const WeightSpec& spec, int users,
+                                                 int64_t entries);
+
+// The orders of decoding that are best for these weights. Two users of equal weight have both, the
+// ends of the sum-rate face, starting on user 0's side.
+std::vector<std::vector<int>> BestDecodingOrders(const Weights& weights);
+
+struct RegionPoint {
+  Weights weights;
+  std::vector<double> bits;
+  // From the first decoded; for a broadcast channel, from the first encoded.
+  std::vector<int> order;
+  // At the user's scale: one for each user, or a broadcast channel's one of tx by users.
+  MatrixStack precoders;
+};
+
+// The most that a set of users can carry together.
+struct RateBound {
+  std::vector<int> users;
+  double bits;
+};
+
+struct Region {
+  std::vector<RegionPoint> points;
+  double sum_bits = 0;
+  // For fixed precoders.
+  std::vector<RateBound> bounds;
+  // For a broadcast channel: each user's with all the power. Time sharing is the plane through
+  // them.
+  std::vector<double> single_user_bits;
+  // The largest of any bound's.
+  double standard_error = 0;
+  bool converged = true;
+  bool unsearched = false;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_REGION_REGION_H_

@@ -1,0 +1,192 @@
+// Designs and regions for users who send to one receiver.
+
+#include "core/design/multiuser/multiple_access.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "core/region/uplink_region.h"
+#include "core/runtime/checks.h"
+#include "core/signal/limits.h"
+#include "server/calls/scenarios.h"
+#include "server/convert/arrays.h"
+#include "server/convert/link.h"
+#include "server/convert/options.h"
+#include "server/convert/region.h"
+#include "server/link_keys.h"
+
+namespace precoder::server {
+namespace {
+
+constexpr const char* kScenario = "multiple access";
+
+absl::StatusOr<BandSpec> ReadUser(const v1::MultipleAccessUser& user) {
+  BandSpec spec{.power = IfSet(user.has_power(), user.power()),
+                .streams = IfSet(user.has_streams(), user.streams()),
+                .single_matrix = user.channel().shape_size() == 2};
+  ASSIGN_OR_RETURN(spec.channel,
+                   ReadStack(user.channel(), "channel", "(rx, tx) or (subcarriers, rx, tx)"));
+  ASSIGN_OR_RETURN(spec.modulations, ReadModulations(user.modulations()));
+  return spec;
+}
+
+absl::StatusOr<UplinkBand> ReadBand(const v1::MultipleAccess& given) {
+  if (given.users_size() > kMaxAntennas) {
+    return TooLarge("there are %d users; the limit is %d", given.users_size(), kMaxAntennas);
+  }
+  UplinkSpec spec{
+      .unused_subcarriers = {given.unused_subcarriers().begin(), given.unused_subcarriers().end()}};
+  for (const v1::MultipleAccessUser& user : given.users()) {
+    absl::StatusOr<BandSpec> own = ReadUser(user);
+    RETURN_IF_ERROR(OfUser(spec.users.size(), own.status()));
+    spec.users.push_back(*std::move(own));
+  }
+  ASSIGN_OR_RETURN(spec.noise, ReadNoise(given.noise()));
+  return UplinkBand::Create(std::move(spec));
+}
+
+// Users' rates are differences of joint ones, so those are measured closely where that is cheap.
+template <class Request>
+double ToleranceOf(const Request& request, const UplinkBand& band) {
+  if (request.has_tolerance_bits()) return request.tolerance_bits();
+  return std::max(0.002, std::pow(JointAlphabet(band.uplink(0)).size(), 2) / 8000);
+}
+
+absl::StatusOr<MatrixStack> ReadPrecoders(const v1::ComplexArray& array, const char* field) {
+  return ReadStack(array, field, "(users, tx, streams) or (subcarriers, users, tx, streams)", 3, 4);
+}
+
+absl::StatusOr<std::vector<UplinkDesign>> DesignThroughCache(const MultipleAccessJob& job,
+                                                             const Cancellation& cancellation,
+                                                             CacheSession& cache) {
+  return job.Run(cancellation, [&](const Uplink& uplink, const std::vector<Precoders>& starts,
+                                   const DesignContext& context) {
+    const auto key = [&] {
+      CacheKey group;
+      group.AddAll('U', std::span(job.weights()), starts.size());
+      AddToKey(job.options(), group);
+      for (size_t user = 0; user < uplink.size(); ++user) {
+        AddToKey(uplink[user], group);
+        for (const Precoders& start : starts) AddToKey(start[user], group);
+      }
+      return group;
+    };
+    const auto bytes = [](const UplinkDesign& design) {
+      size_t total = sizeof design;
+      for (const Matrix& own : design.found.precoders) total += 64 + own.size() * sizeof(Complex);
+      return total;
+    };
+    return cache.Through<UplinkDesign>(
+        Caching::kEachGroup, key, [&] { return job.DesignGroup(uplink, starts, context); }, bytes);
+  });
+}
+
+v1::DesignPrecoderResponse WriteDesigns(const MultipleAccessJob& job,
+                                        const std::vector<UplinkDesign>& designs) {
+  const UplinkBand& band = job.band();
+  const int groups = band.groups().count();
+  v1::DesignPrecoderResponse response;
+  v1::MultipleAccessDetails& details = *response.mutable_multiple_access();
+  MatrixStack precoders = band.EmptyStack(groups);
+  std::vector<double> bits;
+  response.set_converged(true);
+  for (int group = 0; group < groups; ++group) {
+    const auto& [found, rates] = designs[group];
+    band.Store(found.precoders, group, precoders);
+    for (const Matrix& own : found.precoders)
+      AddActiveStreams(own, *response.mutable_active_streams());
+    bits.insert(bits.end(), rates.bits.begin(), rates.bits.end());
+    details.set_weighted_bits(details.weighted_bits() + rates.WeightedSum(job.weights()) / groups);
+    details.set_unsearched(details.unsearched() || found.unsearched);
+    response.set_iterations(response.iterations() + found.iterations);
+    response.set_converged(response.converged() && found.converged && rates.converged);
+  }
+  const std::vector<int> shape = ShapeOverBand(band, {band.users()});
+  WriteStack(precoders, shape, *response.mutable_precoders());
+  WriteReals(bits, shape, *details.mutable_user_bits());
+  for (const int user : DecodingOrder(job.weights())) details.add_decoding_order(user);
+  WriteGroups(band.groups(), *response.mutable_groups());
+  WriteRate(AverageOverBand(band.groups(),
+                            [&](int group) -> const Rate& { return designs[group].rates.sum; }),
+            *response.mutable_rate());
+  response.set_noise_variance(band.noise_variance());
+  response.set_method(WriteMethod(job.options().method));
+  response.set_block_size(precoders.cols());
+  return response;
+}
+
+absl::StatusOr<DesignOptions> ReadRegionOptions(const v1::CapacityRegionRequest& request,
+                                                const UplinkBand& band) {
+  DesignOptions options{.tolerance_bits = ToleranceOf(request, band), .seed = request.seed()};
+  ASSIGN_OR_RETURN(options.method, ReadMethod(request.method()));
+  ASSIGN_OR_RETURN(options.effort, ReadEffort(request.effort()));
+  if (request.has_precoders()) {
+    RETURN_IF_ERROR(CheckUnset(request, {"method", "effort"}, "precoders that are given"));
+  }
+  if (options.method != Method::kAuto)
+    RETURN_IF_ERROR(CheckUnset(request, {"effort"}, "any method but auto"));
+  if (!band.has_modulations())
+    RETURN_IF_ERROR(CheckUnset(request, {"tolerance_bits"}, "Gaussian symbols"));
+  return options;
+}
+
+}  // namespace
+
+DesignCall PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, double max_work) {
+  using Response = v1::DesignPrecoderResponse;
+  RETURN_IF_ERROR(CheckUnset(
+      request, {"receiver", "block_size", "power_scope", "power_caps", "align_phases"}, kScenario));
+  ASSIGN_OR_RETURN(DesignOptions options, ReadDesignOptions(request, Evaluated::kAlways));
+  ASSIGN_OR_RETURN(UplinkBand band, ReadBand(request.multiple_access()));
+  options.tolerance_bits = ToleranceOf(request, band);
+  if (!band.has_modulations()) {
+    RETURN_IF_ERROR(CheckUnset(request, {"tolerance_bits", "seed"}, "Gaussian symbols"));
+  }
+  std::optional<MatrixStack> starts;
+  if (request.search().has_start_precoders()) {
+    ASSIGN_OR_RETURN(starts,
+                     ReadPrecoders(request.search().start_precoders(), "search.start_precoders"));
+  }
+  ASSIGN_OR_RETURN(
+      MultipleAccessJob admitted,
+      MultipleAccessJob::Create(std::move(band), ReadList(request.multiple_access().weights()),
+                                std::move(starts), options, max_work));
+  const auto job = std::make_shared<const MultipleAccessJob>(std::move(admitted));
+  const auto run = [job](const Cancellation& cancellation,
+                         CacheSession& cache) -> absl::StatusOr<Response> {
+    ASSIGN_OR_RETURN(const std::vector<UplinkDesign> designs,
+                     DesignThroughCache(*job, cancellation, cache));
+    return WriteDesigns(*job, designs);
+  };
+  // Every subcarrier costs far more than a look-up, so there is no key for the whole.
+  return Call<Response>{options.time_budget_seconds ? Caching::kNone : Caching::kEachGroup, nullptr,
+                        run};
+}
+
+RegionCall PrepareUplinkRegion(const v1::CapacityRegionRequest& request, double max_work) {
+  using Response = v1::CapacityRegionResponse;
+  RETURN_IF_ERROR(
+      CheckUnset(request, {"multiple_access.weights"}, "a region, which has weights of its own"));
+  ASSIGN_OR_RETURN(UplinkBand band, ReadBand(request.multiple_access()));
+  ASSIGN_OR_RETURN(const DesignOptions options, ReadRegionOptions(request, band));
+  ASSIGN_OR_RETURN(const WeightSpec weights, ReadWeights(request, band.users()));
+  std::optional<MatrixStack> precoders;
+  if (request.has_precoders()) {
+    ASSIGN_OR_RETURN(precoders, ReadPrecoders(request.precoders(), "precoders"));
+  }
+  ASSIGN_OR_RETURN(
+      UplinkRegionJob admitted,
+      UplinkRegionJob::Create(std::move(band), weights, std::move(precoders), options, max_work));
+  return WholeCall<Response>(
+      request,
+      [job = std::move(admitted)](const Cancellation& cancellation) -> absl::StatusOr<Response> {
+        ASSIGN_OR_RETURN(const Region region, job.Run(cancellation));
+        Response response = WriteRegion(region, /*single_precoder=*/false);
+        response.set_noise_variance(job.band().noise_variance());
+        return response;
+      });
+}
+
+}  // namespace precoder::server
