@@ -132,7 +132,10 @@ class Statistical final : public Command {
     *measure.mutable_statistical() = request.statistical();
     *measure.mutable_precoders() = design.precoders();
     sampling_.Fill(measure);
-    ASSIGN_OR_RETURN(const auto answer, service.Call(measure, StatisticsTerms()));
+    Terms terms = StatisticsTerms();
+    terms.emplace_back("the asymptotic average, or the mmse or gaussian metric", "no --monte-carlo");
+    terms.emplace_back("the asymptotic average", "no --monte-carlo");
+    ASSIGN_OR_RETURN(const auto answer, service.Call(measure, terms));
     Report drawn;
     drawn.AddRate(answer.response.rate(), "channel use, by Monte Carlo");
     report.summary += drawn.summary;

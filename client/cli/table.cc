@@ -200,8 +200,7 @@ class Reader {
     if (has_points_ && has_commas_) {
       return BadInput(
           "by line %d it has both points and commas within numbers, so one may part thousands; "
-          "save "
-          "it without those",
+"save it without those",
           line.number);
     }
     numbers_.push_back(*number);

@@ -1,9 +1,10 @@
 #include "core/design/relay.h"
 
-#include <algorithm>
+
 #include <utility>
 
 #include "core/design/automatic.h"
+#include "core/design/methods.h"
 #include "core/information/closed_forms.h"
 #include "core/runtime/checks.h"
 #include "core/signal/limits.h"
@@ -27,9 +28,13 @@ absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks bloc
                                             .modulations = std::move(blocks.modulations)}));
   options.evaluate |= options.method != Method::kAuto;
   options.tolerance_bits *= 2 * length;
-  // The modes are L copies of a strong and a weak one, which blocks of three would split unevenly.
-  if (options.method == Method::kAuto && !options.block_size && length % 2 == 1) {
-    options.block_size = std::min(2, AutomaticBlockSize(band.link(0), options));
+  if (options.method == Method::kAuto) {
+    RETURN_IF_ERROR(CheckOptions(options));
+    // The modes are L copies of a strong and a weak one, and every block should have as many of each.
+    const int largest = AutomaticBlockSize(band.link(0), options);
+    int size = largest;
+    while (size > 2 && (size % 2 == 1 || 2 * length % size != 0)) --size;
+    if (size != largest) options.block_size = size;
   }
   ASSIGN_OR_RETURN(DesignJob links,
                    DesignJob::Create(std::move(band), std::nullopt, options, max_work));

@@ -24,7 +24,11 @@ constexpr double kLikelyPlans = 16;
 // Designs tried below the best gamma, where its own design has a second, lower fixed point.
 constexpr int kCautiousPlans = 8;
 constexpr int kMostSearches = 2;
-constexpr double kFadedShare = 0.9;
+// Above this share of the bits, designs for channels this many dB weaker are tried, and may cost the
+// formula this much for each stream.
+constexpr double kFadedShare = 0.85;
+constexpr double kFadesDb[] = {1, 2, 3, 4.5};
+constexpr double kFadeAllowanceBits = 0.002;
 
 // The known channel that the link acts as at `gamma`. Its antennas are the transmit modes.
 Link EquivalentLink(const RealVector& gains, const Alphabet& alphabet, double gamma) {
@@ -122,9 +126,9 @@ class AutomaticDesigner {
   }
 
  private:
-  // Designs for `gamma`, and keeps the design if it is the best so far, or within `allowance` of
-  // that. Returns its rate at `gamma`.
-  absl::StatusOr<Rate> Try(double gamma, double allowance = 0) {
+  // Designs for `gamma`, and keeps the design if its own rate is above `floor`, or else the best so
+  // far. Returns its rate at `gamma`.
+  absl::StatusOr<Rate> Try(double gamma, std::optional<double> floor = std::nullopt) {
     ASSIGN_OR_RETURN(BlockPlan plan,
                      PlanBlocks(EquivalentLink(link_.tx.gains, alphabet_, gamma), stages_.looked_up,
                                 /*shared_over_band=*/false, cancellation_));
@@ -136,18 +140,25 @@ class AutomaticDesigner {
     const auto rate_at = [&](double other) { return design.RateAt(other); };
     ASSIGN_OR_RETURN(design.own, SolveLargeSystem(link_.rx_spectrum, rate_at, 1e-8));
     const Rate designed = design.RateAt(gamma);
-    if (design.own.rate.bits > best_.own.rate.bits - allowance) best_ = std::move(design);
+    if (design.own.rate.bits > floor.value_or(best_.own.rate.bits)) best_ = std::move(design);
     return designed;
   }
 
   // Where the formula saturates it cannot tell designs apart, and a real array loses its bits in
-  // fades. So a design for a weaker channel is taken, if the formula finds it as good.
+  // fades. So the design for the weakest channel that the formula finds about as good is taken.
   absl::Status PrepareForFades() {
-    const double faded_bits = kFadedShare * TotalBits(alphabet_);
-    if (best_.own.rate.bits <= faded_bits) return absl::OkStatus();
-    const auto excess = [&](double gamma) { return best_.RateAt(gamma).bits - faded_bits; };
-    const double faded = FindPositiveRoot(excess, -faded_bits, best_.gamma, 0.01).high;
-    return Try(faded, 10 * tolerance_).status();
+    const double bits = best_.own.rate.bits;
+    const double total = TotalBits(alphabet_);
+    if (bits <= kFadedShare * total) return absl::OkStatus();
+    // Far into saturation, the fades count from where it begins.
+    const double nearly_all = 0.98 * total;
+    const auto excess = [&](double gamma) { return best_.RateAt(gamma).bits - nearly_all; };
+    const double gamma = FindPositiveRoot(excess, -nearly_all, best_.gamma, 0.01).high;
+    const double floor = bits - kFadeAllowanceBits * static_cast<double>(alphabet_.size());
+    for (const double fade_db : kFadesDb) {
+      RETURN_IF_ERROR(Try(gamma * std::pow(10, -fade_db / 10), floor).status());
+    }
+    return absl::OkStatus();
   }
 
   // Searches at the fixed point so far, and once more if that moves it.

@@ -51,6 +51,7 @@ class InteriorPoint {
     return promised < 0.05 * gap_ / static_cast<double>(slack.size());
   }
 
+  const VectorXd& x() const { return x_; }
   double relative_gap() const { return 2 * gap_ / x_.sum(); }
   void Tighten() { gap_ /= 5; }
 
@@ -115,7 +116,8 @@ absl::StatusOr<LeastTotal> MinimizeTotal(const ConstraintsAt& constraints, Vecto
     result.converged = method.relative_gap() <= tolerance;
     method.Tighten();
   }
-  result.x = method.Settled();
+  result.x = method.x();
+  result.sparse = method.Settled();
   return result;
 }
 

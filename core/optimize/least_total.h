@@ -23,8 +23,11 @@ using ConstraintsAt =
     std::function<void(const Eigen::VectorXd& x, bool with_derivatives, Constraints& result)>;
 
 struct LeastTotal {
-  // Entries that are 0 at the optimum are exactly 0, which may cost the constraints a trace.
+  // Strictly inside the constraints.
   Eigen::VectorXd x;
+  // The same, with zeros where the optimum seems to have them. An entry can be small against the mean
+  // and still matter, so this needs checking.
+  Eigen::VectorXd sparse;
   int iterations = 0;
   bool converged = false;
 };

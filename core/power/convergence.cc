@@ -57,7 +57,7 @@ absl::Status CheckCoding(const std::string& field, StreamCoding& coding) {
 
 struct StreamPower {
   ExitChart chart;
-  LeastTotal powers;
+  TunnelPowers least;
 };
 
 // The chart without its equalizer.
@@ -118,8 +118,8 @@ absl::StatusOr<StreamPower> SolveStream(int stream, const StreamCoding& coding,
     if (needed > ceiling - 1e-9) return Unreachable(stream, point, needed, ceiling, dead, bins);
     demands.push_back({points.back(), needed});
   }
-  ASSIGN_OR_RETURN(result.powers, OpenTunnel(gains, demands, cancellation));
-  const Eigen::ArrayXd snrs = gains * result.powers.x.array();
+  ASSIGN_OR_RETURN(result.least, OpenTunnel(gains, demands, cancellation));
+  const Eigen::ArrayXd snrs = gains * result.least.powers.array();
   for (const EqualizerPoint& point : points) result.chart.equalizer.push_back(point.Output(snrs));
   return result;
 }
@@ -159,10 +159,10 @@ absl::StatusOr<ConvergentPower> ConvergenceJob::Run(const Cancellation& cancella
   ConvergentPower result{.powers = std::vector<double>(modes.gains.size())};
   auto powers = Eigen::MatrixXd::Map(result.powers.data(), streams, bins);
   for (int stream = 0; stream < streams; ++stream) {
-    powers.row(stream) = solved[stream].powers.x;
+    powers.row(stream) = solved[stream].least.powers;
     result.charts.push_back(std::move(solved[stream].chart));
-    result.iterations += solved[stream].powers.iterations;
-    result.converged &= solved[stream].powers.converged;
+    result.iterations += solved[stream].least.iterations;
+    result.converged &= solved[stream].least.converged;
   }
   const std::span<const Complex> channel = band_.subcarriers().entries();
   const double mean_gain = Eigen::ArrayXcd::Map(channel.data(), channel.size()).abs2().mean();

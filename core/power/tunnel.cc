@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "core/optimize/least_total.h"
 #include "core/optimize/root.h"
 #include "core/runtime/status_macros.h"
 
@@ -25,18 +26,20 @@ class Tunnel {
     for (int k = 0; k < kFirstDemands; ++k) held_.insert(last * k / (kFirstDemands - 1));
   }
 
-  absl::StatusOr<LeastTotal> Open() {
+  absl::StatusOr<TunnelPowers> Open() {
     Eigen::VectorXd start = Eigen::VectorXd::Ones(gains_.size());
     start *= 2 * ScaleToMeetAll(start);
-    LeastTotal best;
+    TunnelPowers best;
     for (int round = 0; round < kMostRounds; ++round) {
       ASSIGN_OR_RETURN(const LeastTotal relaxed,
                        MinimizeTotal(std::bind_front(&Tunnel::Evaluate, this), start, kTolerance,
                                      cancellation_));
-      // The relaxed total is a floor, so this scale bounds what is lost.
+      // The relaxed total is a floor, so these scales bound what is lost.
       const double scale = ScaleToMeetAll(relaxed.x);
-      best = {relaxed.x * (scale / unit_), best.iterations + relaxed.iterations,
-              relaxed.converged && scale < 1 + 10 * kTolerance};
+      const double sparse_scale = ScaleToMeetAll(relaxed.sparse);
+      const bool dry = sparse_scale < scale + 5 * kTolerance;
+      best = {dry ? relaxed.sparse * (sparse_scale / unit_) : relaxed.x * (scale / unit_),
+              best.iterations + relaxed.iterations, relaxed.converged && scale < 1 + 4 * kTolerance};
       if (best.converged || !HoldFailedDemands(relaxed.x)) break;
     }
     RETURN_IF_ERROR(cancellation_.status());
@@ -106,10 +109,10 @@ class Tunnel {
 
 }  // namespace
 
-absl::StatusOr<LeastTotal> OpenTunnel(const Eigen::ArrayXd& gains,
+absl::StatusOr<TunnelPowers> OpenTunnel(const Eigen::ArrayXd& gains,
                                       const std::vector<Demand>& demands,
                                       const Cancellation& cancellation) {
-  if (demands.empty()) return LeastTotal{Eigen::VectorXd::Zero(gains.size()), 0, true};
+  if (demands.empty()) return TunnelPowers{Eigen::VectorXd::Zero(gains.size()), 0, true};
   return Tunnel(gains, demands, cancellation).Open();
 }
 

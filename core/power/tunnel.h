@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/optimize/least_total.h"
 #include "core/power/equalizer_curve.h"
+#include "core/runtime/cancellation.h"
 
 namespace precoder {
 
@@ -15,9 +15,15 @@ struct Demand {
   double needed;
 };
 
+struct TunnelPowers {
+  Eigen::VectorXd powers;
+  int iterations = 0;
+  bool converged = false;
+};
+
 // The least powers on bins with these power gains that meet every demand. Each `needed` is above 0
 // and below its point's ceiling, and neighbours in the list are alike.
-absl::StatusOr<LeastTotal> OpenTunnel(const Eigen::ArrayXd& gains,
+absl::StatusOr<TunnelPowers> OpenTunnel(const Eigen::ArrayXd& gains,
                                       const std::vector<Demand>& demands,
                                       const Cancellation& cancellation);
 

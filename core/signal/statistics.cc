@@ -59,7 +59,8 @@ absl::StatusOr<Side> DecomposeSide(const char* field, Matrix a, bool with_vector
     return BadInput("%s is not positive semidefinite: its eigenvalues run from %g to %g", field,
                     side.scale * values.minCoeff(), side.scale * values.maxCoeff());
   }
-  values = (values.array() > kRankThreshold * values[0]).select(values, 0);
+  // Rounding scatters a singular matrix's zeros to both sides alike.
+  values = (values.array() > std::max(kRankThreshold * values[0], -2 * values.minCoeff())).select(values, 0);
   return side;
 }
 
@@ -158,6 +159,9 @@ absl::StatusOr<StatisticalLink> Statistics::Decompose(const Cancellation& cancel
   Side& tx = sides[0];
   const Side& rx = sides[1];
 
+  if (std::holds_alternative<SnrDb>(spec_.noise) && tx.mean() * rx.mean() == 0) {
+    return BadInput("correlations.%s is all zeros, so noise.snr_db sets no level", tx.mean() == 0 ? "tx" : "rx");
+  }
   ASSIGN_OR_RETURN(const long double variance,
                    VarianceOf(spec_.noise, power() * tx.mean() * rx.mean()));
   const long double snr = power() * tx.scale * rx.mean() / variance;

@@ -107,7 +107,7 @@ TEST(LeastTotal, FindsTheWaterLevel) {
   EXPECT_TRUE(least.converged);
   EXPECT_NEAR(least.x[0], 1.75, 1e-6);
   EXPECT_NEAR(least.x[1], 1, 1e-6);
-  EXPECT_EQ(least.x[2], 0);
+  EXPECT_EQ(least.sparse[2], 0);
 }
 
 }  // namespace

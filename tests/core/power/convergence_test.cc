@@ -179,6 +179,21 @@ TEST(Convergence, KeepsTheTunnelOpenAndNoOtherPowersNeedLess) {
   }
 }
 
+// Strong bins then need next to no power, but still need it. The weak ones' share scales exactly.
+TEST(Convergence, FadesOfAnyDepthOnlyScaleThePower) {
+  double first = 0;
+  for (const double fade : {1e-8, 1e-10, 1e-14, 1e-18}) {
+    std::vector<double> gains(64, fade);
+    std::fill_n(gains.begin(), 16, 1);
+    const ConvergentPower least = *Solve(BinsWithGains(gains), {{{{Psk(8), 1}}, {{0.5, 0.2}, {0.8, 0.9}}}});
+    const double scaled = fade * std::reduce(least.powers.begin(), least.powers.end());
+    if (first == 0) first = scaled;
+    EXPECT_NEAR(scaled / first, 1, 1e-3) << fade;
+    EXPECT_GT(least.charts[0].equalizer[0], 0.52 - 1e-9);
+    EXPECT_GT(least.charts[0].equalizer[1], 0.82 - 1e-9);
+  }
+}
+
 // Karjalainen, Tolli, Codreanu, Juntti and Matsumoto, section V. They print 1.55 for the mix, which
 // takes its shares as those of symbols, and swap the last two SNRs. Their decoder's curve is not
 // given, and needs somewhat more than one that runs until it settles.
