@@ -9,10 +9,10 @@ precoder_library(server
     calls/broadcast.cc calls/equalizer.cc calls/link_design.cc calls/link_rate.cc
     calls/multiple_access.cc calls/parallel_power.cc calls/relay.cc calls/statistical.cc
     convert/arrays.cc convert/fields.cc convert/link.cc convert/options.cc convert/region.cc
-    link_keys.cc metrics.cc pipeline.cc server.cc
+    link_keys.cc metrics.cc pipeline.cc server.cc task.cc
   PUBLIC absl::statusor
   PRIVATE
-    gRPC::grpc++_reflection precoder::cache precoder::proto precoder::region prometheus-cpp::pull)
+    absl::cleanup gRPC::grpc++_reflection precoder::cache precoder::proto precoder::region prometheus-cpp::pull)
 
 add_executable(precoderd main.cc)
 target_link_libraries(precoderd PRIVATE CLI11::CLI11 gRPC::gpr precoder::server absl::str_format)

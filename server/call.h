@@ -12,6 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/runtime/cancellation.h"
+#include "core/runtime/progress.h"
 #include "core/runtime/status_macros.h"
 #include "server/cache.h"
 #include "server/cache_key.h"
@@ -63,12 +64,18 @@ class CacheSession {
   std::atomic<int> misses_ = 0;
 };
 
+struct CallContext {
+  const Cancellation& cancellation;
+  CacheSession& cache;
+  Progress& progress;
+};
+
 template <class Response>
 struct Call {
   Caching caching = Caching::kNone;
-  // Of the whole request, with its defaults filled in.
+  // Of the whole request; needed only if it is cached as a whole.
   std::function<CacheKey()> key;
-  std::function<absl::StatusOr<Response>(const Cancellation&, CacheSession&)> run;
+  std::function<absl::StatusOr<Response>(const CallContext&)> run;
 };
 
 }  // namespace precoder::server

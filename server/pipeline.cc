@@ -1,95 +1,142 @@
 #include "server/pipeline.h"
 
-#include <chrono>
-#include <exception>
-#include <new>
+#include <mutex>
+#include <optional>
 #include <string>
+
+#include "server/calls/scenarios.h"
 
 namespace precoder::server {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
-// An exception that left a pool's task would end the process.
-absl::Status WithoutExceptions(absl::FunctionRef<absl::Status()> step) {
-  try {
-    return step();
-  } catch (const std::bad_alloc&) {
-    return absl::ResourceExhaustedError("the server ran out of memory; send the band in parts");
-  } catch (const std::exception& error) {
-    return absl::InternalError(error.what());
-  }
+grpc::Status ToGrpc(const absl::Status& status) {
+  return {static_cast<grpc::StatusCode>(status.code()), std::string(status.message())};
 }
 
-}  // namespace
-
-// One call. gRPC deletes it, through OnDone, some time after Finish.
-class Pipeline::Reactor final : public grpc::ServerUnaryReactor {
+// gRPC deletes a reactor, through OnDone, some time after Finish. It cancels a call when its
+// deadline passes, too.
+class UnaryReactor final : public grpc::ServerUnaryReactor {
  public:
-  Reactor(Pipeline& pipeline, const char* rpc, const grpc::CallbackServerContext& context)
-      : pipeline_(pipeline), deadline_(context.deadline()), record_{.rpc = rpc} {}
-
-  void Check(const Admit& admit) {
-    const absl::Status status = Step([&]() -> absl::Status {
-      ASSIGN_OR_RETURN(admitted_, admit());
-      return absl::OkStatus();
-    });
-    if (!status.ok()) return End(status);
-    queued_ = Clock::now();
-    pipeline_.pool_.Submit([this] { Compute(); });
+  UnaryReactor(Workshop& workshop, const char* rpc, const grpc::CallbackServerContext& context,
+               Admit admit)
+      : task_(workshop,
+              {.rpc = rpc,
+               .deadline = context.deadline(),
+               .cancellation = &cancellation_,
+               .on_end = [this](const absl::Status& status) { Finish(ToGrpc(status)); }}) {
+    task_.Start(std::move(admit));
   }
 
  private:
-  // gRPC cancels a call when its deadline passes, too.
   void OnCancel() override { cancellation_.Cancel(); }
   void OnDone() override { delete this; }
 
-  absl::Status Step(absl::FunctionRef<absl::Status()> step) {
-    record_.queue_time += Clock::now() - queued_;
-    RETURN_IF_ERROR(cancellation_.status());
-    return WithoutExceptions(step);
-  }
-
-  void Compute() {
-    const Clock::time_point start = Clock::now();
-    CacheSession cache(pipeline_.cache_, admitted_.caching, cancellation_);
-    const absl::Status status = Step([&]() -> absl::Status {
-      ASSIGN_OR_RETURN(record_.precoders, admitted_.answer(cancellation_, cache));
-      return absl::OkStatus();
-    });
-    record_.compute_time = Clock::now() - start;
-    record_.cache_hits = cache.hits();
-    record_.cache_misses = cache.misses();
-    End(status);
-  }
-
-  void End(absl::Status status) {
-    // The client's own timer may cancel the call a moment before ours would.
-    constexpr std::chrono::milliseconds kTimerSkew(10);
-    if (absl::IsCancelled(status) && std::chrono::system_clock::now() + kTimerSkew >= deadline_) {
-      status = absl::DeadlineExceededError("the deadline passed before the answer was ready");
-    }
-    record_.status = status.code();
-    record_.total_time = Clock::now() - arrived_;
-    record_.cache_bytes = pipeline_.cache_.bytes();
-    pipeline_.metrics_.Record(record_);
-    Finish({static_cast<grpc::StatusCode>(status.code()), std::string(status.message())});
-  }
-
-  Pipeline& pipeline_;
-  const std::chrono::system_clock::time_point deadline_;
-  const Clock::time_point arrived_ = Clock::now();
-  Clock::time_point queued_ = arrived_;
   Cancellation cancellation_;
-  Admitted admitted_;
-  CallRecord record_;
+  Task task_;
 };
+
+// Reads a chunk, designs it, writes its result, and only then reads the next. So a stream holds one
+// chunk at a time, however long it is.
+class StreamReactor final : public DesignStream {
+ public:
+  StreamReactor(Workshop& workshop, const char* rpc, const grpc::CallbackServerContext& context,
+                double max_work)
+      : workshop_(workshop), rpc_(rpc), deadline_(context.deadline()), max_work_(max_work) {
+    StartRead(&request_);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds kProgressInterval{100};
+
+  void OnCancel() override { cancellation_.Cancel(); }
+  void OnDone() override { delete this; }
+
+  void OnReadDone(bool ok) override {
+    if (!ok) return Finish(grpc::Status::OK);
+    last_news_ = Clock::now();
+    task_.emplace(workshop_, Task::Options{rpc_, deadline_, &cancellation_,
+                                           std::bind_front(&StreamReactor::Tell, this),
+                                           std::bind_front(&StreamReactor::OnChunkEnd, this)});
+    task_->Start([this]() -> absl::StatusOr<Admitted> {
+      RETURN_IF_ERROR(CheckNoUnknownFields(request_));
+      return AdmitCall(PrepareCall(request_.chunk(), max_work_), *result_.mutable_result());
+    });
+  }
+
+  // News that comes while other news is on its way is dropped.
+  void Tell(int done, int total) {
+    {
+      const std::lock_guard lock(mutex_);
+      if (telling_ || Clock::now() - last_news_ < kProgressInterval) return;
+      telling_ = true;
+      last_news_ = Clock::now();
+    }
+    news_.set_chunk(result_.chunk());
+    news_.mutable_progress()->set_done(done);
+    news_.mutable_progress()->set_total(total);
+    StartWrite(&news_);
+  }
+
+  void OnChunkEnd(const absl::Status& status) {
+    {
+      const std::lock_guard lock(mutex_);
+      if (telling_) {
+        waiting_ = status;
+        return;
+      }
+    }
+    Answer(status);
+  }
+
+  void Answer(const absl::Status& status) {
+    if (!status.ok()) return Finish(ToGrpc(status));
+    StartWrite(&result_);
+  }
+
+  void OnWriteDone(bool ok) override {
+    std::unique_lock lock(mutex_);
+    const bool was_news = std::exchange(telling_, false);
+    const std::optional<absl::Status> waiting = std::exchange(waiting_, std::nullopt);
+    lock.unlock();
+    if (was_news) {
+      if (waiting) Answer(*waiting);
+    } else if (!ok) {
+      Finish(grpc::Status::CANCELLED);
+    } else {
+      result_.clear_result();
+      result_.set_chunk(result_.chunk() + 1);
+      StartRead(&request_);
+    }
+  }
+
+  Workshop& workshop_;
+  const char* rpc_;
+  const std::chrono::system_clock::time_point deadline_;
+  const double max_work_;
+  Cancellation cancellation_;
+  v1::StreamDesignsRequest request_;
+  v1::StreamDesignsResponse news_;
+  v1::StreamDesignsResponse result_;
+  std::optional<Task> task_;
+
+  // gRPC allows one write at a time.
+  std::mutex mutex_;
+  bool telling_ = false;
+  Clock::time_point last_news_;
+  // A chunk's end that came during such a write.
+  std::optional<absl::Status> waiting_;
+};
+
+}  // namespace
 
 grpc::ServerUnaryReactor* Pipeline::Launch(const char* rpc, grpc::CallbackServerContext& context,
                                            Admit admit) {
-  auto* reactor = new Reactor(*this, rpc, context);
-  intake_.Submit([reactor, admit = std::move(admit)] { reactor->Check(admit); });
-  return reactor;
+  return new UnaryReactor(workshop_, rpc, context, std::move(admit));
+}
+
+DesignStream* Pipeline::StartStream(const char* rpc, grpc::CallbackServerContext& context) {
+  return new StreamReactor(workshop_, rpc, context, max_work_);
 }
 
 }  // namespace precoder::server

@@ -26,7 +26,7 @@ class Service final : public v1::PrecoderService::CallbackService {
  public:
   Service(const ServerOptions& options, Metrics& metrics) : pipeline_(options, metrics) {
     for (const char* rpc :
-         {kDesignPrecoder, kPowerAllocation, kMutualInformation, kCapacityRegion}) {
+         {kDesignPrecoder, kStreamDesigns, kPowerAllocation, kMutualInformation, kCapacityRegion}) {
       metrics.Declare(rpc);
     }
   }
@@ -34,9 +34,11 @@ class Service final : public v1::PrecoderService::CallbackService {
   grpc::ServerUnaryReactor* DesignPrecoder(grpc::CallbackServerContext* context,
                                            const v1::DesignPrecoderRequest* request,
                                            v1::DesignPrecoderResponse* response) override {
-    return pipeline_.Start(
-        kDesignPrecoder, *context, *request, *response, PrepareCall,
-        +[](const v1::DesignPrecoderResponse& done) { return done.groups().sizes_size(); });
+    return pipeline_.Start(kDesignPrecoder, *context, *request, *response, PrepareCall);
+  }
+
+  DesignStream* StreamDesigns(grpc::CallbackServerContext* context) override {
+    return pipeline_.StartStream(kStreamDesigns, *context);
   }
 
   grpc::ServerUnaryReactor* PowerAllocation(grpc::CallbackServerContext* context,
@@ -60,6 +62,7 @@ class Service final : public v1::PrecoderService::CallbackService {
  private:
   static constexpr const char* kCapacityRegion = "CapacityRegion";
   static constexpr const char* kDesignPrecoder = "DesignPrecoder";
+  static constexpr const char* kStreamDesigns = "StreamDesigns";
   static constexpr const char* kPowerAllocation = "PowerAllocation";
   static constexpr const char* kMutualInformation = "MutualInformation";
 

@@ -1,13 +1,22 @@
 precoder_library(cli_files
-  SOURCES input_file.cc npy.cc output_file.cc table.cc text.cc
-  PUBLIC precoder::client precoder::runtime)
+  SOURCES
+    files/array.cc files/axes.cc files/confined.cc files/container.cc files/fixed_point.cc
+    files/json.cc files/json_arrays.cc files/long_table.cc files/mat.cc files/mat_sizes.cc files/npy.cc
+    files/npz.cc files/output_files.cc files/plain_text.cc files/table.cc files/variables.cc
+    input_file.cc text.cc
+  PUBLIC nlohmann_json::nlohmann_json precoder::client precoder::runtime
+  PRIVATE absl::cleanup PkgConfig::matio PkgConfig::zip ZLIB::ZLIB)
 
-# Only main.cc knows the server, to run one in process, and only channel_command.cc the core, whose
-# channel models need no service.
+# Only main.cc knows the server, to run one in process. Only the channel and inspect commands know the
+# core, for what needs no service.
 add_executable(precoder
-  broadcast_commands.cc channel_command.cc design_command.cc exit_command.cc mac_commands.cc
-  mi_command.cc pour_command.cc relay_commands.cc statistical_commands.cc
-  comparison.cc enums.cc flags.cc main.cc region_flags.cc report.cc service.cc shared_flags.cc sweep.cc)
+  commands/broadcast_commands.cc commands/call_command.cc commands/channel_command.cc
+  commands/comparison.cc commands/design_command.cc commands/exit_command.cc
+  commands/inspect_command.cc commands/mac_commands.cc commands/mi_command.cc
+  commands/pour_command.cc commands/quantize.cc commands/region_flags.cc commands/relay_commands.cc
+  commands/statistical_commands.cc
+  capture_flags.cc chart.cc enums.cc flags.cc main.cc progress_line.cc report.cc service.cc
+  shared_flags.cc sweep.cc)
 target_link_libraries(precoder PRIVATE
-  CLI11::CLI11 nlohmann_json::nlohmann_json precoder::cli_files precoder::server precoder::signal)
+  CLI11::CLI11 precoder::cli_files precoder::server precoder::signal)
 target_compile_definitions(precoder PRIVATE PRECODER_VERSION="${PROJECT_VERSION}")

@@ -67,7 +67,10 @@ class Command {
 
   virtual bool calls_service() const { return true; }
 
-  // Writes its files last, so that a command that fails leaves none.
+  // What --plot draws; null if there is no such flag.
+  virtual const char* plot_help() const { return nullptr; }
+
+  // Writes no files, but lists them in its report.
   virtual absl::StatusOr<Report> Run(const Service& service) const = 0;
 };
 
@@ -85,7 +88,9 @@ std::unique_ptr<Command> MacRegionCommand();
 std::unique_ptr<Command> BroadcastDesignCommand();
 std::unique_ptr<Command> BroadcastRegionCommand();
 std::unique_ptr<Command> OutageCommand();
+std::unique_ptr<Command> InspectCommand();
 std::unique_ptr<Command> ChannelCommand();
+std::unique_ptr<Command> CallCommand();
 
 }  // namespace precoder::cli
 

@@ -63,12 +63,15 @@ CLI::App* AddCommand(CLI::App& app, Command& command, CommandLine& line) {
 
   usage.sections.push_back(
       {"Output", {{"--json", "", &line.json, "Print one JSON object instead of a summary"}}});
+  if (command.plot_help() != nullptr) {
+    usage.sections.push_back({"Output", {{"--plot", "F.svg", &line.plot, command.plot_help()}}});
+  }
   if (command.calls_service()) {
     usage.sections.push_back(
         {"Running",
          {{"--server", "HOST:PORT", &line.server,
            "A running precoderd (default: a server in this process)"},
-          {"--timeout", "SECONDS", &line.timeout, "Give up on a call after this long"}}});
+          {"--timeout", "SECONDS", &line.timeout, "Give up on the service after this long"}}});
   }
   for (const Section& section : usage.sections) {
     for (const Flag& flag : section.flags) {
@@ -95,7 +98,7 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
        {DesignCommand, MiCommand, StatisticalCommand, ErgodicCommand, RelayDesignCommand,
         RelayPowerCommand, MercuryCommand, WaterFillingCommand, ExitCommand, MacDesignCommand,
         MacRegionCommand, BroadcastDesignCommand, BroadcastRegionCommand, OutageCommand,
-        ChannelCommand}) {
+        InspectCommand, ChannelCommand, CallCommand}) {
     std::unique_ptr<Command> command = make();
     CLI::App* added = AddCommand(app, *command, line);
     commands.emplace_back(added, std::move(command));

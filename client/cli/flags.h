@@ -14,6 +14,7 @@ namespace precoder::cli {
 struct CommandLine {
   std::unique_ptr<Command> command;
   bool json = false;
+  std::string plot;
   std::string server;
   std::optional<double> timeout;
 };

@@ -1,16 +1,12 @@
 #include "client/cli/input_file.h"
 
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
-#include <cstring>
-#include <filesystem>
-#include <fstream>
 #include <utility>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/npy.h"
+
 #include "client/cli/text.h"
 #include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
@@ -19,59 +15,49 @@
 namespace precoder::cli {
 namespace {
 
-constexpr size_t kMaxTextBytes = 64 << 20;
 constexpr int kMaxListed = 1 << 20;
 
-absl::StatusOr<Table> Read(const std::string& path) {
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) return BadInput("it is a folder");
-  std::ifstream file(path, std::ios::binary);
-  if (!file) return BadInput("%s", std::strerror(errno));
-  if (absl::EndsWithIgnoreCase(path, ".npy") || LooksLikeNpy(file)) {
-    ASSIGN_OR_RETURN(v1::ComplexArray array, ReadNpy(file));
-    return Table{std::move(array)};
-  }
-  std::string bytes;
-  for (char piece[1 << 16]; file.read(piece, sizeof piece).gcount() > 0;) {
-    bytes.append(piece, file.gcount());
-    if (bytes.size() <= kMaxTextBytes) continue;
-    return TooLarge("text is limited to %d MiB; save it as .npy", kMaxTextBytes >> 20);
-  }
-  return ParseTable(bytes);
-}
-
 absl::StatusOr<v1::ComplexArray> LoadList(const char* flag, const std::string& path) {
-  ASSIGN_OR_RETURN(v1::ComplexArray array, LoadArray(path));
+  ASSIGN_OR_RETURN(Loaded loaded, LoadSingle(path));
+  const auto says_db = [](const std::string& heading) { return HasWord(heading, {"db"}); };
+  if (!absl::EndsWith(flag, "-db") &&
+      std::any_of(loaded.headings.begin(), loaded.headings.end(), says_db)) {
+    return BadInput("%s %s is headed as dB, but it takes plain ratios", flag, Quoted(path));
+  }
+  v1::ComplexArray& array = loaded.parts[0];
   const auto count = static_cast<uint32_t>(array.values_size() / 2);
   if (count == 0) return BadInput("%s %s holds no numbers", flag, Quoted(path));
   if (count > 1 && std::count(array.shape().begin(), array.shape().end(), count) == 0) {
-    return BadInput("%s %s is shaped (%s); it must be one row or one column%s", flag, Quoted(path),
-                    absl::StrJoin(array.shape(), ", "),
-                    absl::EndsWithIgnoreCase(path, ".npy") ? "" : ", with decimal points");
+    return BadInput(
+        "%s %s is shaped (%s); it must be one row or one column%s", flag, Quoted(path),
+        absl::StrJoin(array.shape(), ", "),
+        array.shape_size() == 2 && array.shape(1) == 2 ? ", and in text have decimal points" : "");
   }
   array.clear_shape();
   array.add_shape(count);
-  return array;
+  return std::move(array);
 }
 
 bool NamesFile(const std::string& text) {
-  for (const char* ending : {".npy", ".csv", ".tsv", ".txt", ".dat"}) {
-    if (absl::EndsWithIgnoreCase(text, ending)) return true;
+  const std::string path = SplitVariable({text}).path;
+  for (const char* ending : {".npy", ".npz", ".mat", ".json", ".csv", ".tsv", ".txt", ".dat"}) {
+    if (absl::EndsWithIgnoreCase(path, ending)) return true;
   }
   return absl::StartsWith(text, "/") || absl::StartsWith(text, "./");
 }
 
 }  // namespace
 
-absl::StatusOr<Table> LoadTable(const std::string& path) {
-  absl::StatusOr<Table> table = Read(path);
-  if (table.ok()) return table;
-  return Prefixed("cannot read " + Quoted(path) + ": ", table.status());
+absl::StatusOr<Loaded> LoadSingle(const std::string& path, const std::string& usual) {
+  ASSIGN_OR_RETURN(Loaded loaded, LoadVariable({path}, usual));
+  if (loaded.parts.size() == 1) return loaded;
+  return BadInput("cannot use %s: one array is needed here; add :NAME to the file's name",
+                  loaded.description);
 }
 
-absl::StatusOr<v1::ComplexArray> LoadArray(const std::string& path) {
-  ASSIGN_OR_RETURN(Table table, LoadTable(path));
-  return std::move(table.array);
+absl::StatusOr<v1::ComplexArray> LoadArray(const std::string& path, const std::string& usual) {
+  ASSIGN_OR_RETURN(Loaded loaded, LoadSingle(path, usual));
+  return std::move(loaded.parts[0]);
 }
 
 absl::StatusOr<v1::RealArray> ToReal(const char* flag, const v1::ComplexArray& array) {

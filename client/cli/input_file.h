@@ -4,14 +4,14 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/cli/table.h"
-#include "precoder/v1/array.pb.h"
+#include "client/cli/files/variables.h"
 
 namespace precoder::cli {
 
-// A .npy file, or a table in text. Every message has the path.
-absl::StatusOr<Table> LoadTable(const std::string& path);
-absl::StatusOr<v1::ComplexArray> LoadArray(const std::string& path);
+// One array from a file of any format. Where that holds several, it is the one called `usual`, or
+// the one named after a colon in the path.
+absl::StatusOr<Loaded> LoadSingle(const std::string& path, const std::string& usual = "");
+absl::StatusOr<v1::ComplexArray> LoadArray(const std::string& path, const std::string& usual = "");
 
 // Refuses an entry that is complex. `flag` names it.
 absl::StatusOr<v1::RealArray> ToReal(const char* flag, const v1::ComplexArray& array);

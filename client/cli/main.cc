@@ -8,8 +8,10 @@
 
 #include "absl/strings/str_format.h"
 #include "client/cli/flags.h"
+#include "client/cli/progress_line.h"
 #include "client/cli/report.h"
 #include "client/cli/service.h"
+#include "client/cli/text.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
 #include "server/server.h"
@@ -35,11 +37,44 @@ absl::StatusOr<Report> Run(const CommandLine& line) {
       return BadInput("--timeout is %g; it must be positive", *line.timeout);
     options.timeout = std::chrono::duration<double>(*line.timeout);
   }
+  RETURN_IF_ERROR(CheckOutputPaths({line.plot}, {}, {".svg", ".png"}));
+  if (!line.plot.empty()) RETURN_IF_ERROR(CheckCanDraw());
   std::optional<client::Client> client;
   if (line.command->calls_service()) {
     ASSIGN_OR_RETURN(client, Connect(line.server));
   }
   return line.command->Run(Service(std::move(client), options, line.server));
+}
+
+// Names from files and the command line need not be valid UTF-8.
+std::string Dump(const Json& json) {
+  return json.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace);
+}
+
+// What a file records of its making: the command, and the report without what varies from run to
+// run.
+std::string SettingsOf(const Report& report, const std::vector<std::string>& words) {
+  Json settings = {{"version", PRECODER_VERSION}, {"command", words}};
+  for (const auto& [key, value] : report.json.items()) {
+    if (value.is_primitive() && key != "seconds" && key != "cached") settings[key] = value;
+  }
+  return Dump(settings);
+}
+
+absl::Status WriteFiles(const CommandLine& line, const std::vector<std::string>& words,
+                        Report& report) {
+  if (!line.plot.empty()) {
+    if (report.charts.empty())
+      return BadInput("--plot has nothing to draw here. %s", line.command->plot_help());
+    const auto draw = [&](const std::string& draft, const std::string&) {
+      return Draw(report.charts, EndingOf(line.plot) == ".png", draft);
+    };
+    report.files.push_back({line.plot, Counted(std::ssize(report.charts), "chart"), draw});
+  }
+  RETURN_IF_ERROR(WriteAll(report.files, SettingsOf(report, words)));
+  for (const OutputFile& file : report.files)
+    report.AddLine("Wrote", Quoted(file.path) + ", " + file.description);
+  return absl::OkStatus();
 }
 
 int Fail(const absl::Status& status) {
@@ -51,9 +86,13 @@ int Main(int argc, char** argv) try {
   const std::variant<CommandLine, int> parsed = ParseCommandLine(argc, argv);
   if (const int* status = std::get_if<int>(&parsed)) return *status;
   const auto& line = std::get<CommandLine>(parsed);
-  const absl::StatusOr<Report> report = Run(line);
+  absl::StatusOr<Report> report = Run(line);
+  ProgressLine::Get().Clear();
   if (!report.ok()) return Fail(report.status());
-  const std::string text = line.json ? report->json.dump() + '\n' : report->summary;
+  if (const absl::Status written = WriteFiles(line, {argv + 1, argv + argc}, *report);
+      !written.ok())
+    return Fail(written);
+  const std::string text = line.json ? Dump(report->json) + '\n' : report->summary;
   if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0) {
     return Fail(absl::UnavailableError("cannot write to standard output"));
   }

@@ -93,16 +93,15 @@ void Report::AddDesign(const std::string& what, const v1::DesignPrecoderResponse
   }
 }
 
-void Report::AddAllocation(const v1::PowerAllocationResponse& response, double seconds) {
-  json["method"] = Spell(response.method());
+void Report::AddAllocation(const std::string& method, const v1::PowerAllocationResponse& response,
+                           double seconds) {
+  json["method"] = method;
   json["powers"] = ToJson(response.powers());
   json["total_power"] = response.total_power();
   json["noise_variance"] = response.noise_variance();
   json["iterations"] = response.iterations();
-  AddCall(
-      "Shared",
-      absl::StrFormat("a power of %.6g by %s", response.total_power(), Spell(response.method())),
-      seconds, response.cached(), response.converged());
+  AddCall("Shared", absl::StrFormat("a power of %.6g by %s", response.total_power(), method),
+          seconds, response.cached(), response.converged());
 }
 
 std::string DescribeNumbers(absl::Span<const double> numbers) {

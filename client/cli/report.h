@@ -1,24 +1,28 @@
 #ifndef PRECODER_CLIENT_CLI_REPORT_H_
 #define PRECODER_CLIENT_CLI_REPORT_H_
 
-#include <nlohmann/json.hpp>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_join.h"
 #include "absl/types/span.h"
+#include "client/cli/chart.h"
+#include "client/cli/files/json.h"
+#include "client/cli/files/output_files.h"
 #include "precoder/v1/array.pb.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/power.pb.h"
 
 namespace precoder::cli {
 
-using Json = nlohmann::ordered_json;
-
-// What a command has to say, in both of its forms.
+// What a command has to say, in both of its forms, and what it has made.
 struct Report {
   std::string summary;
   Json json;
+  // For --plot.
+  std::vector<Chart> charts;
+  // They are written once everything else has gone well.
+  std::vector<OutputFile> files;
 
   // Adds "label  text" to the summary, in columns.
   void AddLine(const char* label, const std::string& text);
@@ -45,14 +49,9 @@ struct Report {
                  double seconds);
 
   // The same for powers, with their sum.
-  void AddAllocation(const v1::PowerAllocationResponse& response, double seconds);
+  void AddAllocation(const std::string& method, const v1::PowerAllocationResponse& response,
+                     double seconds);
 };
-
-// "1024 x 4 x 4".
-template <class Shape>
-std::string DescribeShape(const Shape& shape) {
-  return absl::StrJoin(shape, " x ");
-}
 
 // The first few, as "0.25, 1.5, 3, ...".
 std::string DescribeNumbers(absl::Span<const double> numbers);

@@ -3,6 +3,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "client/cli/enums.h"
+#include "client/cli/progress_line.h"
 #include "client/cli/stopwatch.h"
 #include "client/cli/text.h"
 
@@ -21,7 +22,7 @@ constexpr std::pair<const char*, const char*> kSharedTerms[] = {
     {"noise.snr_db", "--snr-db"},
     {"noise.variance", "--noise"},
     {"power is set", "--power is set"},
-{"power_caps", "--power-cap"},
+    {"power_caps", "--power-cap"},
     {"power_scope", "--power-scope"},
     {"search.grid_levels", "--grid-levels"},
     {"search.max_iterations", "--max-iterations"},
@@ -49,6 +50,18 @@ absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Service::Call(
   return Invoke<v1::DesignPrecoderResponse>(&client::Client::DesignPrecoder, request, terms);
 }
 
+absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Service::Stream(
+    const v1::DesignPrecoderRequest& request) const {
+  const Stopwatch stopwatch;
+  if (!stream_) stream_ = client_->StreamDesigns(options_);
+  absl::StatusOr<v1::DesignPrecoderResponse> response = stream_->Design(
+      request, [](int done, int total) { ProgressLine::Get().ShowWithinStep(1.0 * done / total); });
+  if (response.ok())
+    return Answer<v1::DesignPrecoderResponse>{*std::move(response), stopwatch.seconds()};
+  stream_.reset();
+  return InFlagTerms(response.status(), {});
+}
+
 absl::StatusOr<Answer<v1::PowerAllocationResponse>> Service::Call(
     const v1::PowerAllocationRequest& request, const Terms& terms) const {
   return Invoke<v1::PowerAllocationResponse>(&client::Client::PowerAllocation, request, terms);
@@ -72,6 +85,7 @@ absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const
   if (absl::IsDeadlineExceeded(status)) {
     return absl::DeadlineExceededError("no answer within --timeout");
   }
+  if (verbatim_) return status;
   for (const auto& term : kSharedTerms) {
     const auto same = [&](const auto& own) { return own.first == term.first; };
     if (std::none_of(terms.begin(), terms.end(), same)) terms.emplace_back(term);

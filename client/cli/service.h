@@ -31,12 +31,22 @@ class Service {
 
   absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Call(const v1::DesignPrecoderRequest& request,
                                                           const Terms& terms = {}) const;
+  // Over one stream for the whole command, with progress on a terminal.
+  absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Stream(
+      const v1::DesignPrecoderRequest& request) const;
   absl::StatusOr<Answer<v1::PowerAllocationResponse>> Call(
       const v1::PowerAllocationRequest& request, const Terms& terms = {}) const;
   absl::StatusOr<Answer<v1::MutualInformationResponse>> Call(
       const v1::MutualInformationRequest& request, const Terms& terms = {}) const;
   absl::StatusOr<Answer<v1::CapacityRegionResponse>> Call(const v1::CapacityRegionRequest& request,
                                                           const Terms& terms = {}) const;
+
+  // The same service, for a request that its user wrote: errors keep the API's own terms.
+  Service Verbatim() const {
+    Service copy(client_, options_, address_);
+    copy.verbatim_ = true;
+    return copy;
+  }
 
  private:
   template <class Response, class Rpc, class Request>
@@ -48,6 +58,8 @@ class Service {
   std::optional<client::Client> client_;
   client::CallOptions options_;
   std::string address_;
+  bool verbatim_ = false;
+  mutable std::optional<client::DesignStream> stream_;
 };
 
 }  // namespace precoder::cli

@@ -40,44 +40,55 @@ absl::StatusOr<Modulations> ModulationFlags::Read() const {
   return modulations;
 }
 
-Section ChannelFlags::Declare(const char* heading, bool required) {
-  return {
-      heading,
-      {{"channel", "H.npy", &path, "A file shaped (rx, tx) or (subcarriers, rx, tx)", required},
-       {"--fft-size", "N", &fft_size, "Read the file as taps, (taps, rx, tx), of a band this wide"},
-       {"--streams", "N", &streams, "Streams on each subcarrier (default: tx)"}}};
+void LinkInput::SetSnapshot(int snapshot, v1::Link& target) const {
+  Indices& unused = *target.mutable_band()->mutable_unused_subcarriers();
+  unused.Clear();
+  if (!link.has_channel_taps()) return channels.Fill(snapshot, *target.mutable_channel(), unused);
+  *target.mutable_channel_taps()->mutable_taps() = channels.capture.snapshots[snapshot];
+  unused.Add(channels.unused.begin(), channels.unused.end());
 }
 
-absl::StatusOr<v1::Link> ChannelFlags::Read() const {
-  v1::Link link;
-  if (fft_size) link.mutable_channel_taps()->set_fft_size(*fft_size);
-  v1::ComplexArray& array =
-      fft_size ? *link.mutable_channel_taps()->mutable_taps() : *link.mutable_channel();
-  ASSIGN_OR_RETURN(array, LoadArray(path));
-  if (streams) link.set_streams(*streams);
-  return link;
+v1::ComplexArray LinkInput::PrecodersFor(int snapshot, const v1::ComplexArray& precoders) const {
+  const int axes = link.has_channel_taps() ? 3 : channels.capture.snapshots[snapshot].shape_size();
+  return channels.PartFor(snapshot, precoders, axes);
+}
+
+std::vector<Section> ChannelFlags::Declare(const char* heading, bool required) {
+  return {{heading,
+           {{"channel", "FILE", &path,
+             "Shaped (rx, tx) or (subcarriers, rx, tx), or as --axes says", required},
+            {"--fft-size", "N", &fft_size,
+             "Read the file's subcarriers as the taps of a band this wide"},
+            {"--streams", "N", &streams, "Streams on each subcarrier (default: tx)"}}},
+          capture.Declare()};
+}
+
+absl::StatusOr<LinkInput> ChannelFlags::Read() const {
+  LinkInput input;
+  ASSIGN_OR_RETURN(input.channels, capture.Read(path, Layout::kLink));
+  if (fft_size) input.link.mutable_channel_taps()->set_fft_size(*fft_size);
+  if (streams) input.link.set_streams(*streams);
+  return input;
 }
 
 std::vector<Section> LinkFlags::Declare() {
-  return {modulation.Declare("Link"),
-          channel.Declare("Link"),
-          {"Link", {{"--power", "X", &power, "The power for each subcarrier (default: tx)"}}},
-          {"Band",
-           {{"--group-size", "N", &group_size, "Subcarriers that share a precoder (default: 1)"},
-            {"--grouping", "NAME", &grouping, "interleaved (default), adjacent or strength"},
-            UnusedFlag(unused)}}};
+  return Join(
+      modulation.Declare("Link"), channel.Declare("Link"),
+      Section{"Link", {{"--power", "X", &power, "The power for each subcarrier (default: tx)"}}},
+      Section{"Band",
+              {{"--group-size", "N", &group_size, "Subcarriers that share a precoder (default: 1)"},
+               {"--grouping", "NAME", &grouping, "interleaved (default), adjacent or strength"}}});
 }
 
-absl::StatusOr<v1::Link> LinkFlags::Read() const {
-  ASSIGN_OR_RETURN(v1::Link link, channel.Read());
-  ASSIGN_OR_RETURN(*link.mutable_modulations(), modulation.Read());
-  if (power) link.set_power(*power);
-  v1::Band& band = *link.mutable_band();
+absl::StatusOr<LinkInput> LinkFlags::Read() const {
+  ASSIGN_OR_RETURN(LinkInput input, channel.Read());
+  ASSIGN_OR_RETURN(*input.link.mutable_modulations(), modulation.Read());
+  if (power) input.link.set_power(*power);
+  v1::Band& band = *input.link.mutable_band();
   if (group_size) band.set_group_size(*group_size);
   ASSIGN_OR_RETURN(const auto how, Parse<v1::Grouping>("--grouping", grouping));
   band.set_grouping(how);
-  RETURN_IF_ERROR(ReadUnused(unused, *band.mutable_unused_subcarriers()));
-  return link;
+  return input;
 }
 
 Section SamplingFlags::Declare(const char* tolerance_help) {
@@ -96,7 +107,7 @@ absl::Status RateFlags::Fill(v1::MutualInformationRequest& request) const {
   ASSIGN_OR_RETURN(const auto which, Parse<v1::Metric>("--metric", metric));
   request.set_metric(which);
   if (precoder.empty()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(*request.mutable_precoders(), LoadArray(precoder));
+  ASSIGN_OR_RETURN(*request.mutable_precoders(), LoadArray(precoder, "precoders"));
   return absl::OkStatus();
 }
 
@@ -144,14 +155,6 @@ absl::Status DesignerFlags::Fill(v1::DesignPrecoderRequest& request) const {
   if (grid_levels) request.mutable_search()->set_grid_levels(*grid_levels);
   if (time_budget) request.mutable_search()->set_time_budget_seconds(*time_budget);
   return method.Fill(request);
-}
-
-absl::Status ReadUnused(const std::string& text,
-                        google::protobuf::RepeatedField<uint32_t>& unused) {
-  if (text.empty()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const std::vector<uint32_t> indices, ParseIndices("--unused", text));
-  unused.Add(indices.begin(), indices.end());
-  return absl::OkStatus();
 }
 
 std::string DescribeChannel(const v1::Link& link) {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/cli/command.h"
+#include "client/cli/capture_flags.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/link.pb.h"
 
@@ -25,13 +25,25 @@ struct ModulationFlags {
   std::string constellation;
 };
 
+// A link without its channel and noise, and the channels to put in it.
+struct LinkInput {
+  void SetSnapshot(int snapshot, v1::Link& target) const;
+
+  // The part of an array of precoders that is one snapshot's.
+  v1::ComplexArray PrecodersFor(int snapshot, const v1::ComplexArray& precoders) const;
+
+  v1::Link link;
+  Channels channels;
+};
+
 // A channel's file, and how to read it.
 struct ChannelFlags {
   // `required` is false where something else may stand in for the file.
-  Section Declare(const char* heading, bool required = true);
-  absl::StatusOr<v1::Link> Read() const;
+  std::vector<Section> Declare(const char* heading, bool required = true);
+  absl::StatusOr<LinkInput> Read() const;
 
   std::string path;
+  CaptureFlags capture;
   std::optional<uint32_t> fft_size;
   std::optional<uint32_t> streams;
 };
@@ -39,14 +51,13 @@ struct ChannelFlags {
 // All of a link but its noise level.
 struct LinkFlags {
   std::vector<Section> Declare();
-  absl::StatusOr<v1::Link> Read() const;
+  absl::StatusOr<LinkInput> Read() const;
 
   ChannelFlags channel;
   ModulationFlags modulation;
   std::optional<double> power;
   std::optional<uint32_t> group_size;
   std::string grouping;
-  std::string unused;
 };
 
 struct SamplingFlags {
@@ -96,17 +107,10 @@ struct DesignerFlags {
   bool evaluate = false;
 };
 
-inline Flag UnusedFlag(std::string& text) {
-  return {"--unused", "LIST", &text, "Subcarriers to skip, from 0, such as 0-5,127"};
-}
-
-// Reads "0-5,127", which may be empty.
-absl::Status ReadUnused(const std::string& text, google::protobuf::RepeatedField<uint32_t>& unused);
-
 // Whether the link has a subcarrier axis.
 inline bool IsBand(const v1::Link& link) { return link.channel().shape_size() != 2; }
 
-// Says how the file's axes were read.
+// "2 rx x 2 tx, 64 subcarriers".
 std::string DescribeChannel(const v1::Link& link);
 
 }  // namespace precoder::cli

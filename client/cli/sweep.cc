@@ -1,10 +1,10 @@
 #include "client/cli/sweep.h"
 
-#include <filesystem>
-#include <set>
+#include <algorithm>
+#include <numeric>
 #include <utility>
 
-#include "client/cli/output_file.h"
+#include "client/cli/progress_line.h"
 #include "client/cli/text.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
@@ -13,7 +13,78 @@ namespace precoder::cli {
 namespace {
 
 constexpr int kMaxSweepPoints = 1000;
-constexpr int64_t kMaxSweepValues = 1 << 27;
+
+// Moves the outcomes' JSON under `key`, and stacks their arrays.
+absl::StatusOr<Outcome> Gather(std::vector<Outcome>& outcomes, const char* key) {
+  Outcome all{.input = outcomes[0].input};
+  for (Outcome& outcome : outcomes) all.report.json[key].push_back(std::move(outcome.report.json));
+  for (size_t index = 0; index < outcomes[0].arrays.size(); ++index) {
+    std::vector<OutputArray> parts;
+    parts.reserve(outcomes.size());
+    for (Outcome& outcome : outcomes) parts.push_back(std::move(outcome.arrays[index]));
+    ASSIGN_OR_RETURN(OutputArray stacked, OutputArray::Stack(parts));
+    all.arrays.push_back(std::move(stacked));
+  }
+  return all;
+}
+
+// A line for the rate, and for each rate that is set beside it.
+std::vector<Chart> ChartRates(const Json& sweep) {
+  Chart chart{"SNR (dB)", "Rate (bits)"};
+  const auto add = [&](const std::string& name, const Json& level, const Json& rate) {
+    if (!rate.is_number()) return;
+    auto series = std::find_if(chart.series.begin(), chart.series.end(),
+                               [&](const Series& each) { return each.name == name; });
+    if (series == chart.series.end())
+      series = chart.series.insert(series, {name, Series::Style::kMarked});
+    series->x.push_back(level["snr_db"]);
+    series->y.push_back(rate);
+  };
+  for (const Json& level : sweep) {
+    // Names come from the service, and go into a script only if they are plain.
+    const auto name_of = [](const Json& row) {
+      std::string name = row.value("method", row.value("metric", ""));
+      std::erase_if(name, [](char c) { return (c < 'a' || c > 'z') && c != '-'; });
+      return name;
+    };
+    add(name_of(level), level, level.value("rate", level.value("sum_rate", Json())));
+    if (level.contains("monte_carlo")) add("by Monte Carlo", level, level["monte_carlo"]["rate"]);
+    for (const Json& rival : level.value("comparison", Json::array()))
+      add(name_of(rival), level, rival["rate"]);
+  }
+  if (chart.series.empty()) return {};
+  return {chart};
+}
+
+// The summary has the whole capture's rate, and the first snapshot in full.
+absl::StatusOr<Outcome> GatherSnapshots(std::vector<Outcome> outcomes, const Channels& channels) {
+  Series rates{"", Series::Style::kLine};
+  for (int k = 0; k < channels.count(); ++k) {
+    Json& json = outcomes[k].report.json;
+    json["snapshot"] = channels.indices[k];
+    if (!json.contains("rate")) continue;
+    rates.x.push_back(channels.indices[k]);
+    rates.y.push_back(json["rate"]);
+  }
+  const auto differs = [&](const Outcome& outcome) { return outcome.input != outcomes[0].input; };
+  const bool ragged = std::any_of(outcomes.begin(), outcomes.end(), differs);
+  ASSIGN_OR_RETURN(Outcome all, Gather(outcomes, "snapshots"));
+  all.input = Counted(channels.count(), "snapshot") +
+              (ragged ? " of different shapes, the first of " : " of ") + all.input;
+  Report& report = all.report;
+  report.charts = outcomes[0].report.charts;
+  if (!rates.y.empty()) {
+    const auto [least, most] = std::minmax_element(rates.y.begin(), rates.y.end());
+    const double mean = std::reduce(rates.y.begin(), rates.y.end()) / channels.count();
+    report.json["rate"] = mean;
+    report.AddLine("Mean rate",
+                   absl::StrFormat("%.4f bits, from %.4f to %.4f", mean, *least, *most));
+    if (channels.count() > 1) report.charts = {{"Snapshot", "Rate (bits)", {rates}}};
+  }
+  report.AddLine("Snapshot", absl::StrFormat("%d:", channels.indices[0]));
+  report.summary += outcomes[0].report.summary;
+  return all;
+}
 
 }  // namespace
 
@@ -23,16 +94,12 @@ Section NoiseFlags::Declare(const char* heading, const char* snr_help) {
            {"--snr-db", "LIST", &snr_db, snr_help}}};
 }
 
-absl::StatusOr<Sweep> Sweep::Create(const NoiseFlags& noise, std::vector<std::string> outputs,
+absl::StatusOr<Sweep> Sweep::Create(const NoiseFlags& noise, std::vector<Output> outputs,
                                     const std::vector<std::string>& inputs) {
-  std::set<std::filesystem::path> places;
-  for (const std::string& path : outputs) {
-    RETURN_IF_ERROR(CheckOutputPath(path, inputs));
-    if (path.empty() || places.insert(std::filesystem::absolute(path).lexically_normal()).second) {
-      continue;
-    }
-    return BadInput("cannot write %s twice; give each output a file of its own", Quoted(path));
-  }
+  std::erase_if(outputs, [](const Output& output) { return output.path.empty(); });
+  std::vector<std::string> paths(outputs.size());
+  std::transform(outputs.begin(), outputs.end(), paths.begin(), std::mem_fn(&Output::path));
+  RETURN_IF_ERROR(CheckOutputPaths(paths, inputs));
   Sweep sweep;
   sweep.outputs_ = std::move(outputs);
   if (!noise.given()) return BadInput("the noise level is missing; give --noise or --snr-db");
@@ -47,56 +114,63 @@ absl::StatusOr<Sweep> Sweep::Create(const NoiseFlags& noise, std::vector<std::st
   return sweep;
 }
 
-absl::Status Sweep::Append(Outcome next, double snr_db, Outcome& all) const {
-  all.input = std::move(next.input);
-  absl::StrAppendFormat(&all.report.summary, "\n%-10s%g dB\n%s", "SNR", snr_db,
-                        next.report.summary);
-  all.report.json["sweep"].push_back(std::move(next.report.json));
-  for (size_t i = 0; i < outputs_.size(); ++i) {
-    OutputArray& array = next.arrays[i];
-    if (outputs_[i].empty()) array.values.clear();
-    if (array.values.size() * levels_.size() > kMaxSweepValues) {
-      return TooLarge(
-          "the sweep's output would pass the limit of 1 GiB; sweep fewer SNRs at a time");
+absl::StatusOr<Outcome> Sweep::OverSnapshots(const Channels& channels, int level, Run run) const {
+  const auto is_unwanted = [&](const OutputArray& array) {
+    const auto asks = [&](const Output& output) {
+      return array.name == output.array || array.name == "groups";
+    };
+    return std::none_of(outputs_.begin(), outputs_.end(), asks);
+  };
+  std::vector<Outcome> outcomes;
+  for (int snapshot = 0; snapshot < channels.count(); ++snapshot) {
+    ProgressLine::Get().ShowStep(level * channels.count() + snapshot, levels() * channels.count());
+    absl::StatusOr<Outcome> outcome = run(snapshot);
+    if (!outcome.ok() && channels.capture.has_snapshots) {
+      return Prefixed(absl::StrFormat("snapshot %d (--snapshot chooses among them): ",
+                                      channels.indices[snapshot]),
+                      outcome.status());
     }
-    array.shape.insert(array.shape.begin(), levels_.size());
-    if (i == all.arrays.size()) {
-      all.arrays.push_back(std::move(array));
-    } else {
-      all.arrays[i].values.insert(all.arrays[i].values.end(), array.values.begin(),
-                                  array.values.end());
-    }
+    RETURN_IF_ERROR(outcome.status());
+    std::erase_if(outcome->arrays, is_unwanted);
+    outcomes.push_back(*std::move(outcome));
   }
-  return absl::OkStatus();
+  if (!channels.capture.has_snapshots) return std::move(outcomes[0]);
+  return GatherSnapshots(std::move(outcomes), channels);
 }
 
-absl::StatusOr<Report> Sweep::Run(v1::Noise& noise,
-                                  absl::FunctionRef<absl::StatusOr<Outcome>()> run) const {
-  Outcome all;
+absl::StatusOr<Report> Sweep::Over(const Channels& channels, v1::Noise* noise, Run run) const {
+  std::vector<Outcome> outcomes;
+  std::string summary;
   for (const v1::Noise& level : levels_) {
-    noise = level;
-    ASSIGN_OR_RETURN(Outcome outcome, run());
+    if (noise != nullptr) *noise = level;
+    ASSIGN_OR_RETURN(Outcome outcome,
+                     OverSnapshots(channels, static_cast<int>(outcomes.size()), run));
     if (level.has_snr_db()) outcome.report.json["snr_db"] = level.snr_db();
-    if (levels_.size() == 1) {
-      all = std::move(outcome);
-    } else {
-      RETURN_IF_ERROR(Append(std::move(outcome), level.snr_db(), all));
-    }
+    if (levels() > 1) absl::StrAppendFormat(&summary, "\n%-10s%g dB\n", "SNR", level.snr_db());
+    summary += std::exchange(outcome.report.summary, "");
+    outcomes.push_back(std::move(outcome));
   }
-  Report report{.json = std::move(all.report.json)};
+  ASSIGN_OR_RETURN(Outcome all, levels() > 1 ? Gather(outcomes, "sweep") : std::move(outcomes[0]));
+  Report& report = all.report;
+  if (levels() > 1) report.charts = ChartRates(report.json["sweep"]);
+  for (const auto& [label, key, text] :
+       {std::tuple("Read", "read", channels.description), {"Notice", "notice", channels.notice}}) {
+    if (text.empty()) continue;
+    report.AddLine(label, text);
+    report.json[key] = text;
+  }
   report.AddLine("Channel", all.input);
-  report.summary += all.report.summary;
-  for (size_t i = 0; i < outputs_.size(); ++i) {
-    if (outputs_[i].empty()) continue;
-    RETURN_IF_ERROR(SaveArray(outputs_[i], all.arrays[i]));
-    report.AddLine("Wrote", Quoted(outputs_[i]) + ", " + DescribeShape(all.arrays[i].shape));
-  }
-  return report;
-}
+  report.summary += summary;
 
-absl::StatusOr<Report> Sweep::Run(absl::FunctionRef<absl::StatusOr<Outcome>()> run) const {
-  v1::Noise unused;
-  return Run(unused, run);
+  for (const Output& output : outputs_) {
+    std::vector<OutputArray> arrays;
+    for (const char* name : {output.array, "groups"}) {
+      std::copy_if(all.arrays.begin(), all.arrays.end(), std::back_inserter(arrays),
+                   [&](const OutputArray& array) { return array.name == name; });
+    }
+    report.files.push_back(OutputFile::OfArrays(output.path, std::move(arrays)));
+  }
+  return std::move(report);
 }
 
 }  // namespace precoder::cli

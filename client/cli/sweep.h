@@ -7,8 +7,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "client/cli/command.h"
-#include "client/cli/output_array.h"
+#include "client/cli/capture_flags.h"
 #include "client/cli/report.h"
 #include "precoder/v1/link.pb.h"
 
@@ -28,40 +27,48 @@ struct NoiseFlags {
   std::string snr_db;
 };
 
-// A command's result at one noise level.
+// A command's result for one snapshot at one noise level.
 struct Outcome {
-  // How the input was read.
+  // What the channel was taken for.
   std::string input;
   Report report;
-  // One for each output path.
+  // Those that outputs ask for, by name; and perhaps "groups", which goes with each.
   std::vector<OutputArray> arrays;
 };
 
-// Runs a command at each noise level that its flags give, and writes its files.
+struct Output {
+  // Empty asks for no file.
+  std::string path;
+  const char* array;
+};
+
+// Runs a command on each snapshot, at each noise level that its flags give. Several of either are
+// listed in the JSON under "snapshots" or "sweep", and give the arrays a new first axis.
 class Sweep {
  public:
-  // Finds what is wrong with the levels or the paths before any work is done. An empty path asks
-  // for no file.
-  static absl::StatusOr<Sweep> Create(const NoiseFlags& noise, std::vector<std::string> outputs,
+  using Run = absl::FunctionRef<absl::StatusOr<Outcome>(int snapshot)>;
+
+  // Finds what is wrong with the levels or the paths before any work is done.
+  static absl::StatusOr<Sweep> Create(const NoiseFlags& noise, std::vector<Output> outputs,
                                       const std::vector<std::string>& inputs);
 
   // For a command that has no noise level to sweep.
-  static absl::StatusOr<Sweep> Once(std::vector<std::string> outputs,
+  static absl::StatusOr<Sweep> Once(std::vector<Output> outputs,
                                     const std::vector<std::string>& inputs) {
     return Create({.variance = 1}, std::move(outputs), inputs);
   }
 
-  // Sets `noise` before each run. Several levels list their reports under "sweep", and stack their
-  // arrays along a new first axis.
-  absl::StatusOr<Report> Run(v1::Noise& noise,
-                             absl::FunctionRef<absl::StatusOr<Outcome>()> run) const;
-  absl::StatusOr<Report> Run(absl::FunctionRef<absl::StatusOr<Outcome>()> run) const;
+  int levels() const { return static_cast<int>(levels_.size()); }
+
+  // Sets `noise`, unless it is null, before each run. A command without a channel's file has empty
+  // `channels`.
+  absl::StatusOr<Report> Over(const Channels& channels, v1::Noise* noise, Run run) const;
 
  private:
-  absl::Status Append(Outcome next, double snr_db, Outcome& all) const;
+  absl::StatusOr<Outcome> OverSnapshots(const Channels& channels, int level, Run run) const;
 
   std::vector<v1::Noise> levels_;
-  std::vector<std::string> outputs_;
+  std::vector<Output> outputs_;
 };
 
 }  // namespace precoder::cli

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "core/runtime/errors.h"
@@ -62,6 +63,15 @@ std::vector<std::string> SplitList(const std::string& text) {
   return pieces;
 }
 
+bool HasWord(const std::string& heading, std::initializer_list<const char*> words) {
+  std::string spaced = " " + absl::AsciiStrToLower(heading) + " ";
+  std::replace_if(
+      spaced.begin(), spaced.end(), [](char c) { return !absl::ascii_isalpha(c); }, ' ');
+  return std::any_of(words.begin(), words.end(), [&](const char* word) {
+    return spaced.find(absl::StrCat(" ", word, " ")) != std::string::npos;
+  });
+}
+
 absl::StatusOr<int> CommonCount(const std::vector<std::pair<const char*, size_t>>& lists) {
   std::pair<const char*, size_t> longest = {"", 1};
   for (const auto& [flag, count] : lists) {
@@ -115,6 +125,18 @@ absl::StatusOr<std::vector<uint32_t>> ParseIndices(const char* flag, const std::
     for (uint64_t index = first; index <= last; ++index) indices.push_back(index);
   }
   return indices;
+}
+
+std::string DescribeIndices(const std::vector<uint32_t>& indices) {
+  constexpr size_t kMostCharacters = 120;
+  std::string text;
+  for (size_t first = 0, last = 0; first < indices.size(); first = ++last) {
+    if (text.size() > kMostCharacters) return text + ",...";
+    while (last + 1 < indices.size() && indices[last + 1] == indices[last] + 1) ++last;
+    absl::StrAppend(&text, first > 0 ? "," : "", indices[first]);
+    if (last > first) absl::StrAppend(&text, "-", indices[last]);
+  }
+  return text;
 }
 
 absl::StatusOr<std::vector<std::complex<double>>> ParseComplexNumbers(const char* flag,

@@ -2,6 +2,7 @@
 #define PRECODER_CLIENT_CPP_CLIENT_H_
 
 #include <chrono>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <stop_token>
@@ -26,6 +27,28 @@ struct CallOptions {
   std::stop_token stop;
 };
 
+// Designs one chunk after another over one call. Not thread-safe.
+class DesignStream {
+ public:
+  using OnProgress = std::function<void(int done, int total)>;
+
+  DesignStream(DesignStream&&) noexcept;
+  DesignStream& operator=(DesignStream&&) noexcept;
+  // Ends the call.
+  ~DesignStream();
+
+  // Waits for the chunk's result. An error ends the stream, and later chunks get the same.
+  absl::StatusOr<v1::DesignPrecoderResponse> Design(v1::DesignPrecoderRequest chunk,
+                                                    const OnProgress& on_progress = nullptr);
+
+ private:
+  friend class Client;
+  struct Call;
+  explicit DesignStream(std::unique_ptr<Call> call);
+
+  std::unique_ptr<Call> call_;
+};
+
 // Blocking calls to a precoder service. Errors carry the server's status code and message.
 // Thread-safe and cheap to copy; copies share one connection.
 class Client {
@@ -37,6 +60,9 @@ class Client {
 
   absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(
       const v1::DesignPrecoderRequest& request, const CallOptions& options = {}) const;
+
+  // The options are for the whole stream.
+  DesignStream StreamDesigns(const CallOptions& options = {}) const;
 
   absl::StatusOr<v1::PowerAllocationResponse> PowerAllocation(
       const v1::PowerAllocationRequest& request, const CallOptions& options = {}) const;

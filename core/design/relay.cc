@@ -1,6 +1,5 @@
 #include "core/design/relay.h"
 
-
 #include <utility>
 
 #include "core/design/automatic.h"
@@ -30,7 +29,8 @@ absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks bloc
   options.tolerance_bits *= 2 * length;
   if (options.method == Method::kAuto) {
     RETURN_IF_ERROR(CheckOptions(options));
-    // The modes are L copies of a strong and a weak one, and every block should have as many of each.
+    // The modes are L copies of a strong and a weak one, and every block should have as many of
+    // each.
     const int largest = AutomaticBlockSize(band.link(0), options);
     int size = largest;
     while (size > 2 && (size % 2 == 1 || 2 * length % size != 0)) --size;

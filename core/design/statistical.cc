@@ -24,8 +24,8 @@ constexpr double kLikelyPlans = 16;
 // Designs tried below the best gamma, where its own design has a second, lower fixed point.
 constexpr int kCautiousPlans = 8;
 constexpr int kMostSearches = 2;
-// Above this share of the bits, designs for channels this many dB weaker are tried, and may cost the
-// formula this much for each stream.
+// Above this share of the bits, designs for channels this many dB weaker are tried, and may cost
+// the formula this much for each stream.
 constexpr double kFadedShare = 0.85;
 constexpr double kFadesDb[] = {1, 2, 3, 4.5};
 constexpr double kFadeAllowanceBits = 0.002;

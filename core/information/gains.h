@@ -9,11 +9,16 @@ namespace precoder {
 // still resolves the noise, and points a ten-thousandth apart are told apart without fail.
 inline constexpr double kMaxGain = 1e5;
 
-// Brings descending singular values down to kMaxGain without changing any rate: together while the
-// weakest stays saturated, which keeps their ratios, and then one by one.
+// Brings descending singular values down to kMaxGain: together while the weakest stays saturated,
+// which keeps their ratios, and then one by one.
 RealVector ModerateGains(RealVector gains);
 
-// A channel with the same modes as `a` and moderate gains.
+// A channel with the same modes as `a` and moderate gains. A linear receiver has the same rates
+// on it.
+Matrix ModerateModes(Matrix a);
+
+// A channel with moderate gains, on which a joint detector has the same rates. That detector hears
+// a weak column beneath a strong one, so columns of unlike strength are moderated apart.
 Matrix ModerateChannel(Matrix a);
 
 }  // namespace precoder

@@ -38,7 +38,7 @@ LinearReceiver::LinearReceiver(const Alphabet& alphabet) : bits_(alphabet.size()
 }
 
 Rate LinearReceiver::RateOf(const Matrix& a) const {
-  const RealVector sinrs = Filter(ModerateChannel(a)).sinrs;
+  const RealVector sinrs = Filter(ModerateModes(a)).sinrs;
   Rate rate;
   for (int i = 0; i < sinrs.size(); ++i) {
     rate.bits += bits_[i] * ShareAtLevel(curves_[i]->curve.At(sinrs[i]).level);

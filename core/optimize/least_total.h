@@ -25,8 +25,8 @@ using ConstraintsAt =
 struct LeastTotal {
   // Strictly inside the constraints.
   Eigen::VectorXd x;
-  // The same, with zeros where the optimum seems to have them. An entry can be small against the mean
-  // and still matter, so this needs checking.
+  // The same, with zeros where the optimum seems to have them. An entry can be small against the
+  // mean and still matter, so this needs checking.
   Eigen::VectorXd sparse;
   int iterations = 0;
   bool converged = false;

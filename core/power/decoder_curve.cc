@@ -81,7 +81,8 @@ absl::StatusOr<DecoderCurve> SortDecoderCurve(const std::string& field, DecoderC
     return std::pair(a.input, a.output) < std::pair(b.input, b.output);
   });
   if (!points.empty() && points.back().output < points.front().output) {
-    return BadInput("%s falls, from %g to %g; a decoder's output rises with its input", field, points.front().output, points.back().output);
+    return BadInput("%s falls, from %g to %g; a decoder's output rises with its input", field,
+                    points.front().output, points.back().output);
   }
   return points;
 }

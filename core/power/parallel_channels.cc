@@ -30,7 +30,7 @@ absl::Status CheckOptions(const PourOptions& options, size_t channels, size_t st
   if (indices.empty() && given > 1 && given != channels && given != streams) {
     return BadInput(
         "modulations has %d entries; give 1 for all, one for each of the %d %s, or choose among "
-"them with modulation_indices",
+        "them with modulation_indices",
         given, streams, streams == channels ? "channels" : "streams");
   }
   if (!indices.empty() && indices.size() != channels) {

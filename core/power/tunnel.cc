@@ -39,7 +39,8 @@ class Tunnel {
       const double sparse_scale = ScaleToMeetAll(relaxed.sparse);
       const bool dry = sparse_scale < scale + 5 * kTolerance;
       best = {dry ? relaxed.sparse * (sparse_scale / unit_) : relaxed.x * (scale / unit_),
-              best.iterations + relaxed.iterations, relaxed.converged && scale < 1 + 4 * kTolerance};
+              best.iterations + relaxed.iterations,
+              relaxed.converged && scale < 1 + 4 * kTolerance};
       if (best.converged || !HoldFailedDemands(relaxed.x)) break;
     }
     RETURN_IF_ERROR(cancellation_.status());
@@ -110,8 +111,8 @@ class Tunnel {
 }  // namespace
 
 absl::StatusOr<TunnelPowers> OpenTunnel(const Eigen::ArrayXd& gains,
-                                      const std::vector<Demand>& demands,
-                                      const Cancellation& cancellation) {
+                                        const std::vector<Demand>& demands,
+                                        const Cancellation& cancellation) {
   if (demands.empty()) return TunnelPowers{Eigen::VectorXd::Zero(gains.size()), 0, true};
   return Tunnel(gains, demands, cancellation).Open();
 }

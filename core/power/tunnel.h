@@ -24,8 +24,8 @@ struct TunnelPowers {
 // The least powers on bins with these power gains that meet every demand. Each `needed` is above 0
 // and below its point's ceiling, and neighbours in the list are alike.
 absl::StatusOr<TunnelPowers> OpenTunnel(const Eigen::ArrayXd& gains,
-                                      const std::vector<Demand>& demands,
-                                      const Cancellation& cancellation);
+                                        const std::vector<Demand>& demands,
+                                        const Cancellation& cancellation);
 
 }  // namespace precoder
 

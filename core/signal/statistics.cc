@@ -60,7 +60,8 @@ absl::StatusOr<Side> DecomposeSide(const char* field, Matrix a, bool with_vector
                     side.scale * values.minCoeff(), side.scale * values.maxCoeff());
   }
   // Rounding scatters a singular matrix's zeros to both sides alike.
-  values = (values.array() > std::max(kRankThreshold * values[0], -2 * values.minCoeff())).select(values, 0);
+  values = (values.array() > std::max(kRankThreshold * values[0], -2 * values.minCoeff()))
+               .select(values, 0);
   return side;
 }
 
@@ -160,7 +161,8 @@ absl::StatusOr<StatisticalLink> Statistics::Decompose(const Cancellation& cancel
   const Side& rx = sides[1];
 
   if (std::holds_alternative<SnrDb>(spec_.noise) && tx.mean() * rx.mean() == 0) {
-    return BadInput("correlations.%s is all zeros, so noise.snr_db sets no level", tx.mean() == 0 ? "tx" : "rx");
+    return BadInput("correlations.%s is all zeros, so noise.snr_db sets no level",
+                    tx.mean() == 0 ? "tx" : "rx");
   }
   ASSIGN_OR_RETURN(const long double variance,
                    VarianceOf(spec_.noise, power() * tx.mean() * rx.mean()));

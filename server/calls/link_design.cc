@@ -3,6 +3,7 @@
 #include <memory>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "core/design/band_design.h"
 #include "server/calls/scenarios.h"
 #include "server/convert/arrays.h"
@@ -23,8 +24,7 @@ CacheKey KeyOf(Caching granularity, const DesignOptions& options) {
   return key;
 }
 
-absl::StatusOr<Response> Run(const DesignJob& job, const Cancellation& cancellation,
-                             CacheSession& cache) {
+absl::StatusOr<Response> Run(const DesignJob& job, const CallContext& call) {
   const auto design_group = [&](const Link& link, const DesignContext& context) {
     const auto key = [&] {
       CacheKey group = KeyOf(Caching::kEachGroup, job.options());
@@ -32,13 +32,14 @@ absl::StatusOr<Response> Run(const DesignJob& job, const Cancellation& cancellat
       AddToKey(context.start, group);
       return group;
     };
-    return cache.Through<Design>(
+    const absl::Cleanup count = [&] { call.progress.StepOf(job.band().groups().count()); };
+    return call.cache.Through<Design>(
         Caching::kEachGroup, key, [&] { return job.DesignGroup(link, context); },
         [](const Design& design) {
           return sizeof design + design.precoder.size() * sizeof(Complex);
         });
   };
-  ASSIGN_OR_RETURN(const BandDesign design, job.Run(cancellation, design_group));
+  ASSIGN_OR_RETURN(const BandDesign design, job.Run(call.cancellation, design_group));
 
   Response response;
   WriteStack(design.precoders, job.band().single_matrix(), *response.mutable_precoders());
@@ -82,9 +83,7 @@ DesignCall PrepareLinkDesign(const Request& request, double max_work) {
     AddToKey(job->starts(), whole);
     return whole;
   };
-  return Call<Response>{caching, key, [job](const Cancellation& cancellation, CacheSession& cache) {
-                          return Run(*job, cancellation, cache);
-                        }};
+  return Call<Response>{caching, key, [job](const CallContext& call) { return Run(*job, call); }};
 }
 
 }  // namespace precoder::server

@@ -34,8 +34,7 @@ CacheKey KeyOf(Caching granularity, const MeasureOptions& options) {
   return key;
 }
 
-absl::StatusOr<Response> Run(const MeasureJob& job, const Cancellation& cancellation,
-                             CacheSession& cache) {
+absl::StatusOr<Response> Run(const MeasureJob& job, const CallContext& call) {
   const auto measure_group = [&](const Link& link, const Matrix& precoder) {
     const auto key = [&] {
       CacheKey group = KeyOf(Caching::kEachGroup, job.options());
@@ -43,13 +42,14 @@ absl::StatusOr<Response> Run(const MeasureJob& job, const Cancellation& cancella
       AddToKey(precoder, group);
       return group;
     };
-    return cache.Through<Information>(
-        Caching::kEachGroup, key, [&] { return job.MeasureGroup(link, precoder, cancellation); },
+    return call.cache.Through<Information>(
+        Caching::kEachGroup, key,
+        [&] { return job.MeasureGroup(link, precoder, call.cancellation); },
         [](const Information& each) {
           return sizeof each + each.mmse_matrix.size() * sizeof(Complex);
         });
   };
-  ASSIGN_OR_RETURN(const BandMeasurement measurement, job.Run(cancellation, measure_group));
+  ASSIGN_OR_RETURN(const BandMeasurement measurement, job.Run(call.cancellation, measure_group));
 
   Response response;
   WriteRate(measurement.rate, *response.mutable_rate());
@@ -90,9 +90,7 @@ RateCall PrepareLinkRate(const Request& request, double max_work) {
     return whole;
   };
   return Call<Response>{CachingFor(job->work(), job->band().groups().count()), key,
-                        [job](const Cancellation& cancellation, CacheSession& cache) {
-                          return Run(*job, cancellation, cache);
-                        }};
+                        [job](const CallContext& call) { return Run(*job, call); }};
 }
 
 }  // namespace precoder::server

@@ -7,6 +7,7 @@
 #include <memory>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "core/region/uplink_region.h"
 #include "core/runtime/checks.h"
 #include "core/signal/limits.h"
@@ -59,10 +60,9 @@ absl::StatusOr<MatrixStack> ReadPrecoders(const v1::ComplexArray& array, const c
 }
 
 absl::StatusOr<std::vector<UplinkDesign>> DesignThroughCache(const MultipleAccessJob& job,
-                                                             const Cancellation& cancellation,
-                                                             CacheSession& cache) {
-  return job.Run(cancellation, [&](const Uplink& uplink, const std::vector<Precoders>& starts,
-                                   const DesignContext& context) {
+                                                             const CallContext& call) {
+  return job.Run(call.cancellation, [&](const Uplink& uplink, const std::vector<Precoders>& starts,
+                                        const DesignContext& context) {
     const auto key = [&] {
       CacheKey group;
       group.AddAll('U', std::span(job.weights()), starts.size());
@@ -78,7 +78,8 @@ absl::StatusOr<std::vector<UplinkDesign>> DesignThroughCache(const MultipleAcces
       for (const Matrix& own : design.found.precoders) total += 64 + own.size() * sizeof(Complex);
       return total;
     };
-    return cache.Through<UplinkDesign>(
+    const absl::Cleanup count = [&] { call.progress.StepOf(job.band().groups().count()); };
+    return call.cache.Through<UplinkDesign>(
         Caching::kEachGroup, key, [&] { return job.DesignGroup(uplink, starts, context); }, bytes);
   });
 }
@@ -154,10 +155,8 @@ DesignCall PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, double 
       MultipleAccessJob::Create(std::move(band), ReadList(request.multiple_access().weights()),
                                 std::move(starts), options, max_work));
   const auto job = std::make_shared<const MultipleAccessJob>(std::move(admitted));
-  const auto run = [job](const Cancellation& cancellation,
-                         CacheSession& cache) -> absl::StatusOr<Response> {
-    ASSIGN_OR_RETURN(const std::vector<UplinkDesign> designs,
-                     DesignThroughCache(*job, cancellation, cache));
+  const auto run = [job](const CallContext& call) -> absl::StatusOr<Response> {
+    ASSIGN_OR_RETURN(const std::vector<UplinkDesign> designs, DesignThroughCache(*job, call));
     return WriteDesigns(*job, designs);
   };
   // Every subcarrier costs far more than a look-up, so there is no key for the whole.

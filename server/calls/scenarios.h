@@ -83,9 +83,8 @@ Call<Response> WholeCall(const google::protobuf::Message& request, Run run) {
   };
   // Shared, because a call is copied and its job may be large.
   const auto shared = std::make_shared<const Run>(std::move(run));
-  return {Caching::kWholeRequest, key, [shared](const Cancellation& cancellation, CacheSession&) {
-            return (*shared)(cancellation);
-          }};
+  return {Caching::kWholeRequest, key,
+          [shared](const CallContext& call) { return (*shared)(call.cancellation); }};
 }
 
 }  // namespace precoder::server

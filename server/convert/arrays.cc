@@ -75,7 +75,8 @@ absl::StatusOr<std::span<const double>> ReadRows(const v1::RealArray& array, con
                                                  const char* layout, int columns) {
   RETURN_IF_ERROR(CheckShape(array, field, layout, 2, 2, 1));
   if (array.shape(1) != columns) {
-    return BadInput("%s must be shaped %s, with %d columns; it has %d", field, layout, columns, array.shape(1));
+    return BadInput("%s must be shaped %s, with %d columns; it has %d", field, layout, columns,
+                    array.shape(1));
   }
   return std::span(array.values().data(), array.values_size());
 }

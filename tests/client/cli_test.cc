@@ -78,7 +78,7 @@ TEST_F(Cli, PassesEveryKindOfInputOn) {
 }
 
 TEST_F(Cli, BadInputExitsWithTwoNamesTheCauseAndWritesNothing) {
-  Save("nan.npy", {2, 1, 1}, {1, NAN});
+  Save("nan.npy", {2, 1, 2}, {1, 1, NAN, 1});
   const std::string link = " --modulation qpsk --noise 1 ";
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"missing.npy" + link, "cannot read \"missing.npy\": No such file"},
@@ -102,7 +102,7 @@ TEST_F(Cli, BadInputExitsWithTwoNamesTheCauseAndWritesNothing) {
   }
   EXPECT_THAT(Run("design h1.npy" + link + "--out ./h1.npy", 2), HasSubstr("it is an input"));
   EXPECT_THAT(Run("design h1.npy" + link + "--out nowhere/g.npy", 2), HasSubstr("cannot write"));
-  EXPECT_THAT(Run("channel --out h.csv", 2), HasSubstr("must end in .npy"));
+  EXPECT_THAT(Run("channel --out h.xls", 2), HasSubstr("must end in one of .npy"));
   EXPECT_THAT(Run("", 2), HasSubstr("design"));
 }
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "client/cli/npy.h"
+#include "client/cli/files/npy.h"
 #include "client/cli/text.h"
 #include "tests/support/requests.h"
 #include "tests/support/status.h"
@@ -41,7 +41,7 @@ absl::StatusOr<v1::ComplexArray> Read(const std::string& file) {
 
 TEST(Npy, WritesWhatNumPyWrites) {
   const std::string file =
-      EncodeNpy(client::MakeArray({1, 2}, std::vector<Complex>{{1, 2}, {3, 4}}));
+      EncodeNpy({"H", client::MakeArray({1, 2}, std::vector<Complex>{{1, 2}, {3, 4}})});
   const std::string header = "{'descr': '<c16', 'fortran_order': False, 'shape': (1, 2), }";
   EXPECT_EQ(file, std::string("\x93NUMPY\x01\x00\x76\x00", 10) + header +
                       std::string(117 - header.size(), ' ') + "\n" + Bytes<double>({1, 2, 3, 4}));
@@ -67,19 +67,20 @@ TEST(Npy, ReadsFortranOrder) {
 TEST(Npy, SaysWhatIsWrongWithAFile) {
   EXPECT_THAT(Read(""), IsBadInput("it is empty"));
   EXPECT_THAT(Read("1,2\n3,4\n5,6\n"), IsBadInput("not a .npy file"));
-  EXPECT_THAT(Read("PK\x03\x04 and so on"), IsBadInput(".npz"));
-  EXPECT_THAT(Read(File("'|O'", "False", "(1,)", "")), IsBadInput("the type \"O\""));
+
+  EXPECT_THAT(Read(File("'|O'", "False", "(1,)", "")),
+              IsBadInput("not integers, floats or complex"));
   EXPECT_THAT(Read(File("[('a', '<f8')]", "False", "(1,)", "")), IsBadInput("records"));
   EXPECT_THAT(Read(File("'<f8'", "False", "(-1,)", "")), IsBadInput("damaged"));
   EXPECT_THAT(Read(File("'<f8'", "False", "(1000, 1000)", "123")),
               IsBadInput("needs 8000000 bytes of data, and it has 3"));
   EXPECT_THAT(Read(File("'<f8'", "False", "(4000000000, 4000000000)", "")),
               IsTooLarge("the limit"));
-  EXPECT_THAT(Read(File("'|u1'", "False", "(1,)", "ab")), IsBadInput("goes on after its array"));
+  EXPECT_THAT(Read(File("'|u1'", "False", "(1,)", "ab")), IsBadInput("goes on past the 1 bytes"));
 }
 
 TEST(Npy, NoCutReadsAndNoChangedHeaderMisreadsTheSize) {
-  const std::string file = EncodeNpy(testing::RandomArray({3, 2, 2}, 1));
+  const std::string file = EncodeNpy({"H", testing::RandomArray({3, 2, 2}, 1)});
   for (size_t length = 0; length < file.size(); ++length)
     EXPECT_FALSE(Read(file.substr(0, length)).ok());
   for (size_t at = 0; at < 128; ++at) {

@@ -117,7 +117,7 @@ TEST_F(Cli, TakesUsersFromOneFileOrFromOneEach) {
               std::log2(10), 1e-12);
   EXPECT_THAT(Run("mac design band.npy --method none --noise 1 --unused 0", 2),
               HasSubstr("user 1: channel is all zeros"));
-  EXPECT_THAT(Run("mac design first.npy" + rest, 2), HasSubstr("must be (users, rx, tx)"));
+  EXPECT_THAT(Run("mac design first.npy" + rest, 2), HasSubstr("not shaped (user, rx, tx)"));
 }
 
 TEST_F(Cli, DesignsTheDegradedBroadcastOfTheThesis) {

@@ -1,7 +1,8 @@
-#include "client/cli/table.h"
+#include "client/cli/files/table.h"
 
 #include <gtest/gtest.h>
 
+#include "client/cli/files/plain_text.h"
 #include "tests/support/status.h"
 
 namespace precoder::cli {
@@ -39,7 +40,7 @@ TEST(Table, ReadsAlikeHoweverItWasSaved) {
       Utf16(u"0.5,-2\n0.001,4\n", true),
   };
   for (const std::string& form : forms) {
-    const absl::StatusOr<Table> table = ParseTable(form);
+    const absl::StatusOr<Table> table = ParseTable(ToAscii(form).value());
     ASSERT_TRUE(table.ok()) << table.status() << " from " << form;
     EXPECT_THAT(table->array.shape(), ElementsAre(2, 2)) << form;
     EXPECT_THAT(table->array.values(), ElementsAre(0.5, 0, -2, 0, 0.001, 0, 4, 0)) << form;
@@ -68,7 +69,7 @@ TEST(Table, NamesTheLineThatItCannotRead) {
   }
   EXPECT_THAT(ParseTable("#N/A\n3\n4\n"), IsBadInput("line 1 has"));
   EXPECT_THAT(ParseTable("just words\n"), IsBadInput("no numbers"));
-  EXPECT_THAT(ParseTable(std::string("PK\3\4\0\0", 6)), IsBadInput("neither"));
+  EXPECT_THAT(ToAscii(std::string("PK\3\4\0\0", 6)), IsBadInput("not text"));
 }
 
 }  // namespace

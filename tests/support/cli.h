@@ -6,10 +6,12 @@
 #include <gtest/gtest.h>
 
 #include <filesystem>
+#include <fstream>
+#include <iterator>
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_split.h"
-#include "client/cli/output_file.h"
+#include "client/cli/files/output_files.h"
 #include "tests/support/process.h"
 #include "tests/support/requests.h"
 
@@ -29,7 +31,16 @@ class Cli : public ::testing::Test {
 
   static void Save(const std::string& path, const std::vector<uint32_t>& shape,
                    const std::vector<std::complex<double>>& entries) {
-    ASSERT_TRUE(cli::SaveArray(path, client::MakeArray(shape, entries)).ok());
+    const cli::OutputArray array("H", client::MakeArray(shape, entries));
+    ASSERT_TRUE(cli::WriteAll({cli::OutputFile::OfArrays(path, {array})}, "{}").ok());
+  }
+
+  static void WriteText(const std::string& path, const std::string& text) {
+    std::ofstream(path) << text;
+  }
+  static std::string ReadText(const std::string& path) {
+    std::ifstream file(path);
+    return {std::istreambuf_iterator<char>(file), {}};
   }
 
   // What it printed.

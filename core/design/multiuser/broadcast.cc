@@ -39,7 +39,7 @@ absl::Status CheckTargetsSuit(BroadcastMethod method, const TargetSpec& targets,
   if (!ForcesZeros(method) || users <= antennas) return absl::OkStatus();
   return BadInput(
       "zero-forcing cannot serve %d users with %d transmit %s: each beam must avoid the other "
-"users' channels, which takes an antenna for each user. Use the method duality or direct",
+      "users' channels, which takes an antenna for each user. Use the method duality or direct",
       users, antennas, antennas == 1 ? "antenna" : "antennas");
 }
 

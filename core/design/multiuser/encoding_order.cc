@@ -49,9 +49,9 @@ double OrderSearch::Run(const Matrix& dual) {
     return best_power_;
   }
   // The weakest first is optimal with one antenna, and a good start with more.
-  sinrs_ = channels_.colwise().squaredNorm();
+  const RealVector energies = channels_.colwise().squaredNorm();
   std::sort(order_.begin(), order_.end(),
-            [&](int a, int b) { return std::pair(sinrs_[a], a) < std::pair(sinrs_[b], b); });
+            [&](int a, int b) { return std::pair(energies[a], a) < std::pair(energies[b], b); });
   if (order_.size() <= optimal_users_) {
     whitened_[0] = channels_;
     Branch(0, 0);

@@ -20,7 +20,8 @@ absl::StatusOr<Eigen::ArrayXd> ForEachUser(const char* field, const std::vector<
   ASSIGN_OR_RETURN(const std::vector<double> all, OneForEach(field, values, users, "users"));
   for (int user = 0; user < users; ++user) {
     if (all[user] >= least && all[user] <= most) continue;
-    return CheckBetween(absl::StrFormat("%s for user %d", field, user), all[user], least, most);
+    return CheckBetween(values.size() == 1 ? field : absl::StrFormat("%s for user %d", field, user),
+                        all[user], least, most);
   }
   return Eigen::ArrayXd(Eigen::ArrayXd::Map(all.data(), users));
 }

@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "core/design/diversity.h"
-
 #include "core/information/polymatroid.h"
 #include "core/information/search.h"
 #include "core/optimize/spheres.h"
@@ -23,6 +22,7 @@ constexpr double kFastWork = 3e10;
 // Past this it does not search at all, though the best effort does.
 constexpr double kMostFastWork = 3e11;
 constexpr double kRoughBits = 0.05;
+constexpr double kFineBits = 0.003;
 constexpr double kStartSlack = 0.1;
 // A climb only approaches full power, and this share of it counts.
 constexpr double kFullPower = 0.998;
@@ -226,12 +226,12 @@ class UplinkSearch {
   UplinkPrecoders result_;
 };
 
-// By a rough estimate of each one's weighted sum.
+// By an estimate of each one's weighted sum.
 absl::StatusOr<Precoders> BestOf(const Uplink& uplink, std::span<const double> weights,
-                                 const std::vector<Precoders>& candidates, uint64_t seed,
-                                 const Cancellation& cancellation) {
+                                 const std::vector<Precoders>& candidates, double tolerance_bits,
+                                 uint64_t seed, const Cancellation& cancellation) {
   const auto score = [&](int index) -> absl::StatusOr<double> {
-    Polymatroid rates(uplink, candidates[index], {.tolerance_bits = kRoughBits, .seed = ~seed});
+    Polymatroid rates(uplink, candidates[index], {.tolerance_bits = tolerance_bits, .seed = ~seed});
     ASSIGN_OR_RETURN(const Polymatroid::Corner corner,
                      rates.CornerOf(DecodingOrder(weights), cancellation));
     return corner.WeightedSum(weights, 1e-6);
@@ -241,12 +241,10 @@ absl::StatusOr<Precoders> BestOf(const Uplink& uplink, std::span<const double> w
   return candidates[std::max_element(sums.begin(), sums.end()) - sums.begin()];
 }
 
-}  // namespace
-
-absl::StatusOr<UplinkPrecoders> SearchUplink(const Uplink& uplink, std::span<const double> weights,
-                                             const std::vector<Precoders>& starts,
-                                             const DesignOptions& options,
-                                             const DesignContext& context) {
+absl::StatusOr<UplinkPrecoders> SearchOnce(const Uplink& uplink, std::span<const double> weights,
+                                           const std::vector<Precoders>& starts,
+                                           const DesignOptions& options,
+                                           const DesignContext& context) {
   ASSIGN_OR_RETURN(UplinkPrecoders gaussian,
                    DesignGaussianUplink(uplink, weights, context.cancellation));
   std::vector<Precoders> all = starts;
@@ -259,13 +257,34 @@ absl::StatusOr<UplinkPrecoders> SearchUplink(const Uplink& uplink, std::span<con
       UplinkSearch(uplink, weights, options, context).Run(all, /*warm=*/!starts.empty()));
   if (!result.unsearched) return result;
   // Where only users of no weight went unsearched, the others' precoders stand.
+  const bool weighted_were_searched = result.iterations > 0;
   for (Precoders& candidate : all) {
-    for (size_t user = 0; result.iterations > 0 && user < uplink.size(); ++user) {
+    for (size_t user = 0; weighted_were_searched && user < uplink.size(); ++user) {
       if (weights[user] > 0) candidate[user] = result.precoders[user];
     }
   }
   ASSIGN_OR_RETURN(result.precoders,
-                   BestOf(uplink, weights, all, options.seed, context.cancellation));
+                   BestOf(uplink, weights, all, kRoughBits, options.seed, context.cancellation));
+  return result;
+}
+
+}  // namespace
+
+absl::StatusOr<UplinkPrecoders> SearchUplink(const Uplink& uplink, std::span<const double> weights,
+                                             const std::vector<Precoders>& starts,
+                                             const DesignOptions& options,
+                                             const DesignContext& context) {
+  DesignOptions fast = options;
+  fast.effort = Effort::kFast;
+  ASSIGN_OR_RETURN(UplinkPrecoders quick,
+                   SearchOnce(uplink, weights, starts, fast, {context.cancellation}));
+  if (options.effort == Effort::kFast) return quick;
+  // A long search that its time budget cuts short can end below the quick one.
+  ASSIGN_OR_RETURN(UplinkPrecoders result, SearchOnce(uplink, weights, starts, options, context));
+  result.iterations += quick.iterations;
+  ASSIGN_OR_RETURN(result.precoders, BestOf(uplink, weights, {result.precoders, quick.precoders},
+                                            quick.unsearched ? kRoughBits : kFineBits, options.seed,
+                                            context.cancellation));
   return result;
 }
 

@@ -157,6 +157,28 @@ TEST(MultipleAccess, TakesUsersOfAnySizeAndWeightsInAnyOrder) {
   }
 }
 
+// A user that is far stronger is decoded without fail, and leaves the other the channel to itself.
+TEST(MultipleAccess, HearsAWeakUserBeneathAStrongOneAtAnyRatio) {
+  const std::vector<Matrix> users = PaperUsers();
+  const double alone = Design(*UplinkBand::Create(SpecOf({users[1]}, {Qpsk()}, 5))).rates.sum.bits;
+  for (const double ratio : {1e4, 1e5, 1e6, 1e12}) {
+    const UplinkBand band = *UplinkBand::Create(SpecOf({ratio * users[0], users[1]}, {Qpsk()}, 5));
+    EXPECT_NEAR(Design(band).rates.sum.bits, 4 + alone, 0.02) << ratio;
+  }
+  const Matrix one = Matrix::Ones(1, 1);
+  const UplinkBand tiers =
+      *UplinkBand::Create(SpecOf({1e12 * one, 1e8 * one, 1e5 * one}, {Qpsk()}, 0));
+  EXPECT_NEAR(Design(tiers, {}, Method::kNone).rates.sum.bits, 6, 0.001);
+}
+
+TEST(MultipleAccess, ABestEffortCutShortIsNoWorseThanTheDefault) {
+  const UplinkBand band = Paper({Qpsk()}, 10);
+  const DesignOptions options{
+      .effort = Effort::kBest, .time_budget_seconds = 1e-6, .tolerance_bits = 0.002};
+  const auto job = MultipleAccessJob::Create(band, {}, std::nullopt, options, 1e13);
+  EXPECT_GT(job.value().Run().value()[0].rates.sum.bits, Design(band).rates.sum.bits - 0.01);
+}
+
 TEST(MultipleAccess, AUserOfNoWeightStillGetsWhatItCan) {
   const UplinkDesign alone = Design(Paper({Qpsk()}, 10), {1, 0});
   const UplinkDesign nearly = Design(Paper({Qpsk()}, 10), {1, 0.001});

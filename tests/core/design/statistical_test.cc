@@ -156,7 +156,9 @@ TEST(StatisticalDesign, TakesComplexSingularAndRoundedMatricesAtAnyScale) {
 
 TEST(Statistics, RoundingAddsNoModesToASingularMatrix) {
   const Matrix exact = Gram(Random(4).Gaussian(3, 32)) / 3;
-  const Matrix rounded = exact.unaryExpr([](Complex z) { return Complex(std::round(1e4 * z.real()), std::round(1e4 * z.imag())) / 1e4; });
+  const Matrix rounded = exact.unaryExpr([](Complex z) {
+    return Complex(std::round(1e4 * z.real()), std::round(1e4 * z.imag())) / 1e4;
+  });
   EXPECT_EQ((Fading(rounded, Matrix::Identity(4, 4), 40).link.tx.gains.array() > 0).count(), 3);
 }
 

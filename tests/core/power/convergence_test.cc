@@ -185,7 +185,8 @@ TEST(Convergence, FadesOfAnyDepthOnlyScaleThePower) {
   for (const double fade : {1e-8, 1e-10, 1e-14, 1e-18}) {
     std::vector<double> gains(64, fade);
     std::fill_n(gains.begin(), 16, 1);
-    const ConvergentPower least = *Solve(BinsWithGains(gains), {{{{Psk(8), 1}}, {{0.5, 0.2}, {0.8, 0.9}}}});
+    const ConvergentPower least =
+        *Solve(BinsWithGains(gains), {{{{Psk(8), 1}}, {{0.5, 0.2}, {0.8, 0.9}}}});
     const double scaled = fade * std::reduce(least.powers.begin(), least.powers.end());
     if (first == 0) first = scaled;
     EXPECT_NEAR(scaled / first, 1, 1e-3) << fade;

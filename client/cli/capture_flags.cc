@@ -1,0 +1,110 @@
+#include "client/cli/capture_flags.h"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/text.h"
+#include "client/cpp/messages.h"
+#include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder::cli {
+namespace {
+
+absl::Status Choose(const std::string& list, Channels& channels) {
+  std::vector<v1::ComplexArray>& all = channels.capture.snapshots;
+  channels.indices.resize(all.size());
+  std::iota(channels.indices.begin(), channels.indices.end(), 0);
+  if (list.empty()) return absl::OkStatus();
+  if (!channels.capture.has_snapshots)
+    return BadInput("--snapshot is given, but %s has no snapshots to choose from",
+                    channels.description);
+  ASSIGN_OR_RETURN(channels.indices, ParseIndices("--snapshot", list));
+  std::vector<v1::ComplexArray> chosen;
+  std::set<uint32_t> seen;
+  for (const uint32_t index : channels.indices) {
+    if (index >= all.size())
+      return BadInput("--snapshot has %d; the snapshots are 0 to %d", index, all.size() - 1);
+    if (!seen.insert(index).second) return BadInput("--snapshot has %d twice", index);
+    chosen.push_back(std::move(all[index]));
+  }
+  all = std::move(chosen);
+  channels.capture.has_snapshots = all.size() > 1;
+  return absl::OkStatus();
+}
+
+std::string NoticeOfMissing(const std::vector<v1::ComplexArray>& snapshots) {
+  const std::vector<uint32_t> first = MissingSubcarriers(snapshots[0]);
+  std::set<uint32_t> any;
+  bool alike = true;
+  for (const v1::ComplexArray& snapshot : snapshots) {
+    const std::vector<uint32_t> own = MissingSubcarriers(snapshot);
+    any.insert(own.begin(), own.end());
+    alike &= own == first;
+  }
+  if (any.empty()) return "";
+  return absl::StrCat(
+      "subcarriers that are NaN throughout are unused",
+      alike ? ": " : ", in some snapshots: ", DescribeIndices({any.begin(), any.end()}));
+}
+
+}  // namespace
+
+void Channels::Fill(int snapshot, v1::ComplexArray& channel, Indices& unused_subcarriers) const {
+  channel = capture.snapshots[snapshot];
+  const std::vector<uint32_t> missing = MissingSubcarriers(channel);
+  unused_subcarriers.Add(unused.begin(), unused.end());
+  unused_subcarriers.Add(missing.begin(), missing.end());
+}
+
+v1::ComplexArray Channels::PartFor(int snapshot, const v1::ComplexArray& array, int axes) const {
+  if (!capture.has_snapshots || array.shape_size() != axes + 1 || array.shape(0) != count())
+    return array;
+  const std::span<const std::complex<double>> entries = client::Entries(array);
+  const size_t each = entries.size() / count();
+  return client::MakeArray({array.shape().begin() + 1, array.shape().end()},
+                           entries.subspan(snapshot * each, each));
+}
+
+Section CaptureFlags::Declare(bool with_unused) {
+  static const auto* const axes_help = new std::string(
+      "The file's axes, of snapshot, subcarrier, user, rx, tx and _ (length 1);\nor one of " +
+      ListPresets());
+  Section section{
+      "The channel's file: .npy, .npz, .mat, text, JSON or raw",
+      {{"--axes", "NAMES", &axes, axes_help->c_str()},
+       {"--variable", "NAME", &variable, "Which array, such as H, run.est or 'trace{3}.csi'"},
+       {"--shape", "LIST", &shape, "For raw interleaved float32; one length may be -1"}}};
+  if (!with_unused) return section;
+  section.flags.push_back(
+      {"--snapshot", "LIST", &snapshots, "Which snapshots, from 0, such as 0-9 (default: all)"});
+  section.flags.push_back(
+      {"--unused", "LIST", &unused, "Subcarriers to skip, from 0, such as 0-5,127"});
+  return section;
+}
+
+absl::StatusOr<Loaded> CaptureFlags::Load(const std::string& path) const {
+  return LoadVariable({path, variable, shape}, "", "give --variable");
+}
+
+absl::StatusOr<Channels> CaptureFlags::Arrange(Loaded loaded, Layout layout) const {
+  Channels channels{.description = loaded.description};
+  ASSIGN_OR_RETURN(channels.capture, ArrangeAxes(std::move(loaded), axes, layout));
+  absl::StrAppend(&channels.description, " as ", channels.capture.axes);
+  RETURN_IF_ERROR(Choose(snapshots, channels));
+  channels.notice = NoticeOfMissing(channels.capture.snapshots);
+  if (!unused.empty()) {
+    ASSIGN_OR_RETURN(channels.unused, ParseIndices("--unused", unused));
+  }
+  return channels;
+}
+
+absl::StatusOr<Channels> CaptureFlags::Read(const std::string& path, Layout layout) const {
+  ASSIGN_OR_RETURN(Loaded loaded, Load(path));
+  return Arrange(std::move(loaded), layout);
+}
+
+}  // namespace precoder::cli

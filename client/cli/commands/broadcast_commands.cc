@@ -1,0 +1,320 @@
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "client/cli/commands/region_flags.h"
+#include "client/cli/enums.h"
+#include "client/cli/input_file.h"
+#include "client/cli/shared_flags.h"
+#include "client/cpp/messages.h"
+#include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder::cli {
+namespace {
+
+struct DownlinkFlags {
+  std::vector<Section> Declare() {
+    return {{"Channel",
+             {{"channel", "FILE", &path,
+               "Shaped (users, tx) or (subcarriers, users, tx), or as --axes says", true},
+              {"--noise", "LIST", &noise, "The noise variance: one for all users, or one for each",
+               true}}},
+            capture.Declare()};
+  }
+
+  // Sets the noise. The snapshots go in one at a time.
+  absl::StatusOr<Channels> Read(v1::BroadcastChannel& channel) const {
+    ASSIGN_OR_RETURN(*channel.mutable_noise_variances(), ReadRealList("--noise", noise));
+    return capture.Read(path, Layout::kDownlink);
+  }
+
+  std::string path;
+  std::string noise;
+  CaptureFlags capture;
+};
+
+void SetSnapshot(const Channels& channels, int snapshot, v1::BroadcastChannel& target) {
+  target.clear_unused_subcarriers();
+  channels.Fill(snapshot, *target.mutable_channel(), *target.mutable_unused_subcarriers());
+}
+
+struct TargetFlags {
+  Section Declare() {
+    return {
+        "Targets, one for all users or one for each",
+        {{"--rates", "LIST", &rates, "Bits per complex channel use"},
+         {"--sinr-db", "LIST", &sinrs, "Or the SINRs that ideal codes would need"},
+         {"--gap-db", "LIST", &gaps, "How much more each user's code needs (default: 0)"},
+         {"--channel-code-gap-db", "X", &channel_code_gap, "Or the gap of the first user encoded"},
+         {"--dirty-paper-gap-db", "X", &dirty_paper_gap, "And that of the others"},
+         {"--method", "NAME", &method, "duality (default), direct, zf-dpc or zf"}}};
+  }
+
+  template <class Scenario>
+  absl::Status Fill(Scenario& scenario) const {
+    v1::BroadcastTargets& targets = *scenario.mutable_targets();
+    ASSIGN_OR_RETURN(*targets.mutable_rates_bits(), ReadRealList("--rates", rates));
+    ASSIGN_OR_RETURN(*targets.mutable_sinrs_db(), ReadRealList("--sinr-db", sinrs));
+    ASSIGN_OR_RETURN(*targets.mutable_gaps_db(), ReadRealList("--gap-db", gaps));
+    if (channel_code_gap) targets.set_channel_code_gap_db(*channel_code_gap);
+    if (dirty_paper_gap) targets.set_dirty_paper_gap_db(*dirty_paper_gap);
+    ASSIGN_OR_RETURN(const auto which, Parse<v1::BroadcastMethod>("--method", method));
+    scenario.set_method(which);
+    return absl::OkStatus();
+  }
+
+  std::string rates;
+  std::string sinrs;
+  std::string gaps;
+  std::optional<double> channel_code_gap;
+  std::optional<double> dirty_paper_gap;
+  std::string method;
+};
+
+Terms BroadcastTerms() {
+  return {{"channel_code_gap_db", "--channel-code-gap-db"},
+          {"dirty_paper_gap_db", "--dirty-paper-gap-db"},
+          {"encoding_order", "--order"},
+          {"gaps_db", "--gap-db"},
+          {"noise_variances", "--noise"},
+          {"power_limit", "--power-limit"},
+          {"powers_db", "--power-db"},
+          {"rates_bits", "--rates"},
+          {"sinrs_db", "--sinr-db"},
+          {"uplink_powers", "--uplink-power"}};
+}
+
+std::string DescribeDownlink(const v1::BroadcastChannel& channel) {
+  const auto& shape = channel.channel().shape();
+  return absl::StrFormat("%s x %d tx%s", Counted(shape[shape.size() - 2], "user"),
+                         shape[shape.size() - 1],
+                         shape.size() == 3 ? ", " + Counted(shape[0], "subcarrier") : "");
+}
+
+Report DescribeDesign(const Answer<v1::DesignPrecoderResponse>& answer) {
+  const v1::DesignPrecoderResponse& response = answer.response;
+  const v1::BroadcastDetails& details = response.broadcast();
+  const bool band = response.precoders().shape_size() == 3;
+  const auto orders = client::Unpack(details.encoding_orders());
+  Report report{.json = {{"method", Spell(details.method())},
+                         {"shape", response.precoders().shape()},
+                         {"encoding_order", band ? Json(orders) : Json(orders[0])},
+                         {"order_source", Spell(details.order_source())},
+                         {"total_power", details.total_power()},
+                         {"powers", ToJson(details.user_powers())},
+                         {"sinrs", ToJson(details.sinrs())},
+                         {"uplink_powers", ToJson(details.uplink_powers())}}};
+  report.AddCall(
+      "Designed",
+      Counted(response.groups().sizes_size(), "precoder") + " by " + Spell(details.method()),
+      answer);
+  const double power = details.total_power();
+  report.AddLine(
+      "Power",
+      absl::StrFormat(
+          "%.6g%s%s", power, power > 0 ? absl::StrFormat(" (%.2f dB)", 10 * std::log10(power)) : "",
+          band ? " per subcarrier" : ": " + DescribeNumbers(details.user_powers().values())));
+  if (!band)
+    report.AddLine("Uplink",
+                   DescribeNumbers(details.uplink_powers().values()) + " for the same SINRs");
+  report.AddUserRates(details.user_bits(), response);
+  if (details.order_source() != v1::ORDER_SOURCE_IRRELEVANT) {
+    report.AddLine("Encoded", absl::StrFormat("%s (%s)",
+                                              band ? "in an order for each subcarrier"
+                                                   : absl::StrJoin(orders[0], ", "),
+                                              Spell(details.order_source())));
+  }
+  return report;
+}
+
+class BroadcastDesign final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        "broadcast design", "Find the least power that gives every user its rate",
+        "h.npy --noise 1 --rates 2,3,1 --out b.npy",
+        Join(channel_.Declare(),
+             std::vector<Section>{
+                 targets_.Declare(),
+                 {"Or transform by duality",
+                  {{"--uplink-power", "LIST", &uplink_powers_,
+                    "From the dual uplink at these powers"},
+                   {"--precoder", "B.npy", &precoder_, "To the dual uplink from these precoders"}}},
+                 {"Design",
+                  {{"--order", "LIST", &order_,
+                    "Users from the first encoded (default: the best; for a transform, by index)"},
+                   {"--power-limit", "X", &power_limit_, "Fail if a subcarrier needs more"}}},
+                 {"Output",
+                  {{"--out", "B.npy", &out_, "Where to write the precoders, (tx, users)"}}}})};
+  }
+
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    ASSIGN_OR_RETURN(const Sweep once,
+                     Sweep::Once({{out_, "precoders"}}, {channel_.path, precoder_}));
+    v1::DesignPrecoderRequest request;
+    v1::Broadcast& scenario = *request.mutable_broadcast();
+    ASSIGN_OR_RETURN(const Channels channels, channel_.Read(*scenario.mutable_channel()));
+    RETURN_IF_ERROR(targets_.Fill(scenario));
+    RETURN_IF_ERROR(FillTransform(scenario));
+    ASSIGN_OR_RETURN(*scenario.mutable_encoding_order(), ReadCountList("--order", order_));
+    if (power_limit_) scenario.set_power_limit(*power_limit_);
+    return once.Over(channels, nullptr, [&](int snapshot) -> absl::StatusOr<Outcome> {
+      SetSnapshot(channels, snapshot, *scenario.mutable_channel());
+      ASSIGN_OR_RETURN(const auto answer, service.Call(request, BroadcastTerms()));
+      return Outcome{
+          DescribeDownlink(scenario.channel()),
+          DescribeDesign(answer),
+          {{"precoders", answer.response.precoders()}, {"groups", answer.response.groups()}}};
+    });
+  }
+
+ private:
+  absl::Status FillTransform(v1::Broadcast& scenario) const {
+    if ((scenario.targets().ByteSizeLong() > 0) + !uplink_powers_.empty() + !precoder_.empty() >
+        1) {
+      return BadInput(
+          "targets, --uplink-power and --precoder exclude each other; give one of them");
+    }
+    if (!precoder_.empty()) {
+      ASSIGN_OR_RETURN(*scenario.mutable_precoders(), LoadArray(precoder_, "precoders"));
+    } else if (!uplink_powers_.empty()) {
+      v1::RealArray& powers = *scenario.mutable_uplink_powers();
+      ASSIGN_OR_RETURN(*powers.mutable_values(), ReadRealList("--uplink-power", uplink_powers_));
+      powers.add_shape(powers.values_size());
+    }
+    return absl::OkStatus();
+  }
+
+  DownlinkFlags channel_;
+  TargetFlags targets_;
+  std::string uplink_powers_;
+  std::string precoder_;
+  std::string order_;
+  std::optional<double> power_limit_;
+  std::string out_;
+};
+
+class BroadcastRegion final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        "broadcast region", "Find the capacity region and the sum capacity",
+        "h.npy --noise 1 --power 10 --points 21",
+        Join(channel_.Declare(),
+             Section{"Channel", {{"--power", "X", &power_, "The transmit power (default: tx)"}}},
+             region_.Declare(),
+             Section{"Region",
+                     {{"--seed", "N", &seed_,
+                       "Chooses the weightings of three or more users (default: 0)"}}})};
+  }
+
+  const char* plot_help() const override { return "Draw the region of two users"; }
+
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    ASSIGN_OR_RETURN(const Sweep once, Sweep::Once(region_.outputs(), {channel_.path}));
+    v1::CapacityRegionRequest request;
+    v1::BroadcastChannel& channel = *request.mutable_broadcast()->mutable_channel();
+    ASSIGN_OR_RETURN(const Channels channels, channel_.Read(channel));
+    if (power_) request.mutable_broadcast()->set_power(*power_);
+    if (seed_) request.set_seed(*seed_);
+    RETURN_IF_ERROR(region_.Fill(request));
+    return once.Over(channels, nullptr, [&](int snapshot) -> absl::StatusOr<Outcome> {
+      SetSnapshot(channels, snapshot, channel);
+      ASSIGN_OR_RETURN(const auto answer, service.Call(request, BroadcastTerms()));
+      return DescribeRegion(DescribeDownlink(channel), answer, "encoding_order");
+    });
+  }
+
+ private:
+  DownlinkFlags channel_;
+  RegionFlags region_;
+  std::optional<double> power_;
+  std::optional<uint64_t> seed_;
+};
+
+class Outage final : public Command {
+ public:
+  Usage Describe() override {
+    return {"broadcast outage",
+            "Find how often a power is too little under Rayleigh fading",
+            "--users 3 --antennas 3 --rates 2 --probability 0.02 --draws 200000",
+            {{"Fading",
+              {{"--users", "N", &users_, "With one antenna each", true},
+               {"--antennas", "N", &antennas_, "At the transmitter", true},
+               {"--probability", "X", &probability_,
+                "The outage whose power is wanted (default: 0.02)"},
+               {"--draws", "N", &draws_, "The frames to draw (default: 100000)"},
+               {"--power-db", "LIST", &powers_db_,
+                "Where to give the curves, as in 0:2:30 (default: every dB)"},
+               {"--seed", "N", &seed_, "Chooses the channels (default: 0)"}}},
+             targets_.Declare()}};
+  }
+
+  const char* plot_help() const override { return "Draw outage against power"; }
+
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    v1::CapacityRegionRequest request;
+    v1::BroadcastOutage& scenario = *request.mutable_outage();
+    scenario.set_users(*users_);
+    scenario.set_antennas(*antennas_);
+    if (probability_) scenario.set_probability(*probability_);
+    if (draws_) scenario.set_draws(*draws_);
+    if (seed_) request.set_seed(*seed_);
+    ASSIGN_OR_RETURN(*scenario.mutable_powers_db(), ReadRealList("--power-db", powers_db_));
+    RETURN_IF_ERROR(targets_.Fill(scenario));
+
+    ASSIGN_OR_RETURN(const auto answer, service.Call(request, BroadcastTerms()));
+    const v1::OutageDetails& outage = answer.response.outage();
+    Report report{.json = ToJson(outage.scheme())};
+    const auto series = [&](const char* name, Series::Style style, const v1::OutageCurve& curve) {
+      return Series{name,
+                    style,
+                    {outage.powers_db().begin(), outage.powers_db().end()},
+                    {curve.probabilities().begin(), curve.probabilities().end()}};
+    };
+    report.charts = {{"Power (dB)",
+                      "Outage probability",
+                      {series("these rates", Series::Style::kLine, outage.scheme()),
+                       series("their sum alone", Series::Style::kDashed, outage.sum_rate_bound())},
+                      /*log_y=*/true}};
+    report.json["powers_db"] = outage.powers_db();
+    report.json["sum_rate_bound"] = ToJson(outage.sum_rate_bound());
+    report.AddCall("Drew",
+                   absl::StrFormat("frames of %s x %d tx", Counted(*users_, "user"), *antennas_),
+                   answer);
+    report.AddLine("Power",
+                   absl::StrFormat("%.2f dB (standard error %.2g)", outage.scheme().power_db(),
+                                   outage.scheme().standard_error_db()));
+    report.AddLine("Bound", absl::StrFormat("%.2f dB for the sum of the rates alone",
+                                            outage.sum_rate_bound().power_db()));
+    for (int k = 0; !powers_db_.empty() && k < outage.powers_db_size(); ++k) {
+      report.AddLine(
+          "Outage", absl::StrFormat("%.4g at %g dB; bound %.4g", outage.scheme().probabilities(k),
+                                    outage.powers_db(k), outage.sum_rate_bound().probabilities(k)));
+    }
+    return report;
+  }
+
+ private:
+  static Json ToJson(const v1::OutageCurve& curve) {
+    return {{"power_db", curve.power_db()},
+            {"standard_error_db", curve.standard_error_db()},
+            {"probabilities", curve.probabilities()}};
+  }
+
+  TargetFlags targets_;
+  std::optional<uint32_t> users_;
+  std::optional<uint32_t> antennas_;
+  std::optional<double> probability_;
+  std::optional<uint32_t> draws_;
+  std::string powers_db_;
+  std::optional<uint64_t> seed_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> BroadcastDesignCommand() { return std::make_unique<BroadcastDesign>(); }
+std::unique_ptr<Command> BroadcastRegionCommand() { return std::make_unique<BroadcastRegion>(); }
+std::unique_ptr<Command> OutageCommand() { return std::make_unique<Outage>(); }
+
+}  // namespace precoder::cli

@@ -1,0 +1,189 @@
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "client/cli/commands/comparison.h"
+#include "client/cli/commands/quantize.h"
+#include "client/cli/enums.h"
+#include "client/cli/input_file.h"
+#include "client/cli/service.h"
+#include "client/cli/shared_flags.h"
+#include "client/cli/sweep.h"
+#include "client/cpp/messages.h"
+#include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder::cli {
+namespace {
+
+using Request = v1::DesignPrecoderRequest;
+using Response = v1::DesignPrecoderResponse;
+
+std::string DescribeGain(std::optional<double> gain_db) {
+  if (!gain_db) return "n/a";
+  if (std::isinf(*gain_db))
+    return absl::StrFormat("%s %g dB", *gain_db > 0 ? "over" : "below",
+                           std::copysign(kMaxSnrGainDb, *gain_db));
+  return absl::StrFormat("%+.2f dB", *gain_db);
+}
+
+void AddRivals(const std::vector<Rival>& rivals, double bits, Report& report) {
+  report.AddLine("Against", absl::StrFormat("%-15s%9s%11s%12s", "method", "its rate", "rate gain",
+                                            "SNR gain"));
+  for (const Rival& rival : rivals) {
+    Json& row = report.json["comparison"].emplace_back(
+        Json{{"method", Spell(rival.method)}, {"rate", nullptr}, {"snr_gain_db", nullptr}});
+    if (rival.snr_gain_db) row["snr_gain_db"] = *rival.snr_gain_db;
+    if (!rival.bits) {
+      report.AddLine("",
+                     absl::StrFormat("%-15s too large to design or evaluate", Spell(rival.method)));
+      continue;
+    }
+    row["rate"] = *rival.bits;
+    report.AddLine("", absl::StrFormat("%-15s%9.3f%+11.3f%12s", Spell(rival.method), *rival.bits,
+                                       bits - *rival.bits, DescribeGain(rival.snr_gain_db)));
+  }
+  if (rivals[0].bits && !rivals[0].snr_gain_db) {
+    report.AddLine("Note", "this design is saturated, so no one SNR corresponds to its rate");
+  }
+}
+
+// Every subcarrier has its own power, and its group's rate.
+std::vector<Chart> ChartBand(const Response& response) {
+  const v1::IndexLists& groups = response.groups();
+  const size_t width = 1 + *std::max_element(groups.indices().begin(), groups.indices().end());
+  const size_t group_size = *std::max_element(groups.sizes().begin(), groups.sizes().end());
+  const std::span<const std::complex<double>> entries = client::Entries(response.precoders());
+  const size_t each = entries.size() / groups.sizes_size() / group_size;
+  std::vector<double> powers(width);
+  std::vector<double> rates(width);
+  for (int group = 0, next = 0; group < groups.sizes_size(); ++group) {
+    for (size_t k = 0; k < groups.sizes(group); ++k) {
+      const uint32_t subcarrier = groups.indices(next++);
+      for (const std::complex<double> entry :
+           entries.subspan((group * group_size + k) * each, each))
+        powers[subcarrier] += std::norm(entry);
+      if (response.has_rate()) rates[subcarrier] = response.rate().group_bits(group);
+    }
+  }
+  std::vector<Chart> charts = {{"Subcarrier", "Power", {ByIndex("", std::move(powers))}}};
+  if (response.has_rate())
+    charts.push_back({"Subcarrier", "Rate of its group (bits)", {ByIndex("", std::move(rates))}});
+  return charts;
+}
+
+class Design final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        "design", "Design precoders for a channel or a band",
+        "h.npy --modulation qpsk --snr-db 8 --group-size 2 --out g.npy",
+        Join(
+            noise_.Declare("Link"), link_.Declare(), designer_.Declare(),
+            Section{"Design",
+                    {{"--power-scope", "NAME", &power_scope_, "group (default) or band"},
+                     {"--power-cap", "LIST", &power_cap_,
+                      "The most for any subcarrier; or one for each, as a list or a file"},
+                     {"--align-phases", "", &align_phases_,
+                      "Turn each mode's phase to follow the subcarrier before"}}},
+            Section{"Search",
+                    {{"--start", "G.npy", &start_, "Precoders for the best effort to start from"}}},
+            Section{"Output",
+                    {{"--compare", "", &compare_,
+                      "Show the rate and the SNR gain against the other methods"},
+                     {"--out", "G.npy", &out_,
+                      "Where to write the precoders: .npy, .npz, .mat, .csv or .json; or in\nfixed "
+                      "point .coe, .mif or .hex. Repeat it for several"}}},
+            quantize_.Declare(),
+            sampling_.Declare(
+                "The standard error of each group's estimated rate (default: 0.01)"))};
+  }
+
+  const char* plot_help() const override {
+    return "Draw the rate over an SNR sweep or a capture, or a band's rates and powers";
+  }
+
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    if (compare_ && !power_cap_.empty()) {
+      return BadInput("--compare cannot go with --power-cap, which the other methods would break");
+    }
+    // The start may be overwritten: that is how a loop follows a drifting channel.
+    const std::vector<std::string> inputs = {link_.channel.path, power_cap_};
+    RETURN_IF_ERROR(quantize_.CheckOutputs(out_, inputs));
+    std::vector<Output> arrays;
+    for (const std::string& path : out_) {
+      if (!IsMemoryFile(path)) arrays.push_back({path, "precoders"});
+    }
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(noise_, arrays, inputs));
+    ASSIGN_OR_RETURN(const LinkInput input, link_.Read());
+    if (arrays.size() < out_.size() &&
+        (sweep.levels() > 1 || input.channels.capture.has_snapshots)) {
+      return BadInput("a memory file holds one design; give one SNR, and choose one --snapshot");
+    }
+    ASSIGN_OR_RETURN(Request request, ReadRequest(input.link));
+    const v1::ComplexArray starts = request.search().start_precoders();
+    return sweep.Over(input.channels, request.mutable_link()->mutable_noise(), [&](int snapshot) {
+      input.SetSnapshot(snapshot, *request.mutable_link());
+      if (!start_.empty())
+        *request.mutable_search()->mutable_start_precoders() = input.PrecodersFor(snapshot, starts);
+      return RunOnce(request, service);
+    });
+  }
+
+ private:
+  absl::StatusOr<Request> ReadRequest(const v1::Link& link) const {
+    Request request;
+    *request.mutable_link() = link;
+    RETURN_IF_ERROR(designer_.Fill(request));
+    ASSIGN_OR_RETURN(const auto scope, Parse<v1::PowerScope>("--power-scope", power_scope_));
+    request.set_power_scope(scope);
+    ASSIGN_OR_RETURN(*request.mutable_power_caps(), ReadRealList("--power-cap", power_cap_));
+    request.set_align_phases(align_phases_);
+    if (compare_) request.set_evaluate(true);
+    sampling_.Fill(request);
+    if (!start_.empty()) {
+      ASSIGN_OR_RETURN(*request.mutable_search()->mutable_start_precoders(),
+                       LoadArray(start_, "precoders"));
+    }
+    return request;
+  }
+
+  absl::StatusOr<Outcome> RunOnce(const Request& request, const Service& service) const {
+    ASSIGN_OR_RETURN(const auto answer, service.Stream(request));
+    const Response& response = answer.response;
+    Outcome outcome{.input = DescribeChannel(request.link()),
+                    .arrays = {{"precoders", response.precoders()}, {"groups", response.groups()}}};
+    Report& report = outcome.report;
+    report.AddDesign(Counted(response.groups().sizes_size(), "precoder"), response, answer.seconds);
+    if (response.has_rate()) report.AddGroupRates(response.rate(), IsBand(request.link()));
+    report.json["groups"] = client::Unpack(response.groups());
+    if (IsBand(request.link())) report.charts = ChartBand(response);
+    RETURN_IF_ERROR(quantize_.Apply(request, response, out_, service, outcome));
+    if (!compare_) return outcome;
+
+    const auto design = [&](const Request& rival) -> absl::StatusOr<Response> {
+      ASSIGN_OR_RETURN(auto its, service.Call(rival));
+      return std::move(its.response);
+    };
+    ASSIGN_OR_RETURN(const std::vector<Rival> rivals, Compare(request, response, design));
+    AddRivals(rivals, response.rate().bits(), report);
+    return outcome;
+  }
+
+  LinkFlags link_;
+  NoiseFlags noise_;
+  DesignerFlags designer_;
+  SamplingFlags sampling_;
+  std::string power_scope_;
+  std::string power_cap_;
+  std::string start_;
+  bool align_phases_ = false;
+  bool compare_ = false;
+  QuantizeFlags quantize_;
+  std::vector<std::string> out_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> DesignCommand() { return std::make_unique<Design>(); }
+
+}  // namespace precoder::cli

@@ -1,0 +1,75 @@
+#include "absl/strings/str_format.h"
+#include "client/cli/enums.h"
+
+#include "client/cli/service.h"
+#include "client/cli/shared_flags.h"
+#include "client/cli/sweep.h"
+#include "client/cpp/messages.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder::cli {
+namespace {
+
+class Mi final : public Command {
+ public:
+  Usage Describe() override {
+    return {"mi", "Compute the rate of a channel or a band",
+            "h.npy --modulation qpsk --snr-db 0:5:20 --precoder g.npy",
+            Join(noise_.Declare("Link"), link_.Declare(), rate_.Declare(),
+                 Section{"Output",
+                         {{"--mmse-out", "E.npy", &mmse_out_, "Where to write the MMSE matrices"}}},
+                 sampling_.Declare(
+                     "The standard error of each group's estimated rate (default: 0.01)"))};
+  }
+
+  const char* plot_help() const override { return "Draw the rate over an SNR sweep or a capture"; }
+
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(noise_, {{mmse_out_, "mmse_matrices"}},
+                                                      {link_.channel.path, rate_.precoder}));
+    v1::MutualInformationRequest request;
+    ASSIGN_OR_RETURN(const LinkInput input, link_.Read());
+    *request.mutable_link() = input.link;
+    RETURN_IF_ERROR(rate_.Fill(request));
+    sampling_.Fill(request);
+    request.set_mmse_matrices(!mmse_out_.empty());
+
+    const v1::ComplexArray precoders = request.precoders();
+    return sweep.Over(
+        input.channels, request.mutable_link()->mutable_noise(),
+        [&](int snapshot) -> absl::StatusOr<Outcome> {
+          input.SetSnapshot(snapshot, *request.mutable_link());
+          if (request.has_precoders())
+            *request.mutable_precoders() = input.PrecodersFor(snapshot, precoders);
+          ASSIGN_OR_RETURN(const auto answer, service.Call(request));
+          const v1::MutualInformationResponse& response = answer.response;
+          Report report{.json = {{"metric", Spell(response.metric())},
+                                 {"noise_variance", response.noise_variance()},
+                                 {"samples", response.samples()}}};
+          report.AddCall("Measured",
+                         absl::StrFormat("%s by the %s metric",
+                                         Counted(response.groups().sizes_size(), "group"),
+                                         Spell(response.metric())),
+                         answer);
+          report.AddGroupRates(response.rate(), IsBand(request.link()));
+          report.json["groups"] = client::Unpack(response.groups());
+          return Outcome{
+              DescribeChannel(request.link()),
+              std::move(report),
+              {{"mmse_matrices", response.mmse_matrices()}, {"groups", response.groups()}}};
+        });
+  }
+
+ private:
+  LinkFlags link_;
+  NoiseFlags noise_;
+  RateFlags rate_;
+  SamplingFlags sampling_;
+  std::string mmse_out_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MiCommand() { return std::make_unique<Mi>(); }
+
+}  // namespace precoder::cli

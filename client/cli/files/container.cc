@@ -1,0 +1,147 @@
+#include "client/cli/files/container.h"
+
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "client/cli/files/json_arrays.h"
+#include "client/cli/files/long_table.h"
+#include "client/cli/files/mat.h"
+#include "client/cli/files/npy.h"
+#include "client/cli/files/npz.h"
+#include "client/cli/files/plain_text.h"
+#include "client/cli/files/table.h"
+#include "client/cli/text.h"
+#include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kRawEntryBytes = 8;
+
+std::unique_ptr<Container> Single(const char* format, std::string type, v1::ComplexArray array) {
+  auto file = std::make_unique<LoadedContainer>();
+  file->format = format;
+  file->Add("", std::move(type), std::move(array));
+  return file;
+}
+
+// One length may be -1, and is then what the file's size leaves for it.
+absl::StatusOr<Shape> ParseRawShape(const std::string& text, const std::string& path) {
+  Shape shape;
+  int open = -1;
+  for (const std::string& piece : SplitList(text)) {
+    uint32_t length = 1;
+    if (piece == "-1" && open < 0) {
+      open = static_cast<int>(shape.size());
+    } else if (!absl::SimpleAtoi(piece, &length) || length == 0) {
+      return BadInput("--shape has %s; give lengths such as 64,2,2, of which one may be -1",
+                      Quoted(piece));
+    }
+    shape.push_back(length);
+  }
+  ASSIGN_OR_RETURN(const size_t entries, CountEntries(shape));
+  if (open < 0) return shape;
+  std::error_code error;
+  const uintmax_t bytes = fs::file_size(path, error);
+  if (error) return BadInput("its size is unknown, so --shape cannot have -1");
+  if (bytes == 0 || bytes % (entries * kRawEntryBytes) != 0) {
+    return BadInput("its %d bytes are not a multiple of the %d that the rest of --shape takes",
+                    bytes, entries * kRawEntryBytes);
+  }
+  shape[open] =
+      static_cast<uint32_t>(std::min<uintmax_t>(bytes / (entries * kRawEntryBytes), UINT32_MAX));
+  return shape;
+}
+
+absl::Status NeedsShape(const std::string& path) {
+  std::error_code error;
+  const uintmax_t bytes = fs::file_size(path, error);
+  return BadInput(
+      "it is not .npy, .npz, MAT or text. If it is raw interleaved float32, give --shape%s",
+      error ? "" : absl::StrFormat(" for its %d complex numbers", bytes / kRawEntryBytes));
+}
+
+absl::StatusOr<std::unique_ptr<Container>> OpenNpy(std::istream& stream) {
+  // A pipe cannot be read twice, and its type is only for people.
+  std::string type = "numbers";
+  if (stream.tellg() == 0) {
+    ASSIGN_OR_RETURN(const Variable header, DescribeNpy(stream));
+    type = header.type;
+    stream.seekg(0);
+  }
+  ASSIGN_OR_RETURN(v1::ComplexArray array, ReadNpy(stream));
+  return Single("NumPy .npy", type, std::move(array));
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Container>> ParseText(const std::string& bytes) {
+  ASSIGN_OR_RETURN(const std::string text, ToAscii(bytes));
+  if (text.starts_with("# Created by Octave")) {
+    return BadInput("it is in Octave's own text format; save it with -v7");
+  }
+  const size_t start = text.find_first_not_of(" \t\n");
+  if (start != std::string::npos && (text[start] == '{' || text[start] == '['))
+    return ParseJsonArrays(text);
+  ASSIGN_OR_RETURN(Table table, ParseTable(text));
+  if (IsLongTable(table)) {
+    ASSIGN_OR_RETURN(v1::ComplexArray array, FromLongTable(table));
+    return Single("text, one entry to a line", "numbers", std::move(array));
+  }
+  std::unique_ptr<Container> file = Single("text", "numbers", std::move(table.array));
+  file->headings = std::move(table.headings);
+  return file;
+}
+
+absl::StatusOr<std::unique_ptr<Container>> OpenContainer(const std::string& path,
+                                                         const std::string& raw_shape) {
+  std::error_code ignored;
+  if (fs::is_directory(path, ignored)) return BadInput("it is a folder");
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream) return BadInput("%s", std::strerror(errno));
+  const std::string extension = absl::AsciiStrToLower(fs::path(path).extension().string());
+  if (!raw_shape.empty()) {
+    if (extension == ".npy" || extension == ".npz" || extension == ".mat" || extension == ".csv") {
+      return BadInput(
+          "--shape is for raw files, and this one has a shape of its own; --axes names its axes");
+    }
+    ASSIGN_OR_RETURN(const Shape shape, ParseRawShape(raw_shape, path));
+    ASSIGN_OR_RETURN(v1::ComplexArray array, ReadRaw(stream, shape));
+    return Single("raw", "complex64", std::move(array));
+  }
+  if (stream.peek() == std::ifstream::traits_type::eof()) return BadInput("it is empty");
+  const bool raw = extension == ".cf32" || extension == ".fc32" || extension == ".cfile";
+  if (raw) return NeedsShape(path);
+  if (stream.peek() == 0x93) return OpenNpy(stream);
+
+  std::string start(32, '\0');
+  start.resize(stream.read(start.data(), static_cast<std::streamsize>(start.size())).gcount());
+  if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return OpenNpz(path);
+  if (start.starts_with("\x89HDF")) {
+    return BadInput("it is HDF5 without MATLAB's header; save it with -v7.3, or as .npz");
+  }
+  const bool is_octave_text = start.starts_with("# Created by Octave");
+  if (start.find("MAT-file") != std::string::npos || (extension == ".mat" && !is_octave_text))
+    return OpenMat(path);
+  if (extension == ".npy" || extension == ".npz")
+    return BadInput("it is not a %s file, or it is damaged", extension);
+
+  // Binary data would otherwise be read up to the limit on text.
+  if (!ToAscii(start).ok()) return NeedsShape(path);
+  ASSIGN_OR_RETURN(const std::string bytes, ReadAll(stream, std::move(start)));
+  const auto is_control = [](unsigned char c) { return c > 0 && c < '\t'; };
+  if (!bytes.starts_with("\xff\xfe") && !bytes.starts_with("\xfe\xff") &&
+      std::any_of(bytes.begin(), bytes.end(), is_control)) {
+    return NeedsShape(path);
+  }
+  return ParseText(bytes);
+}
+
+}  // namespace precoder::cli

@@ -1,0 +1,60 @@
+#ifndef PRECODER_CLIENT_CLI_FILES_CONTAINER_H_
+#define PRECODER_CLIENT_CLI_FILES_CONTAINER_H_
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/files/array.h"
+
+namespace precoder::cli {
+
+// An open file of one array or of many. Its errors read on from "cannot read FILE: ".
+class Container {
+ public:
+  virtual ~Container() = default;
+
+  // Loads some of the variables, given by their places in the list, which are numeric.
+  virtual absl::StatusOr<std::vector<v1::ComplexArray>> Load(const std::vector<int>& wanted) = 0;
+
+  // "NumPy .npz", for people.
+  std::string format;
+  std::vector<Variable> variables;
+  // A table's, if it has them.
+  std::vector<std::string> headings;
+  // MATLAB leaves out axes of length 1 at the end of a shape.
+  bool drops_last_axes = false;
+};
+
+// A file that has been read whole.
+class LoadedContainer final : public Container {
+ public:
+  void Add(std::string name, std::string type, v1::ComplexArray array) {
+    variables.push_back({std::move(name), ShapeOf(array), std::move(type), true});
+    arrays_.push_back(std::move(array));
+  }
+
+  // Each can be loaded once.
+  absl::StatusOr<std::vector<v1::ComplexArray>> Load(const std::vector<int>& wanted) override {
+    std::vector<v1::ComplexArray> loaded;
+    loaded.reserve(wanted.size());
+    for (const int index : wanted) loaded.push_back(std::move(arrays_[index]));
+    return loaded;
+  }
+
+ private:
+  std::vector<v1::ComplexArray> arrays_;
+};
+
+// Tells the format by the file's first bytes. `raw_shape`, such as "64,2,2" or "-1,2,2", makes it
+// raw interleaved float32.
+absl::StatusOr<std::unique_ptr<Container>> OpenContainer(const std::string& path,
+                                                         const std::string& raw_shape = "");
+
+// A table or JSON, in any encoding.
+absl::StatusOr<std::unique_ptr<Container>> ParseText(const std::string& bytes);
+
+}  // namespace precoder::cli
+
+#endif  // PRECODER_CLIENT_CLI_FILES_CONTAINER_H_

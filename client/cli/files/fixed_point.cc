@@ -1,0 +1,112 @@
+#include "client/cli/files/fixed_point.h"
+
+#include <cmath>
+#include <span>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "core/runtime/checks.h"
+
+namespace precoder::cli {
+namespace {
+
+// In steps of the scale. Those that were rounded outwards the most give way first.
+void RoundWithinEnergy(std::span<const double> exact, std::span<int32_t> rounded) {
+  double excess = 0;
+  std::vector<std::pair<double, size_t>> outward;
+  for (size_t k = 0; k < exact.size(); ++k) {
+    rounded[k] = static_cast<int32_t>(std::lround(exact[k]));
+    const double overshoot = std::abs(static_cast<double>(rounded[k])) - std::abs(exact[k]);
+    excess += (rounded[k] - exact[k]) * (rounded[k] + exact[k]);
+    // For each unit of energy that it saves, a step inwards adds this much squared error.
+    if (overshoot > 0)
+      outward.emplace_back((1 - 2 * overshoot) / (2.0 * std::abs(rounded[k]) - 1), k);
+  }
+  std::sort(outward.begin(), outward.end());
+  for (const auto& [price, k] : outward) {
+    if (excess <= 0) break;
+    excess -= 2.0 * std::abs(rounded[k]) - 1;
+    rounded[k] -= rounded[k] > 0 ? 1 : -1;
+  }
+}
+
+std::string Comments(const FixedPoint& memory, const char* mark, std::vector<std::string> notes) {
+  notes.push_back(absl::StrFormat("Shape %s, row-major: %d words of %d bits.",
+                                  DescribeAxes(memory.shape), memory.parts.size() / 2,
+                                  2 * memory.bits));
+  notes.push_back(absl::StrFormat(
+      "Each is the real part above the imaginary, in two's complement, times %.17g", memory.scale));
+  std::string text;
+  for (const std::string& note : notes) absl::StrAppend(&text, mark, " ", note, "\n");
+  return text;
+}
+
+std::vector<std::string> Words(const FixedPoint& memory) {
+  const uint64_t mask = (uint64_t{1} << memory.bits) - 1;
+  std::vector<std::string> words;
+  for (size_t k = 0; k < memory.parts.size(); k += 2) {
+    const uint64_t word = (static_cast<uint64_t>(memory.parts[k]) & mask) << memory.bits |
+                          (static_cast<uint64_t>(memory.parts[k + 1]) & mask);
+    words.push_back(absl::StrFormat("%0*X", (memory.bits + 1) / 2, word));
+  }
+  return words;
+}
+
+}  // namespace
+
+absl::StatusOr<FixedPoint> FixedPoint::Of(const v1::ComplexArray& precoders, int bits,
+                                          std::optional<int> fraction_bits,
+                                          size_t entries_per_limit) {
+  RETURN_IF_ERROR(CheckCount("--word-bits", bits, 2, 32));
+  RETURN_IF_ERROR(CheckCount("--fraction-bits", fraction_bits, 0, 200));
+  double largest = 0;
+  for (const double part : precoders.values()) largest = std::max(largest, std::abs(part));
+  const double top = std::ldexp(1, bits - 1) - 1;
+  FixedPoint memory{bits, largest > 0 ? largest / top : 1, ShapeOf(precoders),
+                    std::vector<int32_t>(precoders.values_size())};
+  if (fraction_bits) {
+    if (std::ldexp(1, -*fraction_bits) < memory.scale && largest > 0) {
+      return BadInput(
+          "a part of %g does not fit %d bits with --fraction-bits %d; at most %d would do", largest,
+          bits, *fraction_bits, static_cast<int>(std::floor(-std::log2(memory.scale))));
+    }
+    memory.scale = std::ldexp(1, -*fraction_bits);
+  }
+  std::vector<double> steps;
+  // The margin keeps the largest part from counting as rounded outwards.
+  for (const double part : precoders.values())
+    steps.push_back(std::clamp(part / memory.scale * (1 + 1e-15), -top, top));
+  const size_t run = 2 * entries_per_limit;
+  for (size_t first = 0; first < steps.size(); first += run) {
+    RoundWithinEnergy(std::span(steps).subspan(first, run),
+                      std::span(memory.parts).subspan(first, run));
+  }
+  return memory;
+}
+
+v1::ComplexArray FixedPoint::Values() const {
+  v1::ComplexArray array = Zeros(shape);
+  for (int k = 0; k < parts.size(); ++k) array.set_values(k, scale * parts[k]);
+  return array;
+}
+
+std::string FixedPoint::ToXilinxCoe(const std::vector<std::string>& notes) const {
+  return absl::StrCat(Comments(*this, ";", notes),
+                      "memory_initialization_radix=16;\nmemory_initialization_vector=\n",
+                      absl::StrJoin(Words(*this), ",\n"), ";\n");
+}
+
+std::string FixedPoint::ToIntelMif(const std::vector<std::string>& notes) const {
+  std::string text = absl::StrCat(Comments(*this, "--", notes), "DEPTH = ", parts.size() / 2,
+                                  ";\nWIDTH = ", 2 * bits,
+                                  ";\nADDRESS_RADIX = UNS;\nDATA_RADIX = HEX;\nCONTENT BEGIN\n");
+  for (int address = 0; const std::string& word : Words(*this))
+    absl::StrAppend(&text, address++, " : ", word, ";\n");
+  return text + "END;\n";
+}
+
+std::string FixedPoint::ToVerilogHex(const std::vector<std::string>& notes) const {
+  return absl::StrCat(Comments(*this, "//", notes), absl::StrJoin(Words(*this), "\n"), "\n");
+}
+
+}  // namespace precoder::cli

@@ -1,0 +1,26 @@
+#ifndef PRECODER_CLIENT_CLI_FILES_LONG_TABLE_H_
+#define PRECODER_CLIENT_CLI_FILES_LONG_TABLE_H_
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "client/cli/files/array.h"
+#include "client/cli/files/table.h"
+
+namespace precoder::cli {
+
+// Tables with a line for each entry of an array: its indices, and then "real,imag" or "value".
+// Spreadsheets take these, at any number of axes.
+
+// By its headings.
+bool IsLongTable(const Table& table);
+
+// Each axis's indices may count from 0 or 1, or be any whole numbers, and the lines may be in any
+// order. Every entry must be there once.
+absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table);
+
+std::string EncodeLongTable(const OutputArray& array);
+
+}  // namespace precoder::cli
+
+#endif  // PRECODER_CLIENT_CLI_FILES_LONG_TABLE_H_

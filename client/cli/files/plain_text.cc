@@ -1,0 +1,56 @@
+#include "client/cli/files/plain_text.h"
+
+#include <cstdint>
+
+#include "absl/strings/str_replace.h"
+#include "core/runtime/errors.h"
+
+namespace precoder::cli {
+namespace {
+
+// The ASCII that a typeset or full-width character stands for; else '?'.
+char Plain(int code) {
+  if (code < 0x80) return static_cast<char>(code);
+  if (code > 0xff00 && code < 0xff5f) return static_cast<char>(code - 0xfee0);
+  if (code == 0xa0 || code == 0x3000) return ' ';
+  return code == 0x2212 ? '-' : '?';
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> ToAscii(const std::string& bytes) {
+  const bool big = bytes.starts_with("\xfe\xff") || (bytes.size() > 1 && bytes[0] == 0);
+  const bool little = bytes.starts_with("\xff\xfe") || (bytes.size() > 1 && bytes[1] == 0);
+  const auto byte = [&](size_t at) {
+    return at < bytes.size() ? static_cast<uint8_t>(bytes[at]) : 0;
+  };
+  const auto follows = [&](size_t at) { return byte(at) >> 6 == 2; };
+  std::string text;
+  for (size_t at = 0; at < bytes.size(); ++at) {
+    int code = byte(at);
+    if (big != little) {
+      code = byte(at + little) << 8 | byte(at + big);
+      ++at;
+    } else if (code >> 5 == 6 && follows(at + 1)) {
+      code = (code & 31) << 6 | (byte(++at) & 63);
+    } else if (code >> 4 == 14 && follows(at + 1) && follows(at + 2)) {
+      code = (code & 15) << 12 | (byte(at + 1) & 63) << 6 | (byte(at + 2) & 63);
+      at += 2;
+    }
+    if (code == 0) return BadInput("it is not text in UTF-8 or UTF-16");
+    if (code != 0xfeff) text += Plain(code);
+  }
+  return absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}, {"\x1a", ""}});
+}
+
+absl::StatusOr<std::string> ReadAll(std::istream& stream, std::string start) {
+  constexpr size_t kMaxTextBytes = 64 << 20;
+  for (char piece[1 << 16]; stream.read(piece, sizeof piece).gcount() > 0;) {
+    start.append(piece, stream.gcount());
+    if (start.size() > kMaxTextBytes)
+      return TooLarge("text is limited to %d MiB", kMaxTextBytes >> 20);
+  }
+  return start;
+}
+
+}  // namespace precoder::cli

@@ -1,0 +1,48 @@
+#ifndef PRECODER_CLIENT_CLI_FILES_VARIABLES_H_
+#define PRECODER_CLIENT_CLI_FILES_VARIABLES_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/files/container.h"
+
+namespace precoder::cli {
+
+// Finding the array that is meant, in a file that may hold many.
+
+// "trace{:}.csi" for "trace{3}.csi": the name that the elements of a cell or struct array share.
+std::string SharedName(const std::string& name);
+
+// The places of the variables that `wanted` names: one by its full name, elements by their shared
+// name with or without its marks, or any by a pattern with *. If it is empty: the one called
+// `usual`, or else the only candidate. `how_to_choose` ends the message if there are several.
+absl::StatusOr<std::vector<int>> FindVariables(const Container& file, const std::string& wanted,
+                                               const std::string& usual, const char* how_to_choose);
+
+struct Source {
+  // It may end in ":variable".
+  std::string path;
+  std::string variable;
+  std::string raw_shape;
+};
+
+// The same source with such an ending moved to `variable`, unless a file has that very name.
+Source SplitVariable(Source source);
+
+struct Loaded {
+  // The file, the variable and its shape, as "h.mat, H (2, 2, 64)".
+  std::string description;
+  // Several for a cell, a struct array or a pattern.
+  std::vector<v1::ComplexArray> parts;
+  std::vector<std::string> headings;
+  bool drops_last_axes = false;
+};
+
+// Every message has the path.
+absl::StatusOr<Loaded> LoadVariable(const Source& source, const std::string& usual,
+                                    const char* how_to_choose = "add :NAME to the file's name");
+
+}  // namespace precoder::cli
+
+#endif  // PRECODER_CLIENT_CLI_FILES_VARIABLES_H_

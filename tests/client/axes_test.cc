@@ -1,0 +1,69 @@
+#include "client/cli/files/axes.h"
+
+#include <gtest/gtest.h>
+
+#include "tests/support/requests.h"
+#include "tests/support/status.h"
+
+namespace precoder::cli {
+namespace {
+
+using ::testing::ElementsAre;
+using testing::IsBadInput;
+
+// Each entry is its own index, read as a decimal number.
+v1::ComplexArray Numbered(const Shape& shape) {
+  std::vector<std::complex<double>> entries;
+  ForEachIndex(shape, [&](const Shape& index) {
+    entries.emplace_back(PlaceOf(index, Shape(shape.size(), 10)));
+  });
+  return client::MakeArray(shape, entries);
+}
+
+absl::StatusOr<Capture> Arrange(const Shape& shape, const std::string& axes,
+                                Layout layout = Layout::kLink) {
+  return ArrangeAxes({.parts = {Numbered(shape)}}, axes, layout);
+}
+
+TEST(Axes, EachPresetFindsSubcarrier4Rx1Tx2OfTheLastSnapshot) {
+  const struct {
+    const char* axes;
+    Shape shape;
+    double entry;
+  } cases[] = {{"sionna", {2, 1, 2, 1, 3, 7, 5}, 1010264},
+               {"matlab-5g", {5, 7, 2, 3}, 4612},
+               {"matlab-wlan", {5, 3, 2}, 421},
+               {"quadriga", {2, 3, 5, 7}, 1246},
+               {"csiread", {7, 5, 2, 3}, 6412},
+               {"tx,_,subcarrier,rx", {3, 1, 5, 2}, 2041}};
+  for (const auto& [axes, shape, entry] : cases) {
+    const v1::ComplexArray last = Arrange(shape, axes).value().snapshots.back();
+    EXPECT_THAT(last.shape(), ElementsAre(5, 2, 3)) << axes;
+    EXPECT_EQ(client::Entries(last).back(), entry) << axes;
+  }
+}
+
+TEST(Axes, SionnasTransmittersAndReceiversAreUsersWhereThereAreUsers) {
+  EXPECT_THAT(Arrange({1, 1, 4, 3, 2, 1, 5}, "sionna", Layout::kUplink)->snapshots[0].shape(),
+              ElementsAre(5, 3, 4, 2));
+  EXPECT_THAT(Arrange({1, 3, 1, 1, 4, 1, 5}, "sionna", Layout::kDownlink)->snapshots[0].shape(),
+              ElementsAre(5, 3, 4));
+}
+
+TEST(Axes, NeverGuesses) {
+  EXPECT_THAT(Arrange({2, 2, 2048}, ""), IsBadInput("--axes rx,tx,subcarrier"));
+  EXPECT_THAT(Arrange({3, 8, 2, 2}, ""), IsBadInput("matlab-5g, quadriga, csiread"));
+  EXPECT_THAT(Arrange({2, 2}, "rx,rx"), IsBadInput("rx twice"));
+  EXPECT_THAT(Arrange({2, 2}, "rx,_"), IsBadInput("must have length 1"));
+  EXPECT_THAT(Arrange({2, 2}, "rx,time"), IsBadInput("\"time\""));
+  EXPECT_THAT(Arrange({2, 2}, "quadriga"), IsBadInput("it has 2 axes"));
+}
+
+TEST(Axes, MatlabMayLeaveOutTheLastAxes) {
+  const Loaded loaded{.parts = {Numbered({2, 3, 5})}, .drops_last_axes = true};
+  EXPECT_THAT(ArrangeAxes(loaded, "quadriga", Layout::kLink)->snapshots[0].shape(),
+              ElementsAre(5, 2, 3));
+}
+
+}  // namespace
+}  // namespace precoder::cli

@@ -1,0 +1,4 @@
+# Needs Clang, and -fsanitize=fuzzer-no-link on everything: `./dev fuzz` sees to both.
+add_executable(fuzz-readers readers.cc)
+target_link_libraries(fuzz-readers PRIVATE precoder::cli_files precoder_options)
+target_link_options(fuzz-readers PRIVATE -fsanitize=fuzzer)
