@@ -39,7 +39,9 @@ std::string WithoutSpacing(const std::string& text) {
 
 std::optional<std::complex<double>> ToComplex(std::string text) {
   text = WithoutSpacing(text);
-  if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
+  // Only complex numbers lose their brackets: to a spreadsheet, (2) is minus 2.
+  if (text.starts_with('(') && (text.ends_with("j)") || text.ends_with("i)")))
+    text = text.substr(1, text.size() - 2);
   if (!text.ends_with('j') && !text.ends_with('i')) return ToNumber(text);
   text.pop_back();
   // The imaginary part starts at the last sign that is not an exponent's.

@@ -65,7 +65,7 @@ TEST_F(Cli, ReportsTheRateThatRoundingLoses) {
 
 TEST_F(Cli, InspectFindsADeadAntenna) {
   Save("h.npy", {2, 2}, {1, 0, 2, 0});
-  EXPECT_THAT(Run("inspect h.npy"), AllOf(HasSubstr("(2, 2)"), HasSubstr("tx 1")));
+  EXPECT_THAT(Run("inspect h.npy"), AllOf(HasSubstr("(2, 2)"), HasSubstr("1: transmit antennas")));
 }
 
 TEST_F(Cli, DrawsSvgAndPng) {
@@ -83,6 +83,8 @@ TEST_F(Cli, CallsAnRpcWithJson) {
   EXPECT_NEAR(Json("call MutualInformation r.json")["rate"]["bits"], 1, 1e-12);
   EXPECT_THAT(Run("call DesignPrecoder r.json", 2), HasSubstr("not a DesignPrecoderRequest"));
   EXPECT_THAT(Run("call Design r.json", 2), HasSubstr("one of DesignPrecoder"));
+  WriteText("r.json", R"({"weights": {"values": [1, null, 2]}})");
+  EXPECT_THAT(Run("call CapacityRegion r.json", 2), HasSubstr("null in a list"));
 }
 
 TEST_F(Cli, EveryCommandsHelpHasAnExample) {

@@ -78,6 +78,18 @@ TEST_F(Formats, ReadsStructsAndCellsInEveryMatVersion) {
   EXPECT_EQ(Json("mac design 7.mat --variable users --noise 1 --method none")["rates"].size(), 2);
 }
 
+TEST_F(Formats, TextGoesByItsHeadingsAndSkipsComments) {
+  for (const char* text :
+       {"imag,real,axis1,axis0\n2,1,0,0\n4,3,1,0\n", "Tx;Re;Im;Rx\n2;3;4;1\n1;1;2;1\n",
+        "// measured\n{\"real\": [[1, 3]], \"imag\": [[2, 4]]}"}) {
+    WriteText("a.txt", text);
+    EXPECT_THAT(cli::LoadArray("a.txt").value().shape(), ElementsAre(1, 2)) << text;
+    EXPECT_THAT(cli::LoadArray("a.txt").value().values(), ElementsAre(1, 2, 3, 4)) << text;
+  }
+  WriteText("a.txt", "axis0,real\n0,1\n1,3\n");
+  EXPECT_THAT(cli::LoadArray("a.txt"), IsBadInput("headed real and imag"));
+}
+
 TEST_F(Formats, NoFileThatIsCutShortReads) {
   for (const std::string path : {"a.npz", "a.mat", "a.json"}) {
     SaveArray(path, RandomArray({3, 2, 2}, 1));

@@ -68,6 +68,7 @@ TEST(Table, NamesTheLineThatItCannotRead) {
     EXPECT_THAT(ParseTable(std::string("a,b\n") + first + ",2\n3,4\n"), IsBadInput("line 2 has"));
   }
   EXPECT_THAT(ParseTable("#N/A\n3\n4\n"), IsBadInput("line 1 has"));
+  EXPECT_THAT(ParseTable("1,2\n(3),4\n"), IsBadInput("line 2 has \"(3)\""));
   EXPECT_THAT(ParseTable("just words\n"), IsBadInput("no numbers"));
   EXPECT_THAT(ToAscii(std::string("PK\3\4\0\0", 6)), IsBadInput("not text"));
 }

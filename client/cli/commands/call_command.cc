@@ -1,5 +1,6 @@
 #include <google/protobuf/util/json_util.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -26,12 +27,20 @@ absl::StatusOr<Json> ReadJson(const std::string& path) {
   return ParseJson(text);
 }
 
+// Protobuf would skip it, and so move every later entry.
+bool HasNullInList(const Json& json) {
+  return json.is_structured() && std::any_of(json.begin(), json.end(), [&](const Json& each) {
+           return (json.is_array() && each.is_null()) || HasNullInList(each);
+         });
+}
+
 template <class Request>
 absl::StatusOr<Request> ToRequest(const Json& json) {
+  if (HasNullInList(json)) return BadInput("the request has null in a list");
   Request request;
   const auto status = google::protobuf::util::JsonStringToMessage(json.dump(), &request);
   if (status.ok()) return request;
-  return BadInput("it is not a %s: %s", Request::descriptor()->name(),
+  return BadInput("the request is not a %s: %s", Request::descriptor()->name(),
                   Quoted(std::string(status.message().substr(0, 300))));
 }
 

@@ -80,6 +80,14 @@ absl::StatusOr<std::unique_ptr<Container>> OpenNpy(std::istream& stream) {
   return Single("NumPy .npy", type, std::move(array));
 }
 
+bool StartsAsJson(const std::string& text) {
+  size_t start = text.find_first_not_of(" \t\n");
+  while (start != std::string::npos && text.compare(start, 2, "//") == 0) {
+    start = text.find_first_not_of(" \t\n", text.find('\n', start));
+  }
+  return start != std::string::npos && (text[start] == '{' || text[start] == '[');
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Container>> ParseText(const std::string& bytes) {
@@ -87,9 +95,7 @@ absl::StatusOr<std::unique_ptr<Container>> ParseText(const std::string& bytes) {
   if (text.starts_with("# Created by Octave")) {
     return BadInput("it is in Octave's own text format; save it with -v7");
   }
-  const size_t start = text.find_first_not_of(" \t\n");
-  if (start != std::string::npos && (text[start] == '{' || text[start] == '['))
-    return ParseJsonArrays(text);
+  if (StartsAsJson(text)) return ParseJsonArrays(text);
   ASSIGN_OR_RETURN(Table table, ParseTable(text));
   if (IsLongTable(table)) {
     ASSIGN_OR_RETURN(v1::ComplexArray array, FromLongTable(table));

@@ -1,5 +1,6 @@
 #include "client/cli/files/long_table.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <map>
@@ -14,27 +15,59 @@
 namespace precoder::cli {
 namespace {
 
-// How many of the last columns are the entry; 0 if the headings say nothing of the kind.
-int ValueColumns(const std::vector<std::string>& headings) {
-  const size_t count = headings.size();
-  if (count >= 2 && headings.back() == "value" && headings[0] == "axis0") return 1;
+using Headings = std::vector<std::string>;
+
+constexpr size_t kMostNamedAxes = 32;
+
+size_t Find(const Headings& headings, const std::string& name) {
+  return std::find(headings.begin(), headings.end(), name) - headings.begin();
+}
+
+// The entry's, with the real part first; none if the headings say nothing of the kind.
+std::vector<size_t> ValueColumns(const Headings& headings) {
+  const auto has = [&](const char* name) { return Find(headings, name) < headings.size(); };
   for (const auto& [real, imaginary] :
        {std::pair("real", "imag"), {"re", "im"}, {"real", "imaginary"}, {"i", "q"}}) {
-    if (count >= 2 && headings[count - 2] == real && headings.back() == imaginary) return 2;
+    if (has(real) && has(imaginary)) return {Find(headings, real), Find(headings, imaginary)};
   }
-  return 0;
+  if (has("value") && has("axis0")) return {Find(headings, "value")};
+  return {};
+}
+
+// The others: in the axes' usual order if every heading names one, and else as they stand.
+std::vector<size_t> IndexColumns(const Headings& headings, const std::vector<size_t>& values) {
+  Headings usual = {"snapshot", "subcarrier", "user", "rx", "tx"};
+  std::vector<size_t> columns;
+  for (size_t column = 0; column < headings.size(); ++column) {
+    if (std::count(values.begin(), values.end(), column) > 0) continue;
+    if (columns.size() < kMostNamedAxes) usual.push_back(absl::StrCat("axis", columns.size()));
+    columns.push_back(column);
+  }
+  const auto rank = [&](size_t column) { return Find(usual, headings[column]); };
+  if (std::ranges::all_of(columns, [&](size_t column) { return rank(column) < usual.size(); })) {
+    std::ranges::stable_sort(columns, {}, rank);
+  }
+  return columns;
 }
 
 }  // namespace
 
-bool IsLongTable(const Table& table) { return ValueColumns(table.headings) > 0; }
+bool IsLongTable(const Table& table) {
+  return !ValueColumns(table.headings).empty() ||
+         Find(table.headings, "axis0") < table.headings.size();
+}
 
 absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table) {
-  const int parts = ValueColumns(table.headings);
+  const std::vector<size_t> values = ValueColumns(table.headings);
+  if (values.empty())
+    return BadInput("it has indices, but no numbers headed real and imag, or value");
+  std::vector<size_t> columns = IndexColumns(table.headings, values);
+  const size_t axes = columns.size();
+  columns.insert(columns.end(), values.begin(), values.end());
+  const int parts = static_cast<int>(values.size());
   const size_t rows = table.array.shape(0);
-  const size_t axes = table.headings.size() - parts;
   const auto cell = [&](size_t row, size_t column) {
-    return client::Entries(table.array)[row * (axes + parts) + column];
+    return client::Entries(table.array)[row * columns.size() + columns[column]];
   };
 
   // Each index's place along its axis.
@@ -44,8 +77,8 @@ absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table) {
     for (size_t row = 0; row < rows; ++row) {
       const std::complex<double> index = cell(row, axis);
       if (index != std::floor(index.real())) {
-        return BadInput("its column %s has %g, which is not an index", Quoted(table.headings[axis]),
-                        index.real());
+        return BadInput("its column %s has %g, which is not an index",
+                        Quoted(table.headings[columns[axis]]), index.real());
       }
       places[axis][index.real()];
     }

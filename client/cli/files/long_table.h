@@ -15,8 +15,8 @@ namespace precoder::cli {
 // By its headings.
 bool IsLongTable(const Table& table);
 
-// Each axis's indices may count from 0 or 1, or be any whole numbers, and the lines may be in any
-// order. Every entry must be there once.
+// Each axis's indices may count from 0 or 1, or be any whole numbers, and the lines and columns may
+// be in any order. Every entry must be there once.
 absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table);
 
 std::string EncodeLongTable(const OutputArray& array);
