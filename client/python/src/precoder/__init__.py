@@ -1,0 +1,73 @@
+"""The client of the precoder service: NumPy arrays in, MIMO precoders and their rates out.
+
+with precoder.local_server() as address, precoder.Client(address) as client:
+    design = client.design(channel, "qpsk", snr_db=8, group_size=2)
+"""
+
+from precoder import calls
+from precoder._call import Call
+from precoder._connection import Tls
+from precoder._stream import Progress
+from precoder.async_client import AsyncClient
+from precoder.calls.broadcast import BroadcastDesign, BroadcastRegion, Outage, OutageCurve
+from precoder.calls.equalizer import Coding, ExitAllocation, ExitChart
+from precoder.calls.multiple_access import MacDesign, MacRegion
+from precoder.calls.power import ChannelAllocation, EigenmodeAllocation
+from precoder.calls.relay import RelayAllocation, RelayDesign
+from precoder.calls.statistical import ErgodicRate, StatisticalDesign
+from precoder.client import Client
+from precoder.errors import (
+    CancelledError,
+    DeadlineExceededError,
+    InvalidArgumentError,
+    OutOfRangeError,
+    PermissionDeniedError,
+    PrecoderError,
+    ResourceExhaustedError,
+    UnauthenticatedError,
+    UnavailableError,
+    UnimplementedError,
+)
+from precoder.results import Allocation, Design, IndexLists, Information, Rate, Region
+from precoder.server import local_server
+
+__all__ = [
+    "Allocation",
+    "AsyncClient",
+    "BroadcastDesign",
+    "BroadcastRegion",
+    "Call",
+    "CancelledError",
+    "ChannelAllocation",
+    "Client",
+    "Coding",
+    "DeadlineExceededError",
+    "Design",
+    "EigenmodeAllocation",
+    "ErgodicRate",
+    "ExitAllocation",
+    "ExitChart",
+    "IndexLists",
+    "Information",
+    "InvalidArgumentError",
+    "MacDesign",
+    "MacRegion",
+    "OutOfRangeError",
+    "Outage",
+    "OutageCurve",
+    "PermissionDeniedError",
+    "PrecoderError",
+    "Progress",
+    "Rate",
+    "Region",
+    "RelayAllocation",
+    "RelayDesign",
+    "ResourceExhaustedError",
+    "StatisticalDesign",
+    "Tls",
+    "UnauthenticatedError",
+    "UnavailableError",
+    "UnimplementedError",
+    "calls",
+    "local_server",
+]

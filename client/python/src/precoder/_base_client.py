@@ -1,0 +1,68 @@
+"""What the blocking and the asyncio client share."""
+
+import copy
+import functools
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar, Self
+
+from precoder._connection import DEFAULT_ADDRESS, Connection, Tls
+from precoder.errors import InvalidArgumentError
+
+# gRPC's clock overflows on longer timeouts, and then fails the call at once.
+_LONGEST_TIMEOUT_SECONDS = 1e9
+
+
+class BaseClient:
+    """A connection and a timeout."""
+
+    _transport: ClassVar[Any]
+
+    def __init__(
+        self,
+        address: str = DEFAULT_ADDRESS,
+        *,
+        timeout: float | None = None,
+        tls: Tls | None = None,
+        token: str | None = None,
+    ) -> None:
+        """Connects at the first call.
+
+        Args:
+            address: HOST:PORT.
+            timeout: Each call's deadline, in seconds from its start. Default: none.
+            tls: How to encrypt. Default: not at all.
+            token: A bearer token. It needs `tls`, unless the server is on this machine.
+        """
+        self._timeout = _checked(timeout)
+        self._connection = Connection(self._transport, address, tls, token)
+
+    def with_timeout(self, seconds: float | None) -> Self:
+        """Returns a client with another timeout on the same connection; closing one closes both."""
+        other = copy.copy(self)
+        other._timeout = _checked(seconds)
+        return other
+
+    def _start(self, rpc: str, request: object) -> Any:
+        stub = self._connection.stubs[rpc]
+        return stub(request, timeout=self._timeout, metadata=self._connection.metadata)
+
+
+def document_like(method: Any, build: Callable[..., object]) -> None:
+    """Gives a client's method the name, docstring and signature of the call that it sends."""
+    functools.update_wrapper(method, build, assigned=("__name__", "__qualname__", "__doc__"))
+    signature = inspect.signature(build)
+    receiver = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    method.__signature__ = signature.replace(
+        parameters=[receiver, *signature.parameters.values()],
+        return_annotation=signature.return_annotation.__args__[0],
+    )
+
+
+def _checked(seconds: float | None) -> float | None:
+    if seconds is None:
+        return None
+    if math.isnan(seconds):
+        raise InvalidArgumentError("timeout is nan; it must be a number of seconds, or None")
+    return min(seconds, _LONGEST_TIMEOUT_SECONDS)

@@ -1,0 +1,101 @@
+"""Where a client connects, and how it proves who it is."""
+
+import ipaddress
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import grpc
+from google.protobuf import message_factory
+
+from precoder.errors import InvalidArgumentError
+from precoder.v1 import service_pb2
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+
+_SERVICE = service_pb2.DESCRIPTOR.services_by_name["PrecoderService"]
+
+
+@dataclass(frozen=True)
+class Tls:
+    """How to encrypt a connection. Files are PEM.
+
+    Attributes:
+        ca: The authorities to trust. Default: gRPC's public roots.
+        certificate: The client's own chain, for a server that asks for one.
+        key: That certificate's private key.
+        server_name: The name that the server's certificate must have. Default: the address's host.
+    """
+
+    ca: str | os.PathLike[str] | None = None
+    certificate: str | os.PathLike[str] | None = None
+    key: str | os.PathLike[str] | None = None
+    server_name: str | None = None
+
+
+class Connection:
+    """A gRPC channel with a stub for each RPC. `transport` is `grpc` or `grpc.aio`."""
+
+    def __init__(self, transport: Any, address: str, tls: Tls | None, token: str | None) -> None:
+        local = is_local(address)
+        self.metadata = _authorization(token)
+        if self.metadata and tls is None and not local:
+            raise InvalidArgumentError(
+                f"the token would travel to {address} in clear; pass tls=precoder.Tls(...)"
+            )
+        options: list[tuple[str, int | str]] = [("grpc.max_receive_message_length", -1)]
+        if local:
+            # A proxy from the environment would take the call, and its token, off this machine.
+            options.append(("grpc.enable_http_proxy", 0))
+        if tls is None:
+            self.channel = transport.insecure_channel(address, options)
+        else:
+            if tls.server_name:
+                options.append(("grpc.ssl_target_name_override", tls.server_name))
+            self.channel = transport.secure_channel(address, _credentials(tls), options)
+        self.stubs = {method.name: self._stub(method) for method in _SERVICE.methods}
+
+    def _stub(self, method: Any) -> Any:
+        make = self.channel.stream_stream if method.client_streaming else self.channel.unary_unary
+        return make(
+            f"/{_SERVICE.full_name}/{method.name}",
+            message_factory.GetMessageClass(method.input_type).SerializeToString,
+            message_factory.GetMessageClass(method.output_type).FromString,
+        )
+
+
+def is_local(address: str) -> bool:
+    """Whether `address` is certainly on this machine. No name is looked up."""
+    if address.startswith(("unix:", "unix-abstract:")):
+        return True
+    host = re.sub(r":\d+\Z", "", address).removeprefix("[").removesuffix("]")
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _authorization(token: str | None) -> tuple[tuple[str, str], ...]:
+    if token is None:
+        return ()
+    token = token.strip()  # One that was read from a file ends in a newline.
+    if not re.fullmatch(r"[!-~]+", token):
+        raise InvalidArgumentError("token must be printable ASCII without spaces, and not empty")
+    return (("authorization", f"Bearer {token}"),)
+
+
+def _credentials(tls: Tls) -> grpc.ChannelCredentials:
+    if (tls.certificate is None) != (tls.key is None):
+        raise InvalidArgumentError("tls needs both certificate and key, or neither")
+    return grpc.ssl_channel_credentials(_pem(tls.ca), _pem(tls.key), _pem(tls.certificate))
+
+
+def _pem(path: str | os.PathLike[str] | None) -> bytes | None:
+    if path is None:
+        return None
+    content = Path(path).read_bytes()
+    if b"-----BEGIN " not in content:
+        raise InvalidArgumentError(f"{path} is not a PEM file")
+    return content

@@ -1,0 +1,141 @@
+"""Python values into the fields of a request, converted as each field's descriptor asks."""
+
+import functools
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.message import Message
+from numpy.typing import NDArray
+
+from precoder._arrays import flat, numbers, shaped, write_doubles
+from precoder.errors import InvalidArgumentError
+from precoder.options import Modulation, Modulations
+from precoder.v1 import array_pb2, link_pb2
+
+_MODULATION_NAME = re.compile(r"(\d{1,9})-?(psk|pam|qam)")
+_MODULATION_ALIASES = {"bpsk": "2psk", "qpsk": "4qam"}
+
+
+def fill(message: Message, **values: Any) -> None:
+    """Sets fields by name. None leaves a field unset, so that defaults live only in the server."""
+    for name, value in values.items():
+        if value is not None:
+            _set(message, message.DESCRIPTOR.fields_by_name[name], value)
+
+
+def fill_noise(message: link_pb2.Noise, noise: float | None, snr_db: float | None) -> None:
+    """Sets a noise level that is required."""
+    exactly_one(noise=noise, snr_db=snr_db)
+    fill(message, variance=noise, snr_db=snr_db)
+
+
+def exactly_one(**values: object) -> None:
+    """Refuses both none and several of some alternatives; a oneof would keep the last silently."""
+    given = [name for name, value in values.items() if value is not None]
+    if len(given) != 1:
+        found = " and ".join(given) or "none"
+        raise InvalidArgumentError(f"give exactly one of {', '.join(values)}; got {found}")
+
+
+def enum_name(message: Message, field_name: str) -> str:
+    """Returns an enum field's value as the command line spells it."""
+    number = getattr(message, field_name)
+    choices = _choices(message.DESCRIPTOR.fields_by_name[field_name])
+    return next((name for name, value in choices.items() if value == number), "unspecified")
+
+
+def modulation_message(modulation: Modulation) -> link_pb2.Modulation:
+    """Converts one constellation."""
+    message = link_pb2.Modulation()
+    if not isinstance(modulation, str):
+        fill(message, points=shaped("a modulation that is not a name", modulation, "points"))
+        return message
+    name = modulation.lower()
+    match = _MODULATION_NAME.fullmatch(_MODULATION_ALIASES.get(name, name))
+    if not match:
+        raise InvalidArgumentError(
+            f"modulation is {modulation!r}; it must be a name such as bpsk, qpsk, 8psk, 4pam or "
+            "16qam, or an array of points"
+        )
+    fill(message, **{match[2]: int(match[1])})
+    return message
+
+
+def _set(message: Message, field: Any, value: Any) -> None:
+    name = field.name
+    if field.message_type is link_pb2.Modulation.DESCRIPTOR:
+        getattr(message, name).extend(map(modulation_message, _each_modulation(value)))
+    elif field.message_type is array_pb2.ComplexArray.DESCRIPTOR:
+        _set_array(getattr(message, name), numbers(name, value).astype(np.complex128, copy=False))
+    elif field.message_type is array_pb2.RealArray.DESCRIPTOR:
+        _set_array(getattr(message, name), _real(name, numbers(name, value)))
+    elif field.enum_type is not None:
+        setattr(message, name, _enum_number(field, value))
+    elif field.is_repeated and field.type == FieldDescriptor.TYPE_DOUBLE:
+        write_doubles(message, field.number, _real(name, flat(name, value)))
+    elif field.is_repeated:
+        getattr(message, name).extend(_index_list(name, value))
+    else:
+        _set_scalar(message, field, value)
+
+
+def _set_array(message: Any, array: NDArray[Any]) -> None:
+    message.shape.extend(array.shape)
+    write_doubles(message, message.VALUES_FIELD_NUMBER, array)
+
+
+def _set_scalar(message: Message, field: Any, value: Any) -> None:
+    if field.type == FieldDescriptor.TYPE_BOOL:
+        setattr(message, field.name, bool(value))
+        return
+    try:
+        setattr(message, field.name, _real(field.name, numbers(field.name, value))[()])
+    except (TypeError, ValueError):
+        real = field.type == FieldDescriptor.TYPE_DOUBLE
+        rule = "one real number" if real else "one integer, neither negative nor too large"
+        raise InvalidArgumentError(f"{field.name} is {value!r}; it must be {rule}") from None
+
+
+def _real(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    if array.dtype.kind == "c":
+        raise InvalidArgumentError(f"{name} is complex; it must be real")
+    return array
+
+
+def _index_list(name: str, value: Any) -> list[int]:
+    array = flat(name, value)
+    if array.size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= 2**32):
+        raise InvalidArgumentError(f"{name} is {array}; it must hold integers, counted from 0")
+    return [int(index) for index in array]
+
+
+def _each_modulation(value: Modulations) -> Sequence[Any]:
+    if isinstance(value, str):
+        return [value]
+    if isinstance(value, np.ndarray):
+        return list(value) if value.dtype.kind == "U" else [value]
+    return value if isinstance(value, Sequence) else [value]
+
+
+def _enum_number(field: Any, value: object) -> int:
+    choices = _choices(field)
+    if not isinstance(value, str) or value not in choices:
+        raise InvalidArgumentError(
+            f"{field.name} is {value!r}; it must be one of {', '.join(choices)}"
+        )
+    return choices[value]
+
+
+@functools.cache
+def _choices(field: Any) -> dict[str, int]:
+    """Spells METHOD_TWO_STEP as two-step, and OUTER_CODE_RA_1_3 as ra-1/3."""
+    unspecified, *values = field.enum_type.values
+    prefix = unspecified.name.removesuffix("UNSPECIFIED")
+    choices = {}
+    for value in values:
+        name = re.sub(r"(\d)_(\d)", r"\1/\2", value.name.removeprefix(prefix))
+        choices[name.lower().replace("_", "-")] = value.number
+    return choices

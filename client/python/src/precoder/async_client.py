@@ -1,0 +1,91 @@
+"""The asyncio client."""
+
+from collections.abc import AsyncGenerator, AsyncIterable, Callable, Coroutine, Iterable
+from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
+
+import grpc
+
+from precoder import calls
+from precoder._base_client import BaseClient, document_like
+from precoder._call import Call
+from precoder._stream import AnyDesign, DesignStream, Progress
+from precoder.errors import from_rpc_error
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def _sending(
+    build: Callable[_Arguments, Call[_Result]],
+) -> Callable[Concatenate["AsyncClient", _Arguments], Coroutine[Any, Any, _Result]]:
+    async def method(
+        self: "AsyncClient", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+    ) -> _Result:
+        return await self.send(build(*args, **kwargs))
+
+    document_like(method, build)
+    return method
+
+
+class AsyncClient(BaseClient):
+    """`Client` with coroutines. Make it in the loop that uses it.
+
+    Cancelling a task cancels its call, and the server stops computing.
+    """
+
+    _transport: ClassVar[Any] = grpc.aio
+
+    design = _sending(calls.design)
+    mutual_information = _sending(calls.mutual_information)
+    statistical_design = _sending(calls.statistical_design)
+    ergodic_rate = _sending(calls.ergodic_rate)
+    relay_design = _sending(calls.relay_design)
+    relay_power = _sending(calls.relay_power)
+    mac_design = _sending(calls.mac_design)
+    mac_region = _sending(calls.mac_region)
+    broadcast_design = _sending(calls.broadcast_design)
+    broadcast_region = _sending(calls.broadcast_region)
+    broadcast_outage = _sending(calls.broadcast_outage)
+    channel_power = _sending(calls.channel_power)
+    eigenmode_power = _sending(calls.eigenmode_power)
+    exit_power = _sending(calls.exit_power)
+
+    async def send(self, call: Call[_Result]) -> _Result:
+        """Sends a call that `precoder.calls` built, and returns its result."""
+        try:
+            response = await self._start(call.rpc, call.request)
+        except grpc.RpcError as failure:
+            raise from_rpc_error(failure) from None
+        return call.parse(response)
+
+    async def stream_designs(
+        self,
+        chunks: Iterable[Call[AnyDesign]] | AsyncIterable[Call[AnyDesign]],
+        *,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> AsyncGenerator[AnyDesign, None]:
+        """As `Client.stream_designs`, for `async for`. The event loop draws the chunks."""
+        stream: DesignStream[AnyDesign] = DesignStream(progress)
+        if isinstance(chunks, AsyncIterable):
+            responses = self._start("StreamDesigns", stream.async_requests(chunks))
+        else:
+            responses = self._start("StreamDesigns", stream.requests(chunks))
+        try:
+            async for response in responses:
+                if (design := stream.receive(response)) is not None:
+                    yield design
+        except grpc.RpcError as failure:
+            raise from_rpc_error(failure) from None
+        finally:
+            responses.cancel()
+        stream.finish()
+
+    async def close(self) -> None:
+        """Closes the connection, and cancels the calls on it."""
+        await self._connection.channel.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()

@@ -1,0 +1,139 @@
+"""Precoders and rates for one matrix or an OFDM band."""
+
+from numpy.typing import ArrayLike
+
+from precoder._arrays import shaped
+from precoder._call import Call
+from precoder._fields import fill, fill_noise
+from precoder.options import Effort, Grouping, Method, Metric, Modulations, PowerScope, Receiver
+from precoder.results import Design, Information
+from precoder.v1 import design_pb2, information_pb2, link_pb2
+
+_PRECODER_LAYOUTS = ("tx, streams", "groups, K tx, K streams")
+
+
+def design(
+    channel: ArrayLike,
+    modulation: Modulations | None = None,
+    *,
+    noise: float | None = None,
+    snr_db: float | None = None,
+    power: float | None = None,
+    streams: int | None = None,
+    fft_size: int | None = None,
+    group_size: int | None = None,
+    grouping: Grouping | None = None,
+    unused_subcarriers: ArrayLike | None = None,
+    method: Method = "auto",
+    effort: Effort | None = None,
+    receiver: Receiver | None = None,
+    block_size: int | None = None,
+    power_scope: PowerScope | None = None,
+    power_caps: ArrayLike | None = None,
+    align_phases: bool = False,
+    evaluate: bool = False,
+    tolerance_bits: float | None = None,
+    seed: int | None = None,
+    grid_levels: int | None = None,
+    restarts: int | None = None,
+    max_iterations: int | None = None,
+    samples: int | None = None,
+    time_budget_seconds: float | None = None,
+    start_precoders: ArrayLike | None = None,
+) -> Call[Design]:
+    """Designs G for y = H G x + n, with tr(G G^H) at most `power` on each subcarrier.
+
+    Args:
+        channel: H, shaped (rx, tx) or (subcarriers, rx, tx); with `fft_size`, (taps, rx, tx).
+        modulation: One for all streams, or one for each. Required if the method depends on it.
+        noise: The noise variance at each receive antenna. This or `snr_db` is required.
+        snr_db: The mean SNR at a receive antenna without precoding.
+        power: Default: the number of transmit antennas.
+        streams: On each subcarrier. Default: one for each transmit antenna.
+        fft_size: The number of subcarriers, if `channel` is an impulse response.
+        group_size: K, the subcarriers that share a precoder. Default: 1.
+        grouping: Which subcarriers go together. Default: "interleaved".
+        unused_subcarriers: Indices of those that carry no data. Their entries are never read.
+        method: "auto" is the best; the others are the published ones.
+        effort: How hard "auto" tries. Default: "fast".
+        receiver: Whose rate is maximised and reported. Default: "joint".
+        block_size: The most streams that "auto" mixes. Default: up to 4.
+        power_scope: What shares a power budget. Default: "group".
+        power_caps: The most that a subcarrier may send: one for all, or one for each.
+        align_phases: Whether each mode's phase follows the subcarrier before it.
+        evaluate: Whether to estimate the rate on fresh samples. "auto" has a rate even without.
+        tolerance_bits: With `evaluate`: the standard error wanted for each group. Default: 0.01.
+        seed: Chooses random starts and samples. Default: 0.
+        grid_levels: The highest amplitude of "grid". Default: 4.
+        restarts: A climbing method's random starts.
+        max_iterations: Its most steps from each start. Default: 300.
+        samples: The size of the fixed sample that it climbs on.
+        time_budget_seconds: When the effort "best" settles for what it has. Default: never.
+        start_precoders: Where the effort "best" starts, such as the last design's precoders.
+    """
+    request = design_pb2.DesignPrecoderRequest()
+    link = request.link
+    fill_channel(link, channel, fft_size)
+    fill_noise(link.noise, noise, snr_db)
+    fill(link, modulations=modulation, power=power, streams=streams)
+    fill(link.band, group_size=group_size, grouping=grouping, unused_subcarriers=unused_subcarriers)
+    fill(request, method=method, effort=effort, receiver=receiver, block_size=block_size)
+    fill(request, power_scope=power_scope, power_caps=power_caps, align_phases=align_phases)
+    fill(request, evaluate=evaluate, tolerance_bits=tolerance_bits, seed=seed)
+    fill(
+        request.search,
+        grid_levels=grid_levels,
+        restarts=restarts,
+        max_iterations=max_iterations,
+        samples=samples,
+        time_budget_seconds=time_budget_seconds,
+        start_precoders=shaped("start_precoders", start_precoders, *_PRECODER_LAYOUTS),
+    )
+    return Call("DesignPrecoder", request, Design.from_message)
+
+
+def mutual_information(
+    channel: ArrayLike,
+    modulation: Modulations | None = None,
+    *,
+    precoders: ArrayLike | None = None,
+    noise: float | None = None,
+    snr_db: float | None = None,
+    power: float | None = None,
+    streams: int | None = None,
+    fft_size: int | None = None,
+    group_size: int | None = None,
+    grouping: Grouping | None = None,
+    unused_subcarriers: ArrayLike | None = None,
+    metric: Metric = "exact",
+    tolerance_bits: float | None = None,
+    seed: int | None = None,
+    mmse_matrices: bool = False,
+) -> Call[Information]:
+    """Measures the rate of y = H G x + n. The link's arguments are those of `design`.
+
+    Args:
+        precoders: G as `design` returns it, or one matrix for every group. Its shape sets the
+            defaults of `group_size` and `streams`. Default: no precoding.
+        metric: The rate to compute. "gaussian" needs no modulation.
+        tolerance_bits: The standard error wanted for each group, if it is sampled. Default: 0.01.
+        seed: Chooses the samples. Default: 0.
+        mmse_matrices: Whether to return the symbols' error covariances too.
+    """
+    request = information_pb2.MutualInformationRequest()
+    link = request.link
+    fill_channel(link, channel, fft_size)
+    fill_noise(link.noise, noise, snr_db)
+    fill(link, modulations=modulation, power=power, streams=streams)
+    fill(link.band, group_size=group_size, grouping=grouping, unused_subcarriers=unused_subcarriers)
+    fill(request, precoders=shaped("precoders", precoders, *_PRECODER_LAYOUTS), metric=metric)
+    fill(request, tolerance_bits=tolerance_bits, seed=seed, mmse_matrices=mmse_matrices)
+    return Call("MutualInformation", request, Information.from_message)
+
+
+def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None) -> None:
+    """Sets a link's matrices, or with `fft_size` its impulse response."""
+    if fft_size is None:
+        fill(link, channel=shaped("channel", channel, "rx, tx", "subcarriers, rx, tx"))
+    else:
+        fill(link.channel_taps, taps=shaped("channel", channel, "taps, rx, tx"), fft_size=fft_size)

@@ -1,0 +1,27 @@
+"""The types of arguments. Enums are strings, spelled as on the command line."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+Modulation = str | NDArray[Any]
+"""A name such as "bpsk", "qpsk", "8psk", "4pam" or "16qam", or an array of points."""
+
+Modulations = Modulation | Sequence[Modulation]
+"""One constellation for all streams, or a list with one for each."""
+
+BasicMethod = Literal["auto", "water-filling", "none"]
+Method = Literal[
+    BasicMethod, "diagonalize", "max-diversity", "grid", "two-step", "two-step-bound", "gradient"
+]
+Effort = Literal["fast", "best"]
+Receiver = Literal["joint", "bicm", "mmse"]
+Grouping = Literal["interleaved", "adjacent", "strength"]
+PowerScope = Literal["group", "band"]
+Metric = Literal["exact", "bound", "gaussian", "bicm", "mmse"]
+Averaging = Literal["monte-carlo", "asymptotic"]
+PourMethod = Literal["auto", "water-filling"]
+RelayPowerMethod = Literal["auto", "network-beamforming", "full-power"]
+BroadcastMethod = Literal["duality", "direct", "zf-dpc", "zf"]
+OuterCode = Literal["ra-1/3", "ra-1/4"]
