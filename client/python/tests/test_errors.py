@@ -19,6 +19,8 @@ H = np.eye(2)
         ({"channel": "h.npy"}, "channel must hold numbers"),
         ({"channel": np.ma.masked_equal(H, 0)}, "channel has masked entries"),
         ({"modulation": "qam"}, "modulation is 'qam'"),
+        ({"modulation": [1, -1]}, "or a NumPy array of points"),
+        ({"evaluate": "no"}, "evaluate is 'no'"),
         ({"snr_db": 3}, "exactly one of noise, snr_db; got noise and snr_db"),
         ({"noise": None}, "exactly one of noise, snr_db; got none"),
         ({"power": np.complex128(1j)}, "power is"),

@@ -50,7 +50,7 @@ def test_a_server_that_never_listens_is_ended(tmp_path):
     assert_ended(tmp_path)
 
 
-@pytest.mark.parametrize(("deadline_ms", "state"), [(30000, "fresh"), (0, "kept")])
+@pytest.mark.parametrize(("deadline_ms", "state"), [(30000, "fresh"), (-1000, "kept")])
 def test_the_control_loop_gains_even_when_designs_are_late(deadline_ms, state):
     script = Path(__file__).parent.parent / "examples" / "control_loop.py"
     command = [sys.executable, script, "--frames=2", f"--deadline-ms={deadline_ms}"]

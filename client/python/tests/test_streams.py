@@ -99,3 +99,19 @@ def test_asyncio_streams_take_both_kinds_of_iterable(address):
                 await anext(designs)
 
     asyncio.run(run())
+
+
+@pytest.mark.parametrize(
+    ("first", "timeout", "error"),
+    [(REFUSED, 60, precoder.InvalidArgumentError), (GOOD, 0.005, precoder.DeadlineExceededError)],
+)
+def test_an_asyncio_stream_that_ends_among_writes_keeps_its_status(address, first, timeout, error):
+    async def run():
+        async with precoder.AsyncClient(address, timeout=timeout) as client:
+            for _ in range(30):  # It is a race.
+                with pytest.raises(error):
+                    chunks = itertools.chain([first], itertools.repeat(GOOD))
+                    async for _design in client.stream_designs(chunks):
+                        pass
+
+    asyncio.run(run())

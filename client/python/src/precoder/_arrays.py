@@ -1,6 +1,6 @@
 """NumPy arrays to and from messages.
 
-Packed doubles lie on the wire as they do in memory, so they are copied as bytes. Making a Python
+Packed doubles lie on the wire as they do in memory, so they are copied in bulk. Making a Python
 float of each would cost more than the server takes to design a band.
 """
 
@@ -57,19 +57,19 @@ def flat(name: str, value: ArrayLike) -> NDArray[Any]:
 
 def write_doubles(message: Message, field_number: int, array: NDArray[Any]) -> None:
     """Appends to a repeated double, in row-major order; a complex entry counts as two."""
-    payload = array.astype("<c16" if array.dtype.kind == "c" else "<f8", copy=False).tobytes()
-    header = _varint(field_number << 3 | _LENGTH_DELIMITED) + _varint(len(payload))
-    message.MergeFromString(header + payload)
+    payload = np.ascontiguousarray(array, "<c16" if array.dtype.kind == "c" else "<f8")
+    header = _varint(field_number << 3 | _LENGTH_DELIMITED) + _varint(payload.nbytes)
+    message.MergeFromString(header + payload.data)
 
 
 def read_complexes(message: array_pb2.ComplexArray) -> Complexes:
     """Returns a writable array; an empty one if the message is."""
-    return _read_values(message, np.dtype("<c16")).astype(np.complex128)
+    return _read_values(message, np.dtype(np.complex128))
 
 
 def read_reals(message: array_pb2.RealArray) -> Reals:
     """Returns a writable array; an empty one if the message is."""
-    return _read_values(message, np.dtype("<f8")).astype(np.float64)
+    return _read_values(message, np.dtype(np.float64))
 
 
 def reals(values: Collection[float]) -> Reals:
@@ -89,10 +89,13 @@ def _read_values(
     size = 8 * len(message.values)
     if size != math.prod(shape) * dtype.itemsize:
         raise PrecoderError(f"the server sent {len(message.values)} numbers for the shape {shape}")
+    if hasattr(message.values, "__array__"):  # A recent protobuf hands them over in one copy.
+        return reals(message.values).view(dtype).reshape(shape)
     # `values` is the last field, so without unknown ones it ends the message.
     message.DiscardUnknownFields()
     wire = message.SerializeToString()
-    return np.frombuffer(memoryview(wire)[len(wire) - size :], dtype).reshape(shape)
+    packed = np.frombuffer(memoryview(wire)[len(wire) - size :], dtype.newbyteorder("<"))
+    return packed.astype(dtype).reshape(shape)
 
 
 def _varint(value: int) -> bytes:

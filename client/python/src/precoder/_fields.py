@@ -50,15 +50,15 @@ def enum_name(message: Message, field_name: str) -> str:
 def modulation_message(modulation: Modulation) -> link_pb2.Modulation:
     """Converts one constellation."""
     message = link_pb2.Modulation()
-    if not isinstance(modulation, str):
-        fill(message, points=shaped("a modulation that is not a name", modulation, "points"))
+    if isinstance(modulation, np.ndarray):
+        fill(message, points=shaped("modulation", modulation, "points"))
         return message
-    name = modulation.lower()
+    name = str(modulation).lower()
     match = _MODULATION_NAME.fullmatch(_MODULATION_ALIASES.get(name, name))
     if not match:
         raise InvalidArgumentError(
             f"modulation is {modulation!r}; it must be a name such as bpsk, qpsk, 8psk, 4pam or "
-            "16qam, or an array of points"
+            "16qam, or a NumPy array of points"
         )
     fill(message, **{match[2]: int(match[1])})
     return message
@@ -89,6 +89,8 @@ def _set_array(message: Any, array: NDArray[Any]) -> None:
 
 def _set_scalar(message: Message, field: Any, value: Any) -> None:
     if field.type == FieldDescriptor.TYPE_BOOL:
+        if value not in (True, False):
+            raise InvalidArgumentError(f"{field.name} is {value!r}; it must be True or False")
         setattr(message, field.name, bool(value))
         return
     try:

@@ -1,7 +1,7 @@
 """The bookkeeping of StreamDesigns, which is the same with and without asyncio."""
 
 from collections import deque
-from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -23,11 +23,7 @@ class Progress:
 
 
 class DesignStream(Generic[AnyDesign]):
-    """Pairs each result with its call.
-
-    gRPC would log and swallow an exception from the caller's iterator. So that ends the requests
-    instead, and `finish` raises it after the results of the calls before it.
-    """
+    """Pairs each result with its call."""
 
     def __init__(self, progress: Callable[[Progress], object] | None) -> None:
         self._progress = progress
@@ -37,19 +33,13 @@ class DesignStream(Generic[AnyDesign]):
     def requests(
         self, calls: Iterable[Call[AnyDesign]]
     ) -> Iterator[stream_pb2.StreamDesignsRequest]:
-        """Yields a message for each call."""
-        try:
-            yield from map(self._request, calls)
-        except Exception as failure:
-            self._failure = failure
+        """Yields a message for each call.
 
-    async def async_requests(
-        self, calls: AsyncIterable[Call[AnyDesign]]
-    ) -> AsyncIterator[stream_pb2.StreamDesignsRequest]:
-        """Yields a message for each call."""
+        gRPC would log and swallow an exception from the caller's iterator. So that ends the
+        requests instead, and `finish` raises it after the results of the calls before it.
+        """
         try:
-            async for call in calls:
-                yield self._request(call)
+            yield from map(self.request, calls)
         except Exception as failure:
             self._failure = failure
 
@@ -70,7 +60,8 @@ class DesignStream(Generic[AnyDesign]):
         if self._parsers:
             raise PrecoderError(f"the server left {len(self._parsers)} calls unanswered")
 
-    def _request(self, call: Call[AnyDesign]) -> stream_pb2.StreamDesignsRequest:
+    def request(self, call: Call[AnyDesign]) -> stream_pb2.StreamDesignsRequest:
+        """Returns a call's message, and expects its result."""
         request = getattr(call, "request", None)
         if not isinstance(request, design_pb2.DesignPrecoderRequest):
             raise InvalidArgumentError(

@@ -1,6 +1,7 @@
 """The asyncio client."""
 
 from collections.abc import AsyncGenerator, AsyncIterable, Callable, Coroutine, Iterable
+from contextlib import suppress
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
 
 import grpc
@@ -9,10 +10,13 @@ from precoder import calls
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._stream import AnyDesign, DesignStream, Progress
-from precoder.errors import from_rpc_error
+from precoder.errors import DeadlineExceededError, from_rpc_error
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
+
+# gRPC keeps deadlines in whole milliseconds, on a clock of its own.
+_CLOCK_SLACK_SECONDS = 0.01
 
 
 def _sending(
@@ -25,6 +29,15 @@ def _sending(
 
     document_like(method, build)
     return method
+
+
+async def _each(items: Iterable[_Result] | AsyncIterable[_Result]) -> AsyncIterable[_Result]:
+    if isinstance(items, AsyncIterable):
+        async for item in items:
+            yield item
+    else:
+        for item in items:
+            yield item
 
 
 class AsyncClient(BaseClient):
@@ -64,21 +77,43 @@ class AsyncClient(BaseClient):
         *,
         progress: Callable[[Progress], object] | None = None,
     ) -> AsyncGenerator[AnyDesign, None]:
-        """As `Client.stream_designs`, for `async for`. The event loop draws the chunks."""
+        """As `Client.stream_designs`, for `async for`.
+
+        Each chunk is drawn and sent once the one before it is answered. If a write is under way
+        when the server ends a stream, grpc.aio replaces the server's status with INTERNAL, and
+        drops the results that are not yet read.
+        """
         stream: DesignStream[AnyDesign] = DesignStream(progress)
-        if isinstance(chunks, AsyncIterable):
-            responses = self._start("StreamDesigns", stream.async_requests(chunks))
-        else:
-            responses = self._start("StreamDesigns", stream.requests(chunks))
+        rpc = self._start("StreamDesigns", None)
         try:
-            async for response in responses:
-                if (design := stream.receive(response)) is not None:
-                    yield design
+            async for chunk in _each(chunks):
+                await self._write(rpc, stream.request(chunk), chunk)
+                while (response := await rpc.read()) is not grpc.aio.EOF:
+                    if (design := stream.receive(response)) is not None:
+                        yield design
+                        break
+                stream.finish()
+            with suppress(grpc.aio.InternalError):  # The stream has ended; the read says how.
+                await rpc.done_writing()
+            await rpc.read()
         except grpc.RpcError as failure:
             raise from_rpc_error(failure) from None
         finally:
-            responses.cancel()
-        stream.finish()
+            rpc.cancel()
+
+    async def _write(self, rpc: Any, request: object, chunk: Call[object]) -> None:
+        if rpc.done():
+            return  # The next read has the status.
+        try:
+            await rpc.write(request)
+        except grpc.RpcError as failure:
+            if failure.code() == grpc.StatusCode.INTERNAL:
+                # The true status is lost. A bad token or size fails a single call alike.
+                remaining = rpc.time_remaining()
+                if remaining is not None and remaining < _CLOCK_SLACK_SECONDS:
+                    raise DeadlineExceededError("Deadline Exceeded") from None
+                await self.with_timeout(remaining).send(chunk)
+            raise
 
     async def close(self) -> None:
         """Closes the connection, and cancels the calls on it."""

@@ -102,7 +102,10 @@ def power_per_subcarrier(
 def exit_charts(
     charts: Sequence[ExitChart], path: FilePath | None = None, *, title: str = ""
 ) -> Figure:
-    """Draws each stream's tunnel, between the equalizer's curve and the decoder's below it."""
+    """Draws each stream's tunnel, between the equalizer's curve and the decoder's below it.
+
+    A dotted line marks how far the tunnel is kept open.
+    """
     figure, axes = _canvas(
         title, "Decoder output, equalizer prior (bits)", "Equalizer output, decoder input (bits)"
     )
@@ -110,9 +113,10 @@ def exit_charts(
     for stream, chart in enumerate(charts):
         (line,) = axes.plot(chart.decoder_output, chart.equalizer_output)
         axes.plot(chart.decoder_output, chart.decoder_input, "--", color=line.get_color())
+        axes.vlines(chart.reached, 0, 1, colors=line.get_color(), linestyles=":", linewidth=1)
         labels += [f"Equalizer, stream {stream}", f"Decoder, stream {stream}"]
     axes.set(xlim=(0, 1), ylim=(0, 1))
-    return _finish(figure, axes, labels, path)
+    return _finish(figure, axes, labels, path, legend_at="upper left")
 
 
 def outage_against_power(
@@ -166,7 +170,7 @@ def _finish(
     axes: Axes,
     labels: Sequence[str],
     path: FilePath | None,
-    legend_at: Literal["best", "lower left"] = "best",
+    legend_at: Literal["best", "lower left", "upper left"] = "best",
 ) -> Figure:
     if labels:
         # The texts are set afterwards, because a legend may drop one that starts with "_".
