@@ -1,3 +1,6 @@
+# matio brings it in, and files/mat.cc adjusts how it reads strings.
+pkg_check_modules(hdf5 REQUIRED IMPORTED_TARGET hdf5)
+
 precoder_library(cli_files
   SOURCES
     files/array.cc files/axes.cc files/confined.cc files/container.cc files/fixed_point.cc
@@ -5,7 +8,7 @@ precoder_library(cli_files
     files/npz.cc files/output_files.cc files/plain_text.cc files/table.cc files/variables.cc
     input_file.cc text.cc
   PUBLIC nlohmann_json::nlohmann_json precoder::client precoder::runtime
-  PRIVATE absl::cleanup PkgConfig::matio PkgConfig::zip ZLIB::ZLIB)
+  PRIVATE absl::cleanup PkgConfig::hdf5 PkgConfig::matio PkgConfig::zip ZLIB::ZLIB)
 
 # Only main.cc knows the server, to run one in process. Only the channel and inspect commands know the
 # core, for what needs no service.
@@ -15,8 +18,8 @@ add_executable(precoder
   commands/inspect_command.cc commands/mac_commands.cc commands/mi_command.cc
   commands/pour_command.cc commands/quantize.cc commands/region_flags.cc commands/relay_commands.cc
   commands/statistical_commands.cc
-  capture_flags.cc chart.cc enums.cc flags.cc main.cc progress_line.cc report.cc service.cc
-  shared_flags.cc sweep.cc)
+  capture_flags.cc chart.cc enums.cc flags.cc main.cc overwrites.cc progress_line.cc report.cc
+  service.cc shared_flags.cc stored_precoders.cc sweep.cc)
 target_link_libraries(precoder PRIVATE
   CLI11::CLI11 precoder::cli_files precoder::server precoder::signal)
 target_compile_definitions(precoder PRIVATE PRECODER_VERSION="${PROJECT_VERSION}")

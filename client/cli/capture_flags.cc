@@ -16,6 +16,7 @@ namespace {
 
 absl::Status Choose(const std::string& list, Channels& channels) {
   std::vector<v1::ComplexArray>& all = channels.capture.snapshots;
+  channels.total = static_cast<int>(all.size());
   channels.indices.resize(all.size());
   std::iota(channels.indices.begin(), channels.indices.end(), 0);
   if (list.empty()) return absl::OkStatus();
@@ -51,6 +52,36 @@ std::string NoticeOfMissing(const std::vector<v1::ComplexArray>& snapshots) {
       alike ? ": " : ", in some snapshots: ", DescribeIndices({any.begin(), any.end()}));
 }
 
+// Makes one array of every used subcarrier of every snapshot.
+absl::Status PoolSamples(Channels& channels) {
+  const Shape first = ShapeOf(channels.capture.snapshots[0]);
+  const size_t each = size_t{first[1]} * first[2];
+  std::vector<std::complex<double>> kept;
+  for (const v1::ComplexArray& snapshot : channels.capture.snapshots) {
+    if (snapshot.shape(1) != first[1] || snapshot.shape(2) != first[2]) {
+      return BadInput(
+          "cannot use %s: its snapshots differ in their antennas; --snapshot chooses among them",
+          channels.description);
+    }
+    const std::vector<uint32_t> missing = MissingSubcarriers(snapshot);
+    std::set<uint32_t> skipped(missing.begin(), missing.end());
+    skipped.insert(channels.unused.begin(), channels.unused.end());
+    if (!skipped.empty() && *skipped.rbegin() >= snapshot.shape(0)) {
+      return BadInput("--unused has %d; the subcarriers are 0 to %d", *skipped.rbegin(),
+                      snapshot.shape(0) - 1);
+    }
+    for (uint32_t k = 0; k < snapshot.shape(0); ++k) {
+      const auto sample = client::Entries(snapshot).subspan(k * each, each);
+      if (!skipped.contains(k)) kept.insert(kept.end(), sample.begin(), sample.end());
+    }
+  }
+  const auto count = static_cast<uint32_t>(kept.size() / each);
+  channels.capture = {
+      {client::MakeArray({count, first[1], first[2]}, kept)}, false, channels.capture.axes};
+  channels.indices = {0};
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 void Channels::Fill(int snapshot, v1::ComplexArray& channel, Indices& unused_subcarriers) const {
@@ -61,29 +92,27 @@ void Channels::Fill(int snapshot, v1::ComplexArray& channel, Indices& unused_sub
 }
 
 v1::ComplexArray Channels::PartFor(int snapshot, const v1::ComplexArray& array, int axes) const {
-  if (!capture.has_snapshots || array.shape_size() != axes + 1 || array.shape(0) != count())
-    return array;
+  if (array.shape_size() != axes + 1) return array;
+  const bool for_chosen = capture.has_snapshots && array.shape(0) == count();
+  if (!for_chosen && (total == 1 || array.shape(0) != total)) return array;
   const std::span<const std::complex<double>> entries = client::Entries(array);
-  const size_t each = entries.size() / count();
-  return client::MakeArray({array.shape().begin() + 1, array.shape().end()},
-                           entries.subspan(snapshot * each, each));
+  const size_t each = entries.size() / array.shape(0);
+  return client::MakeArray(
+      {array.shape().begin() + 1, array.shape().end()},
+      entries.subspan((for_chosen ? snapshot : indices[snapshot]) * each, each));
 }
 
-Section CaptureFlags::Declare(bool with_unused) {
+Section CaptureFlags::Declare() {
   static const auto* const axes_help = new std::string(
       "The file's axes, of snapshot, subcarrier, user, rx, tx and _ (length 1);\nor one of " +
       ListPresets());
-  Section section{
+  return {
       "The channel's file: .npy, .npz, .mat, text, JSON or raw",
       {{"--axes", "NAMES", &axes, axes_help->c_str()},
        {"--variable", "NAME", &variable, "Which array, such as H, run.est or 'trace{3}.csi'"},
-       {"--shape", "LIST", &shape, "For raw interleaved float32; one length may be -1"}}};
-  if (!with_unused) return section;
-  section.flags.push_back(
-      {"--snapshot", "LIST", &snapshots, "Which snapshots, from 0, such as 0-9 (default: all)"});
-  section.flags.push_back(
-      {"--unused", "LIST", &unused, "Subcarriers to skip, from 0, such as 0-5,127"});
-  return section;
+       {"--shape", "LIST", &shape, "For raw interleaved float32; one length may be -1"},
+       {"--snapshot", "LIST", &snapshots, "Which snapshots, from 0, such as 0-9 (default: all)"},
+       {"--unused", "LIST", &unused, "Subcarriers to skip, from 0, such as 0-5,127"}}};
 }
 
 absl::StatusOr<Loaded> CaptureFlags::Load(const std::string& path) const {
@@ -95,10 +124,20 @@ absl::StatusOr<Channels> CaptureFlags::Arrange(Loaded loaded, Layout layout) con
   ASSIGN_OR_RETURN(channels.capture, ArrangeAxes(std::move(loaded), axes, layout));
   absl::StrAppend(&channels.description, " as ", channels.capture.axes);
   RETURN_IF_ERROR(Choose(snapshots, channels));
+  for (int k = 0; k < channels.count() && layout != Layout::kSamples; ++k) {
+    const v1::ComplexArray& snapshot = channels.capture.snapshots[k];
+    if (MissingSubcarriers(snapshot).size() < snapshot.shape(0)) continue;
+    return BadInput(
+        "cannot use %s: it is NaN throughout%s", channels.description,
+        channels.capture.has_snapshots
+            ? absl::StrCat(" in snapshot ", channels.indices[k], "; --snapshot chooses others")
+            : "");
+  }
   channels.notice = NoticeOfMissing(channels.capture.snapshots);
   if (!unused.empty()) {
     ASSIGN_OR_RETURN(channels.unused, ParseIndices("--unused", unused));
   }
+  if (layout == Layout::kSamples) RETURN_IF_ERROR(PoolSamples(channels));
   return channels;
 }
 

@@ -19,7 +19,8 @@ struct Channels {
   // Sets a request's channel, and adds the subcarriers that it lacks to the unused ones.
   void Fill(int snapshot, v1::ComplexArray& channel, Indices& unused_subcarriers) const;
 
-  // An array with a first axis for these snapshots gives each its own part. `axes` is a part's.
+  // An array with a first axis for these snapshots, or for all of the file's, gives each its own
+  // part. `axes` is a part's.
   v1::ComplexArray PartFor(int snapshot, const v1::ComplexArray& array, int axes) const;
 
   // How the file was read.
@@ -30,12 +31,14 @@ struct Channels {
   Capture capture;
   // Each one's index in the file.
   std::vector<uint32_t> indices = {0};
+  // How many the file has.
+  int total = 1;
   std::vector<uint32_t> unused;
 };
 
 // How to find the channel in a file.
 struct CaptureFlags {
-  Section Declare(bool with_unused = true);
+  Section Declare();
 
   bool given() const { return !(axes + variable + shape + snapshots + unused).empty(); }
 

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_format.h"
 #include "client/cli/flags.h"
+#include "client/cli/overwrites.h"
 #include "client/cli/progress_line.h"
 #include "client/cli/report.h"
 #include "client/cli/service.h"
@@ -37,7 +38,8 @@ absl::StatusOr<Report> Run(const CommandLine& line) {
       return BadInput("--timeout is %g; it must be positive", *line.timeout);
     options.timeout = std::chrono::duration<double>(*line.timeout);
   }
-  RETURN_IF_ERROR(CheckOutputPaths({line.plot}, {}, {".svg", ".png"}));
+  RETURN_IF_ERROR(CheckOutputPaths({line.plot}, {".svg", ".png"}));
+  RETURN_IF_ERROR(CheckNoInputIsOverwritten(line.command->Describe()));
   if (!line.plot.empty()) RETURN_IF_ERROR(CheckCanDraw());
   std::optional<client::Client> client;
   if (line.command->calls_service()) {

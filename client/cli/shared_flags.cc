@@ -48,11 +48,6 @@ void LinkInput::SetSnapshot(int snapshot, v1::Link& target) const {
   unused.Add(channels.unused.begin(), channels.unused.end());
 }
 
-v1::ComplexArray LinkInput::PrecodersFor(int snapshot, const v1::ComplexArray& precoders) const {
-  const int axes = link.has_channel_taps() ? 3 : channels.capture.snapshots[snapshot].shape_size();
-  return channels.PartFor(snapshot, precoders, axes);
-}
-
 std::vector<Section> ChannelFlags::Declare(const char* heading, bool required) {
   return {{heading,
            {{"channel", "FILE", &path,
@@ -106,8 +101,7 @@ Section RateFlags::Declare() {
 absl::Status RateFlags::Fill(v1::MutualInformationRequest& request) const {
   ASSIGN_OR_RETURN(const auto which, Parse<v1::Metric>("--metric", metric));
   request.set_metric(which);
-  if (precoder.empty()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(*request.mutable_precoders(), LoadArray(precoder, "precoders"));
+
   return absl::OkStatus();
 }
 

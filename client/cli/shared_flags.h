@@ -29,9 +29,6 @@ struct ModulationFlags {
 struct LinkInput {
   void SetSnapshot(int snapshot, v1::Link& target) const;
 
-  // The part of an array of precoders that is one snapshot's.
-  v1::ComplexArray PrecodersFor(int snapshot, const v1::ComplexArray& precoders) const;
-
   v1::Link link;
   Channels channels;
 };
@@ -76,6 +73,7 @@ struct SamplingFlags {
 // What to measure.
 struct RateFlags {
   Section Declare();
+  // Sets the metric. Each command reads the precoders in its own way.
   absl::Status Fill(v1::MutualInformationRequest& request) const;
 
   std::string precoder;

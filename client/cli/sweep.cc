@@ -81,6 +81,13 @@ absl::StatusOr<Outcome> GatherSnapshots(std::vector<Outcome> outcomes, const Cha
                    absl::StrFormat("%.4f bits, from %.4f to %.4f", mean, *least, *most));
     if (channels.count() > 1) report.charts = {{"Snapshot", "Rate (bits)", {rates}}};
   }
+  if (report.json["snapshots"][0].contains("rate_lost")) {
+    double lost = 0;
+    for (const Json& each : report.json["snapshots"])
+      lost += each.value("rate_lost", 0.0) / channels.count();
+    report.json["rate_lost"] = lost;
+    report.AddLine("Mean loss", absl::StrFormat("%.2g bits to rounding", lost));
+  }
   report.AddLine("Snapshot", absl::StrFormat("%d:", channels.indices[0]));
   report.summary += outcomes[0].report.summary;
   return all;
@@ -94,12 +101,11 @@ Section NoiseFlags::Declare(const char* heading, const char* snr_help) {
            {"--snr-db", "LIST", &snr_db, snr_help}}};
 }
 
-absl::StatusOr<Sweep> Sweep::Create(const NoiseFlags& noise, std::vector<Output> outputs,
-                                    const std::vector<std::string>& inputs) {
+absl::StatusOr<Sweep> Sweep::Create(const NoiseFlags& noise, std::vector<Output> outputs) {
   std::erase_if(outputs, [](const Output& output) { return output.path.empty(); });
   std::vector<std::string> paths(outputs.size());
   std::transform(outputs.begin(), outputs.end(), paths.begin(), std::mem_fn(&Output::path));
-  RETURN_IF_ERROR(CheckOutputPaths(paths, inputs));
+  RETURN_IF_ERROR(CheckOutputPaths(paths));
   Sweep sweep;
   sweep.outputs_ = std::move(outputs);
   if (!noise.given()) return BadInput("the noise level is missing; give --noise or --snr-db");
@@ -117,7 +123,7 @@ absl::StatusOr<Sweep> Sweep::Create(const NoiseFlags& noise, std::vector<Output>
 absl::StatusOr<Outcome> Sweep::OverSnapshots(const Channels& channels, int level, Run run) const {
   const auto is_unwanted = [&](const OutputArray& array) {
     const auto asks = [&](const Output& output) {
-      return array.name == output.array || array.name == "groups";
+      return array.name == output.array || array.name == "groups" || array.name == "scale";
     };
     return std::none_of(outputs_.begin(), outputs_.end(), asks);
   };
@@ -164,7 +170,7 @@ absl::StatusOr<Report> Sweep::Over(const Channels& channels, v1::Noise* noise, R
 
   for (const Output& output : outputs_) {
     std::vector<OutputArray> arrays;
-    for (const char* name : {output.array, "groups"}) {
+    for (const char* name : {output.array, "groups", "scale"}) {
       std::copy_if(all.arrays.begin(), all.arrays.end(), std::back_inserter(arrays),
                    [&](const OutputArray& array) { return array.name == name; });
     }

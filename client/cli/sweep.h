@@ -32,7 +32,7 @@ struct Outcome {
   // What the channel was taken for.
   std::string input;
   Report report;
-  // Those that outputs ask for, by name; and perhaps "groups", which goes with each.
+  // Those that outputs ask for, by name; and perhaps "groups" and "scale", which go with each.
   std::vector<OutputArray> arrays;
 };
 
@@ -49,13 +49,11 @@ class Sweep {
   using Run = absl::FunctionRef<absl::StatusOr<Outcome>(int snapshot)>;
 
   // Finds what is wrong with the levels or the paths before any work is done.
-  static absl::StatusOr<Sweep> Create(const NoiseFlags& noise, std::vector<Output> outputs,
-                                      const std::vector<std::string>& inputs);
+  static absl::StatusOr<Sweep> Create(const NoiseFlags& noise, std::vector<Output> outputs);
 
   // For a command that has no noise level to sweep.
-  static absl::StatusOr<Sweep> Once(std::vector<Output> outputs,
-                                    const std::vector<std::string>& inputs) {
-    return Create({.variance = 1}, std::move(outputs), inputs);
+  static absl::StatusOr<Sweep> Once(std::vector<Output> outputs) {
+    return Create({.variance = 1}, std::move(outputs));
   }
 
   int levels() const { return static_cast<int>(levels_.size()); }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 #include "core/information/kernels/samples.h"
@@ -58,13 +59,13 @@ absl::StatusOr<Polymatroid::Corner> Polymatroid::CornerOf(std::span<const int> d
                                                           const Cancellation& cancellation) {
   Corner corner{.bits = std::vector<double>(decoding_order.size())};
   std::vector<int> left;
-  for (auto user = decoding_order.rbegin(); user != decoding_order.rend(); ++user) {
-    left.push_back(*user);
+  for (const int user : std::views::reverse(decoding_order)) {
+    left.push_back(user);
     ASSIGN_OR_RETURN(const Information bound, Bound(left, cancellation));
     // A difference of estimates can stray outside what one user can carry.
-    const double most = alphabets_[*user].empty() ? INFINITY : TotalBits(alphabets_[*user]);
-    corner.bits[*user] = std::clamp(bound.rate.bits - corner.sum.bits, 0.0, most);
-    const double sum = corner.sum.bits + corner.bits[*user];
+    const double most = alphabets_[user].empty() ? INFINITY : TotalBits(alphabets_[user]);
+    corner.bits[user] = std::clamp(bound.rate.bits - corner.sum.bits, 0.0, most);
+    const double sum = corner.sum.bits + corner.bits[user];
     corner.sum = bound.rate;
     corner.sum.bits = sum;
     corner.converged &= bound.converged;

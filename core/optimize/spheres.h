@@ -11,7 +11,7 @@ namespace precoder {
 //
 // To let a run have any norm up to 1, give the matrix a last row that the objective ignores. That
 // row takes up the slack, and the climb meets no edge. Slack that starts at 0 stays there.
-Manifold Spheres(std::vector<int> widths);
+Manifold Spheres(const std::vector<int>& widths);
 
 }  // namespace precoder
 

@@ -147,7 +147,7 @@ std::vector<Matrix> Survey(const Disc& disc, const Alphabet& alphabet,
   std::vector<Matrix> starts = {Matrix{{1}, {0}}};
   for (size_t i = 0; i < peaks.size() && i < kPeaks; ++i) {
     const Complex z = peaks[i].second;
-    starts.push_back(Matrix{{z}, {std::sqrt(1 - std::norm(z))}});
+    starts.emplace_back(Eigen::Vector2cd(z, std::sqrt(1 - std::norm(z))));
   }
   return starts;
 }

@@ -52,6 +52,8 @@ TEST(Axes, SionnasTransmittersAndReceiversAreUsersWhereThereAreUsers) {
 
 TEST(Axes, NeverGuesses) {
   EXPECT_THAT(Arrange({2, 2, 2048}, ""), IsBadInput("--axes rx,tx,subcarrier"));
+  EXPECT_THAT(Arrange({4, 32, 273}, ""), IsBadInput("looks transposed"));
+  EXPECT_TRUE(Arrange({64, 4, 64}, "").ok());
   EXPECT_THAT(Arrange({3, 8, 2, 2}, ""), IsBadInput("matlab-5g, quadriga, csiread"));
   EXPECT_THAT(Arrange({2, 2}, "rx,rx"), IsBadInput("rx twice"));
   EXPECT_THAT(Arrange({2, 2}, "rx,_"), IsBadInput("must have length 1"));

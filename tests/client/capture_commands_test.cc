@@ -38,6 +38,31 @@ TEST_F(Cli, DesignsSnapshotsOfDifferentShapesAsEachAlone) {
   EXPECT_TRUE(std::equal(first.values().begin(), first.values().end(), all.values().begin()));
   EXPECT_NEAR(std::abs(client::Entries(all)[4]), 1, 1e-12);
   EXPECT_EQ(client::Entries(all)[7], 0.0);
+
+  const std::string measure =
+      "mi h.json --variable a* --precoder g.npy --noise 1 --metric gaussian";
+  EXPECT_NEAR(Json(measure)["snapshots"][1]["rate"], std::log2(10), 1e-9);
+  EXPECT_NEAR(Json(measure + " --snapshot 1")["rate"], std::log2(10), 1e-9);
+}
+
+TEST_F(Cli, PrecodersAreNotUsedOnOtherGroupsThanTheirs) {
+  Save("h.npy", {4, 1, 1}, {1, 2, 3, 4});
+  Run("design h.npy --group-size 2 --grouping adjacent --out g.npz" + kLink);
+  Run("mi h.npy --grouping adjacent --precoder g.npz" + kLink);
+  EXPECT_THAT(Run("mi h.npy --precoder g.npz" + kLink, 2), HasSubstr("give --grouping"));
+}
+
+TEST_F(Cli, NoFlagsFileIsWrittenOver) {
+  WriteText("points.csv", "1\n-1\n");
+  EXPECT_THAT(Run("design h1.npy --noise 1 --constellation points.csv --out points.csv", 2),
+              HasSubstr("it is an input"));
+  EXPECT_EQ(ReadText("points.csv"), "1\n-1\n");
+}
+
+TEST_F(Cli, StatisticsLeaveOutUnusedSubcarriers) {
+  Save("h.npy", {2, 3, 1, 1}, {1, 1e6, NAN, 2, 1e6, 3});
+  EXPECT_THAT(Run("statistical --channels h.npy --axes csiread --unused 1" + kLink),
+              HasSubstr("from 3 samples"));
 }
 
 TEST_F(Cli, WritesGroupsAndSettingsBesideThePrecoders) {

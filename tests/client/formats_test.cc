@@ -6,6 +6,7 @@
 #include <array>
 #include <random>
 
+#include "absl/strings/str_replace.h"
 #include "client/cli/input_file.h"
 #include "tests/fuzz/readers.h"
 #include "tests/support/cli.h"
@@ -81,6 +82,9 @@ TEST_F(Formats, ReadsStructsAndCellsInEveryMatVersion) {
 TEST_F(Formats, TextGoesByItsHeadingsAndSkipsComments) {
   for (const char* text :
        {"imag,real,axis1,axis0\n2,1,0,0\n4,3,1,0\n", "Tx;Re;Im;Rx\n2;3;4;1\n1;1;2;1\n",
+        "rx,tx,h\n0,0,(1+2j)\n0,1,(3+4j)\n", "a_re,a_im,b_re,b_im\n1,2,3,4\n",
+        "rx,a,b\n0,1+2j,3+4j\n", ",a,b\n1,1+2j,3+4j\n", "1 +2j 3 +4j\n", "1+ 2j 3+ 4j\n",
+        "[channel]\n1+2j,3+4j\n", "\x93Run\x94\n1+2j,3+4j\n", "# from a MAT-file\n1+2j,3+4j\n",
         "// measured\n{\"real\": [[1, 3]], \"imag\": [[2, 4]]}"}) {
     WriteText("a.txt", text);
     EXPECT_THAT(cli::LoadArray("a.txt").value().shape(), ElementsAre(1, 2)) << text;
@@ -88,6 +92,36 @@ TEST_F(Formats, TextGoesByItsHeadingsAndSkipsComments) {
   }
   WriteText("a.txt", "axis0,real\n0,1\n1,3\n");
   EXPECT_THAT(cli::LoadArray("a.txt"), IsBadInput("headed real and imag"));
+  WriteText("a.txt", "snapshot,tx,h\n0,0,1\n1,0,2\n");
+  EXPECT_EQ(cli::LoadSingle("a.txt").value().axes, "snapshot,tx");
+}
+
+TEST_F(Formats, WhatIsAmbiguousIsRefused) {
+  for (const auto& [text, cause] : {std::pair("0,1\n0.5,2\n", "first line counts"),
+                                    {"0,0.5\n1,2\n2,7\n", "first column counts"},
+                                    {"rx,mag,phase\n0,1,2\n", "real and imag"},
+                                    {R"({"h": [1, 2], "W": [[1, 2], [3, 4]]})", "several arrays"},
+                                    {R"({"h_re": [1, 2], "h_im": [3, 4]})", "parts apart"}}) {
+    WriteText("a.txt", text);
+    EXPECT_THAT(cli::LoadArray("a.txt"), IsBadInput(cause));
+  }
+}
+
+TEST_F(Formats, APatternsArraysComeInTheOrderOfTheirNumbers) {
+  WriteText("a.json", R"({"csi10": [10], "csi9": [9]})");
+  EXPECT_EQ(cli::LoadVariable({"a.json", "csi*"}, "").value().parts[0].values(0), 9);
+}
+
+TEST_F(Formats, ReadsVersion73WithClassNamesPaddedAsH5pyWritesThem) {
+  SaveWorkspace("a.mat", MAT_FT_MAT73, MAT_COMPRESSION_NONE);
+  // HDF5's type for a string of six letters: terminated, and then padded.
+  std::string bytes = ReadText("a.mat");
+  ASSERT_GT(
+      absl::StrReplaceAll(
+          {{std::string("\x13\0\0\0\6\0\0\0", 8), std::string("\x13\1\0\0\6\0\0\0", 8)}}, &bytes),
+      0);
+  WriteText("a.mat", bytes);
+  EXPECT_EQ(cli::LoadArray("a.mat:run.est").value().values(2), 2);
 }
 
 TEST_F(Formats, NoFileThatIsCutShortReads) {

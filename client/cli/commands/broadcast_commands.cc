@@ -149,8 +149,7 @@ class BroadcastDesign final : public Command {
   }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
-    ASSIGN_OR_RETURN(const Sweep once,
-                     Sweep::Once({{out_, "precoders"}}, {channel_.path, precoder_}));
+    ASSIGN_OR_RETURN(const Sweep once, Sweep::Once({{out_, "precoders"}}));
     v1::DesignPrecoderRequest request;
     v1::Broadcast& scenario = *request.mutable_broadcast();
     ASSIGN_OR_RETURN(const Channels channels, channel_.Read(*scenario.mutable_channel()));
@@ -211,7 +210,7 @@ class BroadcastRegion final : public Command {
   const char* plot_help() const override { return "Draw the region of two users"; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
-    ASSIGN_OR_RETURN(const Sweep once, Sweep::Once(region_.outputs(), {channel_.path}));
+    ASSIGN_OR_RETURN(const Sweep once, Sweep::Once(region_.outputs()));
     v1::CapacityRegionRequest request;
     v1::BroadcastChannel& channel = *request.mutable_broadcast()->mutable_channel();
     ASSIGN_OR_RETURN(const Channels channels, channel_.Read(channel));

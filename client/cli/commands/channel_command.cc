@@ -40,7 +40,7 @@ class Channel final : public Command {
   bool calls_service() const override { return false; }
 
   absl::StatusOr<Report> Run(const Service&) const override {
-    RETURN_IF_ERROR(CheckOutputPaths({out_}, {}));
+    RETURN_IF_ERROR(CheckOutputPaths({out_}));
     ChannelModel model = model_;
     absl::AsciiStrToLower(&model.profile);
     model.subcarriers = subcarriers_.value_or(1);

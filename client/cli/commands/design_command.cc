@@ -7,6 +7,7 @@
 #include "client/cli/input_file.h"
 #include "client/cli/service.h"
 #include "client/cli/shared_flags.h"
+#include "client/cli/stored_precoders.h"
 #include "client/cli/sweep.h"
 #include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
@@ -92,7 +93,7 @@ class Design final : public Command {
                       "Show the rate and the SNR gain against the other methods"},
                      {"--out", "G.npy", &out_,
                       "Where to write the precoders: .npy, .npz, .mat, .csv or .json; or in\nfixed "
-                      "point .coe, .mif or .hex. Repeat it for several"}}},
+                      "point .coe, .mif, .hex or .mem. Repeat it for several"}}},
             quantize_.Declare(),
             sampling_.Declare(
                 "The standard error of each group's estimated rate (default: 0.01)"))};
@@ -106,25 +107,23 @@ class Design final : public Command {
     if (compare_ && !power_cap_.empty()) {
       return BadInput("--compare cannot go with --power-cap, which the other methods would break");
     }
-    // The start may be overwritten: that is how a loop follows a drifting channel.
-    const std::vector<std::string> inputs = {link_.channel.path, power_cap_};
-    RETURN_IF_ERROR(quantize_.CheckOutputs(out_, inputs));
+    RETURN_IF_ERROR(quantize_.CheckOutputs(out_));
     std::vector<Output> arrays;
     for (const std::string& path : out_) {
       if (!IsMemoryFile(path)) arrays.push_back({path, "precoders"});
     }
-    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(noise_, arrays, inputs));
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(noise_, arrays));
     ASSIGN_OR_RETURN(const LinkInput input, link_.Read());
     if (arrays.size() < out_.size() &&
         (sweep.levels() > 1 || input.channels.capture.has_snapshots)) {
       return BadInput("a memory file holds one design; give one SNR, and choose one --snapshot");
     }
     ASSIGN_OR_RETURN(Request request, ReadRequest(input.link));
-    const v1::ComplexArray starts = request.search().start_precoders();
+    ASSIGN_OR_RETURN(const StoredPrecoders starts, StoredPrecoders::Load(start_));
     return sweep.Over(input.channels, request.mutable_link()->mutable_noise(), [&](int snapshot) {
       input.SetSnapshot(snapshot, *request.mutable_link());
-      if (!start_.empty())
-        *request.mutable_search()->mutable_start_precoders() = input.PrecodersFor(snapshot, starts);
+      if (!starts.empty())
+        *request.mutable_search()->mutable_start_precoders() = starts.For(input, snapshot);
       return RunOnce(request, service);
     });
   }
@@ -140,10 +139,7 @@ class Design final : public Command {
     request.set_align_phases(align_phases_);
     if (compare_) request.set_evaluate(true);
     sampling_.Fill(request);
-    if (!start_.empty()) {
-      ASSIGN_OR_RETURN(*request.mutable_search()->mutable_start_precoders(),
-                       LoadArray(start_, "precoders"));
-    }
+
     return request;
   }
 

@@ -51,7 +51,7 @@ int FindColumn(const std::vector<std::string>& headings, std::initializer_list<c
 // Headings, where they say which column is which, overrule the order.
 absl::StatusOr<v1::RealArray> LoadCurve(const std::string& path) {
   ASSIGN_OR_RETURN(const Loaded table, LoadSingle(path));
-  ASSIGN_OR_RETURN(const v1::RealArray all, ToReal("--decoder-curve", table.parts[0]));
+  ASSIGN_OR_RETURN(v1::RealArray all, ToReal("--decoder-curve", table.parts[0]));
   int input =
       FindColumn(table.headings, {"input", "in", "iin", "ia", "i a", "prior", "priori", "apriori"});
   int output = FindColumn(table.headings, {"output", "out", "iout", "ie", "i e", "extrinsic"});
@@ -146,10 +146,8 @@ class Exit final : public Command {
   }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
-    std::vector<std::string> inputs = curves_;
-    inputs.push_back(channel_.path);
     ASSIGN_OR_RETURN(const Sweep once,
-                     Sweep::Once({{out_, "powers"}, {precoder_out_, "precoders"}}, inputs));
+                     Sweep::Once({{out_, "powers"}, {precoder_out_, "precoders"}}));
     v1::PowerAllocationRequest request;
     v1::TurboEqualizer& equalizer = *request.mutable_turbo_equalizer();
     ASSIGN_OR_RETURN(const LinkInput input, channel_.Read());

@@ -187,6 +187,10 @@ class Inspect final : public Command {
     }
     report.AddLine("Read", channels->description);
     report.json["read"] = channels->description;
+    report.AddLine("Shape", DescribeAxes(ShapeOf(channels->capture.snapshots[0])) +
+                                (channels->count() > 1
+                                     ? " in the first of " + Counted(channels->count(), "snapshot")
+                                     : ""));
     if (!channels->notice.empty()) report.AddLine("Notice", channels->notice);
     Survey(*channels).AddTo(report);
     return report;

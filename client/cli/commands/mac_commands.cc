@@ -167,8 +167,7 @@ class MacDesign final : public Command {
   }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
-    ASSIGN_OR_RETURN(const Sweep sweep,
-                     Sweep::Create(users_.noise, {{out_, "precoders"}}, users_.paths));
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(users_.noise, {{out_, "precoders"}}));
     v1::DesignPrecoderRequest request;
     v1::MultipleAccess& scenario = *request.mutable_multiple_access();
     ASSIGN_OR_RETURN(const UplinkInput input, users_.Read());
@@ -235,9 +234,7 @@ class MacRegion final : public Command {
   const char* plot_help() const override { return "Draw the region of two users"; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
-    std::vector<std::string> inputs = users_.paths;
-    inputs.push_back(precoder_);
-    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(users_.noise, region_.outputs(), inputs));
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(users_.noise, region_.outputs()));
     v1::CapacityRegionRequest request;
     ASSIGN_OR_RETURN(const UplinkInput input, users_.Read());
     *request.mutable_multiple_access() = input.scenario;

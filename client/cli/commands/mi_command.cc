@@ -1,8 +1,8 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/enums.h"
-
 #include "client/cli/service.h"
 #include "client/cli/shared_flags.h"
+#include "client/cli/stored_precoders.h"
 #include "client/cli/sweep.h"
 #include "client/cpp/messages.h"
 #include "core/runtime/status_macros.h"
@@ -25,8 +25,7 @@ class Mi final : public Command {
   const char* plot_help() const override { return "Draw the rate over an SNR sweep or a capture"; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
-    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(noise_, {{mmse_out_, "mmse_matrices"}},
-                                                      {link_.channel.path, rate_.precoder}));
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(noise_, {{mmse_out_, "mmse_matrices"}}));
     v1::MutualInformationRequest request;
     ASSIGN_OR_RETURN(const LinkInput input, link_.Read());
     *request.mutable_link() = input.link;
@@ -34,15 +33,15 @@ class Mi final : public Command {
     sampling_.Fill(request);
     request.set_mmse_matrices(!mmse_out_.empty());
 
-    const v1::ComplexArray precoders = request.precoders();
+    ASSIGN_OR_RETURN(const StoredPrecoders precoders, StoredPrecoders::Load(rate_.precoder));
     return sweep.Over(
         input.channels, request.mutable_link()->mutable_noise(),
         [&](int snapshot) -> absl::StatusOr<Outcome> {
           input.SetSnapshot(snapshot, *request.mutable_link());
-          if (request.has_precoders())
-            *request.mutable_precoders() = input.PrecodersFor(snapshot, precoders);
+          if (!precoders.empty()) *request.mutable_precoders() = precoders.For(input, snapshot);
           ASSIGN_OR_RETURN(const auto answer, service.Call(request));
           const v1::MutualInformationResponse& response = answer.response;
+          RETURN_IF_ERROR(precoders.CheckGroups(input, snapshot, response.groups()));
           Report report{.json = {{"metric", Spell(response.metric())},
                                  {"noise_variance", response.noise_variance()},
                                  {"samples", response.samples()}}};

@@ -75,8 +75,7 @@ class Pour final : public Command {
     }
     ASSIGN_OR_RETURN(const Sweep sweep,
                      Sweep::Create(band ? noise_ : noise_.OrUnit(),
-                                   {{out_, "powers"}, {precoder_out_, "precoders"}},
-                                   {channel_.path, gains_, caps_, indices_}));
+                                   {{out_, "powers"}, {precoder_out_, "precoders"}}));
     ASSIGN_OR_RETURN(const LinkInput input, band ? channel_.Read() : LinkInput());
     ASSIGN_OR_RETURN(Request request, ReadRequest(input.link));
     v1::Noise* noise = band ? request.mutable_eigenmodes()->mutable_noise() : nullptr;

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/files/fixed_point.h"
+#include "client/cpp/messages.h"
 #include "core/runtime/checks.h"
 
 namespace precoder::cli {
@@ -37,8 +40,8 @@ absl::StatusOr<double> BitsLost(const v1::DesignPrecoderRequest& request, v1::Me
   *measure.mutable_link() = request.link();
   measure.set_metric(metric);
   const bool sampled = metric == v1::METRIC_EXACT || metric == v1::METRIC_BICM;
-  // One group can afford a close look, and many average their errors.
-  if (sampled) measure.set_tolerance_bits(exact.shape_size() == 2 ? 0.001 : 0.05);
+  // One small group can afford a close look. The others take the least sample.
+  if (sampled) measure.set_tolerance_bits(exact.values_size() <= 8 ? 0.001 : 0.05);
   *measure.mutable_precoders() = exact;
   ASSIGN_OR_RETURN(const auto before, service.Call(measure));
   *measure.mutable_precoders() = rounded;
@@ -46,10 +49,24 @@ absl::StatusOr<double> BitsLost(const v1::DesignPrecoderRequest& request, v1::Me
   return before.response.rate().bits() - after.response.rate().bits();
 }
 
-v1::Metric MetricOf(const v1::DesignPrecoderRequest& request) {
+v1::Metric MetricOf(const v1::DesignPrecoderRequest& request,
+                    const v1::DesignPrecoderResponse& design) {
   if (request.link().modulations().empty()) return v1::METRIC_GAUSSIAN;
   if (request.receiver() == v1::RECEIVER_MMSE) return v1::METRIC_MMSE;
+  // Rounding couples a design's blocks. Sampling that is slow, and its noise would hide the loss.
+  const uint32_t streams = design.precoders().shape().end()[-1];
+  if (streams > std::clamp(design.block_size(), 2u, 4u)) return v1::METRIC_GAUSSIAN;
   return request.receiver() == v1::RECEIVER_BICM ? v1::METRIC_BICM : v1::METRIC_EXACT;
+}
+
+// A memory has no room for the groups but its comments.
+void NoteGroups(const v1::IndexLists& lists, std::vector<std::string>& notes) {
+  constexpr size_t kLineLength = 80;
+  notes.insert(notes.end(), {"Each precoder's subcarriers, from 0:", ""});
+  for (const std::vector<uint32_t>& group : client::Unpack(lists)) {
+    if (notes.back().size() > kLineLength) notes.emplace_back();
+    absl::StrAppend(&notes.back(), " ", absl::StrJoin(group, ","));
+  }
 }
 
 }  // namespace
@@ -65,15 +82,14 @@ Section QuantizeFlags::Declare() {
             "Scale by 2^-N (default: the largest part takes the whole range)"}}};
 }
 
-absl::Status QuantizeFlags::CheckOutputs(const std::vector<std::string>& outputs,
-                                         const std::vector<std::string>& inputs) const {
-  RETURN_IF_ERROR(CheckCount("--word-bits", word_bits, 2, 32));
+absl::Status QuantizeFlags::CheckOutputs(const std::vector<std::string>& outputs) const {
+  RETURN_IF_ERROR(FixedPoint::CheckBits(word_bits.value_or(kDefaultWordBits), fraction_bits));
   if (fraction_bits && !word_bits && std::none_of(outputs.begin(), outputs.end(), IsMemoryFile)) {
     return BadInput("--fraction-bits needs --word-bits, or a memory file to write");
   }
   std::vector<std::string> endings = ArrayEndings();
   for (const MemoryFormat& format : kMemoryFormats) endings.emplace_back(format.ending);
-  return CheckOutputPaths(outputs, inputs, endings);
+  return CheckOutputPaths(outputs, endings);
 }
 
 absl::Status QuantizeFlags::Apply(const v1::DesignPrecoderRequest& request,
@@ -92,26 +108,26 @@ absl::Status QuantizeFlags::Apply(const v1::DesignPrecoderRequest& request,
   const v1::ComplexArray rounded = memory.Values();
   outcome.arrays[0] = {"precoders", rounded};
 
-  v1::Metric metric = MetricOf(request);
-  absl::StatusOr<double> lost = BitsLost(request, metric, design.precoders(), rounded, service);
-  // Rounding couples a large array's blocks, and then only a closed form can measure it.
-  if (absl::IsOutOfRange(lost.status())) {
-    metric = v1::METRIC_GAUSSIAN;
-    lost = BitsLost(request, metric, design.precoders(), rounded, service);
-  }
-  RETURN_IF_ERROR(lost.status());
+  v1::RealArray scale;
+  scale.add_shape(1);
+  scale.add_values(memory.scale);
+  outcome.arrays.emplace_back("scale", scale);
+
+  const v1::Metric metric = MetricOf(request, design);
+  ASSIGN_OR_RETURN(const double lost,
+                   BitsLost(request, metric, design.precoders(), rounded, service));
   Report& report = outcome.report;
   report.json["word_bits"] = memory.bits;
   report.json["scale"] = memory.scale;
-  report.json["rate_lost"] = *lost;
-  const std::string loss =
-      absl::StrFormat("%.2g bits of the rate%s", *lost,
-                      metric == v1::METRIC_GAUSSIAN ? " of Gaussian symbols" : "");
+  report.json["rate_lost"] = lost;
+  const std::string loss = absl::StrFormat(
+      "%.2g bits of the rate%s", lost, metric == v1::METRIC_GAUSSIAN ? " of Gaussian symbols" : "");
   report.AddLine("Rounded", absl::StrFormat("to %d bits at a scale of %.9g, which loses %s",
                                             memory.bits, memory.scale, loss));
 
-  const std::vector<std::string> notes = {absl::StrFormat(
+  std::vector<std::string> notes = {absl::StrFormat(
       "Precoders for a noise variance of %g. Rounding loses %s.", design.noise_variance(), loss)};
+  if (memory.shape.size() == 3) NoteGroups(design.groups(), notes);
   for (const std::string& path : outputs) {
     if (const MemoryFormat* format = FormatOf(path)) {
       report.files.push_back(OutputFile::OfBytes(

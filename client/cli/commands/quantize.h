@@ -17,8 +17,7 @@ bool IsMemoryFile(const std::string& path);
 struct QuantizeFlags {
   Section Declare();
 
-  absl::Status CheckOutputs(const std::vector<std::string>& outputs,
-                            const std::vector<std::string>& inputs) const;
+  absl::Status CheckOutputs(const std::vector<std::string>& outputs) const;
 
   // If a word length or a memory file is asked for: rounds the outcome's precoders, reports the
   // scale and the rate that is lost, and adds the memory files.

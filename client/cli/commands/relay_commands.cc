@@ -40,8 +40,7 @@ struct NetworkFlags {
   }
 
   absl::StatusOr<Sweep> SweepTo(std::vector<Output> outputs) const {
-    return Sweep::Create(noise.OrUnit(), std::move(outputs),
-                         {direct, to_relay, from_relay, relay_power});
+    return Sweep::Create(noise.OrUnit(), std::move(outputs));
   }
 
   std::string direct;

@@ -17,7 +17,7 @@ struct StatisticsFlags {
               {"--rx-correlation", "R.npy", &rx, "(rx, rx), proportional to the mean of H H^H"},
               {"--channels", "H.npy", &channels,
                "Or channels to estimate both from: (samples, rx, tx)"}}},
-            capture.Declare(/*with_unused=*/false),
+            capture.Declare(),
             noise.Declare("Link"),
             modulation.Declare("Link"),
             {"Link",
@@ -34,7 +34,8 @@ struct StatisticsFlags {
     if (channels.empty()) {
       if (capture.given())
         return BadInput(
-            "--axes, --variable and --shape go with --channels; add :NAME to a correlation's file");
+            "flags such as --axes and --variable go with --channels; add :NAME to a correlation's "
+            "file");
       ASSIGN_OR_RETURN(*link.mutable_correlations()->mutable_tx(), LoadArray(tx, "tx_correlation"));
       ASSIGN_OR_RETURN(*link.mutable_correlations()->mutable_rx(), LoadArray(rx, "rx_correlation"));
     } else {
@@ -108,11 +109,9 @@ class Statistical final : public Command {
     if (link_.channels.empty() && !(tx_out_.empty() && rx_out_.empty())) {
       return BadInput("correlations are written only when they are estimated from --channels");
     }
-    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(link_.noise,
-                                                      {{out_, "precoders"},
-                                                       {tx_out_, "tx_correlation"},
-                                                       {rx_out_, "rx_correlation"}},
-                                                      {link_.tx, link_.rx, link_.channels}));
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(link_.noise, {{out_, "precoders"},
+                                                                    {tx_out_, "tx_correlation"},
+                                                                    {rx_out_, "rx_correlation"}}));
     v1::DesignPrecoderRequest request;
     Channels samples;
     ASSIGN_OR_RETURN(*request.mutable_statistical(), link_.Read(samples));
@@ -188,11 +187,14 @@ class Ergodic final : public Command {
   const char* plot_help() const override { return "Draw the rate over an SNR sweep"; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
-    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(link_.noise, {}, {}));
+    ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(link_.noise, {}));
     v1::MutualInformationRequest request;
     Channels samples;
     ASSIGN_OR_RETURN(*request.mutable_statistical(), link_.Read(samples));
     RETURN_IF_ERROR(rate_.Fill(request));
+    if (!rate_.precoder.empty()) {
+      ASSIGN_OR_RETURN(*request.mutable_precoders(), LoadArray(rate_.precoder, "precoders"));
+    }
     ASSIGN_OR_RETURN(const auto averaging, Parse<v1::Averaging>("--averaging", averaging_));
     request.set_averaging(averaging);
     sampling_.Fill(request);

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "absl/strings/str_join.h"
+#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
 
@@ -46,6 +47,15 @@ v1::ComplexArray Transpose(const v1::ComplexArray& array, const std::vector<int>
     next = std::copy_n(array.values().data() + place, 2, next);
   });
   return result;
+}
+
+v1::ComplexArray Corner(const v1::ComplexArray& array, const Shape& kept) {
+  const Shape shape = ShapeOf(array);
+  std::vector<std::complex<double>> entries;
+  ForEachIndex(kept, [&](const Shape& index) {
+    entries.push_back(client::Entries(array)[PlaceOf(index, shape)]);
+  });
+  return client::MakeArray(kept, entries);
 }
 
 v1::ComplexArray ReverseAxes(const v1::ComplexArray& array) {

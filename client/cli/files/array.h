@@ -31,6 +31,9 @@ v1::ComplexArray Zeros(const Shape& shape);
 // Axis k of the result is axis order[k] of the array.
 v1::ComplexArray Transpose(const v1::ComplexArray& array, const std::vector<int>& order);
 
+// The entries whose indices are all below `kept`, which fits within the array.
+v1::ComplexArray Corner(const v1::ComplexArray& array, const Shape& kept);
+
 // Turns row-major into column-major, or back, by reversing the axes.
 v1::ComplexArray ReverseAxes(const v1::ComplexArray& array);
 

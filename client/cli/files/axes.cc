@@ -48,8 +48,9 @@ bool Has(const Names& names, const std::string& name) {
 absl::Status CheckNotTransposed(const Shape& shape, const Names& names) {
   constexpr uint32_t kFew = 8;
   const auto [fewer, more] = std::minmax(shape[1], shape[2]);
-  if (shape[0] > kFew || fewer > kFew || more < 2 * kFew || more < 3 * shape[0])
-    return absl::OkStatus();
+  const bool small_arrays = shape[0] <= kFew && fewer <= kFew && more >= 2 * kFew;
+  const bool large_arrays = shape[0] <= 8 * kFew && more >= 16 * kFew && more >= 4 * fewer;
+  if (!(small_arrays || large_arrays) || more < 3 * shape[0]) return absl::OkStatus();
   Names likely = {names[1], names[2]};
   likely.insert(likely.begin() + (shape[2] == more ? 2 : 1), names[0]);
   return BadInput(
@@ -118,11 +119,7 @@ void TrimPadding(v1::ComplexArray& channel) {
     for (const int axis : {-1, -2})
       kept.end()[axis] = std::max(kept.end()[axis], index.end()[axis] + 1);
   });
-  std::vector<std::complex<double>> entries;
-  ForEachIndex(kept, [&](const Shape& index) {
-    entries.push_back(client::Entries(channel)[PlaceOf(index, shape)]);
-  });
-  channel = client::MakeArray(kept, entries);
+  channel = Corner(channel, kept);
 }
 
 // Appends one array's snapshots. An axis that is not named has length 1.
@@ -139,8 +136,10 @@ absl::Status AddSnapshots(v1::ComplexArray array, const Names& names, Layout lay
   std::vector<int> order;
   for (int axis = 0; axis < names.size(); ++axis) {
     if (names[axis] == "_" && array.shape(axis) != 1) {
-      return BadInput("its axis %d has length %d, but read as %s it must have length 1", axis,
-                      array.shape(axis), Bracketed(names));
+      return BadInput(
+          "its axis %d has length %d, but read as %s it must have length 1%s", axis,
+          array.shape(axis), Bracketed(names),
+          layout == Layout::kDownlink ? "; a broadcast channel's users have one antenna each" : "");
     }
     if (!Has(wanted, names[axis])) order.push_back(axis);
   }
@@ -153,10 +152,8 @@ absl::Status AddSnapshots(v1::ComplexArray array, const Names& names, Layout lay
   if (!std::is_sorted(order.begin(), order.end())) array = Transpose(array, order);
   const size_t each = *CountEntries(shape);
   const std::span<const std::complex<double>> entries = client::Entries(array);
-  if (layout == Layout::kSamples) shape[0] *= entries.size() / each;
-  const size_t step = layout == Layout::kSamples ? entries.size() : each;
-  for (size_t first = 0; first < entries.size(); first += step) {
-    snapshots.push_back(client::MakeArray(shape, entries.subspan(first, step)));
+  for (size_t first = 0; first < entries.size(); first += each) {
+    snapshots.push_back(client::MakeArray(shape, entries.subspan(first, each)));
   }
   return absl::OkStatus();
 }
@@ -174,19 +171,6 @@ absl::StatusOr<v1::ComplexArray> Concatenate(const std::vector<v1::ComplexArray>
     all.mutable_values()->MergeFrom(part.values());
   }
   return all;
-}
-
-v1::ComplexArray WithoutMissing(const v1::ComplexArray& samples) {
-  const std::vector<uint32_t> missing = MissingSubcarriers(samples);
-  const size_t each = size_t{samples.shape(1)} * samples.shape(2);
-  std::vector<std::complex<double>> kept;
-  for (uint32_t k = 0; k < samples.shape(0); ++k) {
-    const auto sample = client::Entries(samples).subspan(k * each, each);
-    if (!std::binary_search(missing.begin(), missing.end(), k))
-      kept.insert(kept.end(), sample.begin(), sample.end());
-  }
-  return client::MakeArray(
-      {static_cast<uint32_t>(kept.size() / each), samples.shape(1), samples.shape(2)}, kept);
 }
 
 absl::StatusOr<Capture> Arrange(Loaded& loaded, const std::string& axes, Layout layout) {
@@ -217,11 +201,12 @@ absl::StatusOr<Capture> Arrange(Loaded& loaded, const std::string& axes, Layout 
                   .axes = Bracketed(names)};
   for (v1::ComplexArray& part : parts) {
     while (loaded.drops_last_axes && part.shape_size() < names.size()) part.add_shape(1);
-    RETURN_IF_ERROR(AddSnapshots(std::move(part), names, layout, capture.snapshots));
-  }
-  if (layout == Layout::kSamples) {
-    ASSIGN_OR_RETURN(const v1::ComplexArray samples, Concatenate(capture.snapshots));
-    capture = {{WithoutMissing(samples)}, false, capture.axes};
+    const std::string which =
+        parts.size() > 1
+            ? absl::StrFormat("in its array %d, counting from 1, ", &part - parts.data() + 1)
+            : "";
+    RETURN_IF_ERROR(
+        Prefixed(which, AddSnapshots(std::move(part), names, layout, capture.snapshots)));
   }
   if (preset != nullptr && preset->is_padded)
     std::for_each(capture.snapshots.begin(), capture.snapshots.end(), TrimPadding);
@@ -231,7 +216,7 @@ absl::StatusOr<Capture> Arrange(Loaded& loaded, const std::string& axes, Layout 
 }  // namespace
 
 absl::StatusOr<Capture> ArrangeAxes(Loaded loaded, const std::string& axes, Layout layout) {
-  absl::StatusOr<Capture> capture = Arrange(loaded, axes, layout);
+  absl::StatusOr<Capture> capture = Arrange(loaded, axes.empty() ? loaded.axes : axes, layout);
   RETURN_IF_ERROR(Prefixed("cannot use " + loaded.description + ": ", capture.status()));
   return capture;
 }

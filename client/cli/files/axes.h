@@ -12,7 +12,7 @@ namespace precoder::cli {
 // What a command takes a channel for, which decides the axes that it needs.
 enum class Layout {
   kLink,      // ([subcarriers,] rx, tx)
-  kSamples,   // (samples, rx, tx), from all snapshots and subcarriers alike
+  kSamples,   // (subcarriers, rx, tx), even if there is one; by default a file counts snapshots
   kUplink,    // ([subcarriers,] users, rx, tx)
   kDownlink,  // ([subcarriers,] users, tx)
 };

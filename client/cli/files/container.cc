@@ -12,6 +12,7 @@
 #include "client/cli/files/mat.h"
 #include "client/cli/files/npy.h"
 #include "client/cli/files/npz.h"
+#include "client/cli/files/output_files.h"
 #include "client/cli/files/plain_text.h"
 #include "client/cli/files/table.h"
 #include "client/cli/text.h"
@@ -85,24 +86,27 @@ bool StartsAsJson(const std::string& text) {
   while (start != std::string::npos && text.compare(start, 2, "//") == 0) {
     start = text.find_first_not_of(" \t\n", text.find('\n', start));
   }
-  return start != std::string::npos && (text[start] == '{' || text[start] == '[');
+  if (start == std::string::npos) return false;
+  // A title may be in brackets too.
+  const bool is_title = text[start] == '[' && text.find_last_not_of(" \t\n") != text.rfind(']');
+  return text[start] == '{' ||
+         (text[start] == '[' && !(is_title && absl::ascii_isalpha(text[start + 1])));
 }
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Container>> ParseText(const std::string& bytes) {
   ASSIGN_OR_RETURN(const std::string text, ToAscii(bytes));
-  if (text.starts_with("# Created by Octave")) {
-    return BadInput("it is in Octave's own text format; save it with -v7");
-  }
+
   if (StartsAsJson(text)) return ParseJsonArrays(text);
   ASSIGN_OR_RETURN(Table table, ParseTable(text));
-  if (IsLongTable(table)) {
-    ASSIGN_OR_RETURN(v1::ComplexArray array, FromLongTable(table));
-    return Single("text, one entry to a line", "numbers", std::move(array));
+  LongTable read{std::move(table)};
+  if (IsLongTable(read.table)) {
+    ASSIGN_OR_RETURN(read, FromLongTable(read.table));
   }
-  std::unique_ptr<Container> file = Single("text", "numbers", std::move(table.array));
-  file->headings = std::move(table.headings);
+  std::unique_ptr<Container> file = Single("text", "numbers", std::move(read.table.array));
+  file->headings = std::move(read.table.headings);
+  file->axes = std::move(read.axes);
   return file;
 }
 
@@ -112,7 +116,7 @@ absl::StatusOr<std::unique_ptr<Container>> OpenContainer(const std::string& path
   if (fs::is_directory(path, ignored)) return BadInput("it is a folder");
   std::ifstream stream(path, std::ios::binary);
   if (!stream) return BadInput("%s", std::strerror(errno));
-  const std::string extension = absl::AsciiStrToLower(fs::path(path).extension().string());
+  const std::string extension = EndingOf(path);
   if (!raw_shape.empty()) {
     if (extension == ".npy" || extension == ".npz" || extension == ".mat" || extension == ".csv") {
       return BadInput(
@@ -125,16 +129,21 @@ absl::StatusOr<std::unique_ptr<Container>> OpenContainer(const std::string& path
   if (stream.peek() == std::ifstream::traits_type::eof()) return BadInput("it is empty");
   const bool raw = extension == ".cf32" || extension == ".fc32" || extension == ".cfile";
   if (raw) return NeedsShape(path);
-  if (stream.peek() == 0x93) return OpenNpy(stream);
+  // In Windows' code page that byte is also a quotation mark.
+  const bool named_as_text = extension == ".csv" || extension == ".tsv" || extension == ".txt";
+  if (stream.peek() == 0x93 && !named_as_text) return OpenNpy(stream);
 
   std::string start(32, '\0');
   start.resize(stream.read(start.data(), static_cast<std::streamsize>(start.size())).gcount());
   if (start.starts_with("PK\3\4") || start.starts_with("PK\5\6")) return OpenNpz(path);
   if (start.starts_with("\x89HDF")) {
-    return BadInput("it is HDF5 without MATLAB's header; save it with -v7.3, or as .npz");
+    return BadInput("it is HDF5 without MATLAB's header; save it with -v7, or as .npz");
   }
-  const bool is_octave_text = start.starts_with("# Created by Octave");
-  if (start.find("MAT-file") != std::string::npos || (extension == ".mat" && !is_octave_text))
+  if (start.starts_with("# Created by Octave") || start.starts_with("Octave-1-"))
+    return BadInput("it is in a format of Octave's own; save it with -v7");
+  if (start.starts_with("\x1f\x8b"))
+    return BadInput("it is compressed by gzip; unpack it, or in Octave save it with -v7");
+  if (extension == ".mat" || (start.starts_with("MATLAB ") && start.find(" MAT-file") == 10))
     return OpenMat(path);
   if (extension == ".npy" || extension == ".npz")
     return BadInput("it is not a %s file, or it is damaged", extension);

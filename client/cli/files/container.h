@@ -23,6 +23,8 @@ class Container {
   std::vector<Variable> variables;
   // A table's, if it has them.
   std::vector<std::string> headings;
+  // The axes' names, as --axes takes them, if the file has them.
+  std::string axes;
   // MATLAB leaves out axes of length 1 at the end of a shape.
   bool drops_last_axes = false;
 };

@@ -54,11 +54,15 @@ std::vector<std::string> Words(const FixedPoint& memory) {
 
 }  // namespace
 
+absl::Status FixedPoint::CheckBits(int bits, std::optional<int> fraction_bits) {
+  RETURN_IF_ERROR(CheckCount("--word-bits", bits, 2, 32));
+  return CheckCount("--fraction-bits", fraction_bits, 0, 200);
+}
+
 absl::StatusOr<FixedPoint> FixedPoint::Of(const v1::ComplexArray& precoders, int bits,
                                           std::optional<int> fraction_bits,
                                           size_t entries_per_limit) {
-  RETURN_IF_ERROR(CheckCount("--word-bits", bits, 2, 32));
-  RETURN_IF_ERROR(CheckCount("--fraction-bits", fraction_bits, 0, 200));
+  RETURN_IF_ERROR(CheckBits(bits, fraction_bits));
   double largest = 0;
   for (const double part : precoders.values()) largest = std::max(largest, std::abs(part));
   const double top = std::ldexp(1, bits - 1) - 1;
@@ -67,10 +71,14 @@ absl::StatusOr<FixedPoint> FixedPoint::Of(const v1::ComplexArray& precoders, int
   if (fraction_bits) {
     if (std::ldexp(1, -*fraction_bits) < memory.scale && largest > 0) {
       return BadInput(
-          "a part of %g does not fit %d bits with --fraction-bits %d; at most %d would do", largest,
-          bits, *fraction_bits, static_cast<int>(std::floor(-std::log2(memory.scale))));
+          "a part of %g does not fit %d bits with --fraction-bits %d, which needs --word-bits %d",
+          largest, bits, *fraction_bits,
+          1 + static_cast<int>(std::ceil(std::log2(std::ldexp(largest, *fraction_bits) + 1))));
     }
     memory.scale = std::ldexp(1, -*fraction_bits);
+    if (largest > 0 && largest < memory.scale)
+      return BadInput("the largest part is %g, below one step of --fraction-bits %d", largest,
+                      *fraction_bits);
   }
   std::vector<double> steps;
   // The margin keeps the largest part from counting as rounded outwards.

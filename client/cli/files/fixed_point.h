@@ -20,6 +20,8 @@ struct FixedPoint {
   static absl::StatusOr<FixedPoint> Of(const v1::ComplexArray& precoders, int bits,
                                        std::optional<int> fraction_bits, size_t entries_per_limit);
 
+  static absl::Status CheckBits(int bits, std::optional<int> fraction_bits);
+
   // What the memory stands for.
   v1::ComplexArray Values() const;
 

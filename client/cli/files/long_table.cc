@@ -15,59 +15,88 @@
 namespace precoder::cli {
 namespace {
 
-using Headings = std::vector<std::string>;
+using Columns = std::vector<size_t>;
 
-constexpr size_t kMostNamedAxes = 32;
+// In the order that the axes take.
+constexpr const char* kAxisHeadings[] = {"packet", "snapshot", "subcarrier", "user",  "rx",
+                                         "tx",     "axis0",    "axis1",      "axis2", "axis3",
+                                         "axis4",  "axis5",    "axis6",      "axis7"};
 
-size_t Find(const Headings& headings, const std::string& name) {
-  return std::find(headings.begin(), headings.end(), name) - headings.begin();
+// -1 for any other heading.
+int64_t RankOfAxis(const std::string& heading) {
+  const auto* found = std::ranges::find(kAxisHeadings, heading);
+  return found == std::end(kAxisHeadings) ? -1 : found - std::begin(kAxisHeadings);
 }
 
-// The entry's, with the real part first; none if the headings say nothing of the kind.
-std::vector<size_t> ValueColumns(const Headings& headings) {
-  const auto has = [&](const char* name) { return Find(headings, name) < headings.size(); };
-  for (const auto& [real, imaginary] :
-       {std::pair("real", "imag"), {"re", "im"}, {"real", "imaginary"}, {"i", "q"}}) {
-    if (has(real) && has(imaginary)) return {Find(headings, real), Find(headings, imaginary)};
+// What each column holds, by its heading.
+struct Roles {
+  explicit Roles(const std::vector<std::string>& headings) {
+    const bool has_iq = std::ranges::count(headings, "q") > 0;
+    for (size_t column = 0; column < headings.size(); ++column) {
+      const std::string& heading = headings[column];
+      if (RankOfAxis(heading) >= 0) {
+        indices.push_back(column);
+      } else if (HasWord(heading, {"re", "real"}) || (has_iq && heading == "i")) {
+        reals.push_back(column);
+      } else if (HasWord(heading, {"im", "imag", "imaginary"}) || heading == "q") {
+        imaginaries.push_back(column);
+      } else {
+        others.push_back(column);
+      }
+    }
   }
-  if (has("value") && has("axis0")) return {Find(headings, "value")};
-  return {};
+
+  bool has_pairs() const { return !reals.empty() && reals.size() == imaginaries.size(); }
+
+  Columns indices;
+  Columns reals;
+  Columns imaginaries;
+  Columns others;
+};
+
+// Leaves no `others`: beside pairs of parts they are indices, and without them the entries.
+absl::StatusOr<Roles> SettleRoles(const std::vector<std::string>& headings) {
+  Roles roles(headings);
+  const auto is_angle = [](const std::string& each) { return HasWord(each, {"phase", "angle"}); };
+  if (roles.has_pairs()) {
+    roles.indices.insert(roles.indices.end(), roles.others.begin(), roles.others.end());
+  } else if (roles.reals.empty() && roles.imaginaries.empty() && !roles.others.empty() &&
+             std::ranges::none_of(headings, is_angle) &&
+             (roles.others.size() == 1 || roles.indices.size() == 1)) {
+    roles.reals = roles.others;
+  } else {
+    return BadInput(
+        "beside its indices it needs one column of numbers, or two headed real and imag");
+  }
+  std::ranges::stable_sort(roles.indices, {},
+                           [&](size_t column) { return RankOfAxis(headings[column]); });
+  return roles;
 }
 
-// The others: in the axes' usual order if every heading names one, and else as they stand.
-std::vector<size_t> IndexColumns(const Headings& headings, const std::vector<size_t>& values) {
-  Headings usual = {"snapshot", "subcarrier", "user", "rx", "tx"};
-  std::vector<size_t> columns;
-  for (size_t column = 0; column < headings.size(); ++column) {
-    if (std::count(values.begin(), values.end(), column) > 0) continue;
-    if (columns.size() < kMostNamedAxes) usual.push_back(absl::StrCat("axis", columns.size()));
-    columns.push_back(column);
+// Empty unless every axis has one, and they make a channel's.
+std::string NameAxes(const Roles& roles, const std::vector<std::string>& headings) {
+  std::vector<std::string> names;
+  for (const size_t column : roles.indices) {
+    const std::string& heading = headings[column];
+    if (RankOfAxis(heading) < 0 || heading.starts_with("axis")) return "";
+    names.push_back(heading == "packet" ? "snapshot" : heading);
   }
-  const auto rank = [&](size_t column) { return Find(usual, headings[column]); };
-  if (std::ranges::all_of(columns, [&](size_t column) { return rank(column) < usual.size(); })) {
-    std::ranges::stable_sort(columns, {}, rank);
-  }
-  return columns;
+  return roles.reals.size() == 1 ? absl::StrJoin(names, ",") : "";
 }
 
 }  // namespace
 
 bool IsLongTable(const Table& table) {
-  return !ValueColumns(table.headings).empty() ||
-         Find(table.headings, "axis0") < table.headings.size();
+  const Roles roles(table.headings);
+  return roles.has_pairs() || !roles.indices.empty();
 }
 
-absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table) {
-  const std::vector<size_t> values = ValueColumns(table.headings);
-  if (values.empty())
-    return BadInput("it has indices, but no numbers headed real and imag, or value");
-  std::vector<size_t> columns = IndexColumns(table.headings, values);
-  const size_t axes = columns.size();
-  columns.insert(columns.end(), values.begin(), values.end());
-  const int parts = static_cast<int>(values.size());
+absl::StatusOr<LongTable> FromLongTable(const Table& table) {
+  ASSIGN_OR_RETURN(const Roles roles, SettleRoles(table.headings));
+  const size_t axes = roles.indices.size();
   const size_t rows = table.array.shape(0);
   const auto cell = [&](size_t row, size_t column) {
-    return client::Entries(table.array)[row * columns.size() + columns[column]];
+    return client::Entries(table.array)[row * table.headings.size() + column];
   };
 
   // Each index's place along its axis.
@@ -75,10 +104,10 @@ absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table) {
   Shape shape;
   for (size_t axis = 0; axis < axes; ++axis) {
     for (size_t row = 0; row < rows; ++row) {
-      const std::complex<double> index = cell(row, axis);
+      const std::complex<double> index = cell(row, roles.indices[axis]);
       if (index != std::floor(index.real())) {
         return BadInput("its column %s has %g, which is not an index",
-                        Quoted(table.headings[columns[axis]]), index.real());
+                        Quoted(table.headings[roles.indices[axis]]), index.real());
       }
       places[axis][index.real()];
     }
@@ -91,22 +120,29 @@ absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table) {
                     DescribeAxes(shape), rows);
   }
 
-  v1::ComplexArray array = Zeros(shape);
+  const size_t width = roles.reals.size();
+  std::vector<std::complex<double>> entries(rows * width);
   std::vector<bool> seen(rows);
   for (size_t row = 0; row < rows; ++row) {
     size_t place = axes == 0 ? row : 0;
     for (size_t axis = 0; axis < axes; ++axis)
-      place = place * shape[axis] + places[axis][cell(row, axis).real()];
+      place = place * shape[axis] + places[axis][cell(row, roles.indices[axis]).real()];
     if (seen[place])
       return BadInput("its entry %d has the same indices as an earlier one", row + 1);
     seen[place] = true;
-    for (int part = 0; part < parts; ++part) {
-      if (cell(row, axes + part).imag() != 0)
+    for (size_t k = 0; k < width; ++k) {
+      std::complex<double>& entry = entries[place * width + k] = cell(row, roles.reals[k]);
+      if (!roles.has_pairs()) continue;
+      const std::complex<double> imaginary = cell(row, roles.imaginaries[k]);
+      if (entry.imag() != 0 || imaginary.imag() != 0)
         return BadInput("its entry %d has a complex number as a part", row + 1);
-      array.set_values(static_cast<int>(2 * place) + part, cell(row, axes + part).real());
+      entry.imag(imaginary.real());
     }
   }
-  return array;
+  if (width > 1) shape.push_back(width);
+  LongTable read{{client::MakeArray(shape, entries)}, NameAxes(roles, table.headings)};
+  for (const size_t column : roles.reals) read.table.headings.push_back(table.headings[column]);
+  return read;
 }
 
 std::string EncodeLongTable(const OutputArray& array) {

@@ -9,15 +9,22 @@
 
 namespace precoder::cli {
 
-// Tables with a line for each entry of an array: its indices, and then "real,imag" or "value".
-// Spreadsheets take these, at any number of axes.
+// Tables with a line for each entry of an array: its indices, and then its value or its two parts.
+// Spreadsheets take these, at any number of axes. Several entries on a line are one more axis.
+
+struct LongTable {
+  // With the headings of the entries alone.
+  Table table;
+  // As --axes takes them; empty if the headings do not name them all.
+  std::string axes;
+};
 
 // By its headings.
 bool IsLongTable(const Table& table);
 
 // Each axis's indices may count from 0 or 1, or be any whole numbers, and the lines and columns may
 // be in any order. Every entry must be there once.
-absl::StatusOr<v1::ComplexArray> FromLongTable(const Table& table);
+absl::StatusOr<LongTable> FromLongTable(const Table& table);
 
 std::string EncodeLongTable(const OutputArray& array);
 

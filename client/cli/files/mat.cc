@@ -1,5 +1,6 @@
 #include "client/cli/files/mat.h"
 
+#include <hdf5.h>
 #include <matio.h>
 
 #include <filesystem>
@@ -27,7 +28,16 @@ std::string& LastComplaint() {
   return *complaint;
 }
 
+// matio reads a version 7.3 file's class names as terminated strings of their stored length. Where
+// they are padded instead, as h5py writes them, HDF5 would cut off the last letter.
+herr_t KeepString(hid_t from, hid_t to, H5T_cdata_t* step, size_t /*count*/, size_t /*stride*/,
+                  size_t /*background_stride*/, void* /*data*/, void* /*background*/,
+                  hid_t /*transfer*/) {
+  return step->command != H5T_CONV_INIT || H5Tget_size(from) == H5Tget_size(to) ? 0 : -1;
+}
+
 absl::StatusOr<File> Open(const std::string& path) {
+  H5Tregister(H5T_PERS_SOFT, "keep strings", H5T_C_S1, H5T_C_S1, KeepString);
   Mat_LogInitFunc("precoder", [](int level, char* message) {
     if (level <= (MATIO_LOG_LEVEL_CRITICAL)) LastComplaint() = message;
   });

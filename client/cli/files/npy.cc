@@ -179,7 +179,7 @@ absl::StatusOr<v1::ComplexArray> ReadNpy(std::istream& stream) {
       header.type_name,
       header.type_name == "pickled objects"
           ? "Save arrays of different shapes with numpy.savez, one under each name"
-          : "Save it with .astype(complex)");
+          : "Save it as one array of complex128");
 }
 
 absl::StatusOr<Variable> DescribeNpy(std::istream& stream) {

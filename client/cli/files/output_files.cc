@@ -17,7 +17,7 @@
 #include "client/cli/files/mat.h"
 #include "client/cli/files/npy.h"
 #include "client/cli/files/npz.h"
-#include "client/cli/files/variables.h"
+
 #include "client/cli/text.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
@@ -42,18 +42,13 @@ fs::path Target(const std::string& path) {
   return error ? fs::path(path) : target;
 }
 
-absl::Status CheckOutputPath(const std::string& path, const std::vector<std::string>& inputs,
-                             const std::vector<std::string>& endings) {
+absl::Status CheckOutputPath(const std::string& path, const std::vector<std::string>& endings) {
   if (std::find(endings.begin(), endings.end(), EndingOf(path)) == endings.end()) {
     return BadInput("the name must end in one of %s", absl::StrJoin(endings, ", "));
   }
   std::error_code ignored;
   if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored))
     return BadInput("it is not a regular file");
-  for (const std::string& input : inputs) {
-    if (fs::equivalent(path, SplitVariable({input}).path, ignored))
-      return BadInput("it is an input, which would be lost");
-  }
   if (access((fs::path(path).parent_path() / ".").c_str(), W_OK) != 0)
     return BadInput("%s", std::strerror(errno));
   return absl::OkStatus();
@@ -67,6 +62,11 @@ absl::Status OfFile(const std::string& path, const absl::Status& status) {
 
 std::string EndingOf(const std::string& path) {
   return absl::AsciiStrToLower(fs::path(path).extension().string());
+}
+
+bool HasRoomForGroups(const std::string& path) {
+  const std::string ending = EndingOf(path);
+  return ending == ".npz" || ending == ".mat" || ending == ".json";
 }
 
 const std::vector<std::string>& ArrayEndings() {
@@ -95,12 +95,12 @@ OutputFile OutputFile::OfArrays(std::string path, std::vector<OutputArray> array
 }
 
 absl::Status CheckOutputPaths(const std::vector<std::string>& paths,
-                              const std::vector<std::string>& inputs,
+
                               const std::vector<std::string>& endings) {
   std::set<fs::path> targets;
   for (const std::string& path : paths) {
     if (path.empty()) continue;
-    RETURN_IF_ERROR(OfFile(path, CheckOutputPath(path, inputs, endings)));
+    RETURN_IF_ERROR(OfFile(path, CheckOutputPath(path, endings)));
     if (!targets.insert(Target(path)).second) {
       return BadInput("cannot write %s twice; give each output a file of its own", Quoted(path));
     }

@@ -29,13 +29,16 @@ struct OutputFile {
   std::function<absl::Status(const std::string& draft, const std::string& settings)> write;
 };
 
+// Whether the path's format holds more than one array.
+bool HasRoomForGroups(const std::string& path);
+
 // The endings of OfArrays.
 const std::vector<std::string>& ArrayEndings();
 
 // Finds, before the work is done, a path that cannot be written, that has none of these endings, or
-// that names one of `inputs` or another output. An empty path asks for no file, and passes.
+// that names another output. An empty path asks for no file, and passes.
 absl::Status CheckOutputPaths(const std::vector<std::string>& paths,
-                              const std::vector<std::string>& inputs,
+
                               const std::vector<std::string>& endings = ArrayEndings());
 
 // Writes them whole or not at all: what was there stays until every new file is complete.

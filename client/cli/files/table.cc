@@ -1,12 +1,13 @@
 #include "client/cli/files/table.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-
 #include "absl/strings/str_split.h"
 #include "client/cli/text.h"
 #include "client/cpp/messages.h"
@@ -54,6 +55,11 @@ std::vector<Line> LinesWithContent(const std::string& text) {
   return lines;
 }
 
+bool IsImaginary(const std::string& cell) {
+  const std::optional<Number> number = ToComplex(cell);
+  return number && number->real() == 0 && (cell.ends_with('j') || cell.ends_with('i'));
+}
+
 // A blank delimiter stands for any run of blanks, except around the sign in "1 + 2j".
 Cells SplitCells(const std::string& line, char delimiter) {
   Cells cells(1);
@@ -73,6 +79,12 @@ Cells SplitCells(const std::string& line, char delimiter) {
     if (cells[i] != "+" && cells[i] != "-") continue;
     cells[i - 1] += cells[i] + cells[i + 1];
     cells.erase(cells.begin() + i, cells.begin() + i + 2);
+  }
+  for (size_t i = 1; delimiter == ' ' && i < cells.size(); ++i) {
+    if (!IsImaginary(cells[i]) || !(cells[i - 1].ends_with('+') || cells[i - 1].ends_with('-')))
+      continue;
+    cells[i - 1] += cells[i];
+    cells.erase(cells.begin() + i);
   }
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
@@ -110,6 +122,7 @@ class Reader {
     for (const Line& line : lines) rows_.push_back(SplitCells(line.text, delimiter));
     while (first_ < rows_.size() && IsTitle(rows_[first_])) headings_ = rows_[first_++];
     if (first_ < rows_.size() && headings_.size() >= rows_[first_].size()) DropLabels();
+    if (delimiter == ' ') JoinSignedParts();
   }
 
   absl::StatusOr<Table> Read() {
@@ -120,8 +133,11 @@ class Reader {
       const bool maybe_decimal = delimiter_ == ',' && rows_[row].size() + columns() == 3;
       return BadInput("line %d has %d numbers, but the lines above it have %d%s",
                       lines_[row].number, rows_[row].size(), columns(),
-                      maybe_decimal ? "; if those are decimal commas, use points" : "");
+                      maybe_decimal                   ? "; if those are decimal commas, use points"
+                      : rows_[row].size() < columns() ? "; write nan for a number that is missing"
+                                                      : "");
     }
+    RETURN_IF_ERROR(CheckNoBareIndices());
     if (has_commas_ && only_thousands_) {
       return BadInput(
           "its commas within numbers may be decimal or part thousands; save it with decimal "
@@ -157,15 +173,15 @@ class Reader {
   }
 
   // Under headings, a column of nothing but words is notes, and one without a heading that counts
-  // from 0 is pandas' index.
+  // from 0 or 1 is pandas' or R's index.
   void DropLabels() {
     for (size_t column = headings_.size(); column-- > 0;) {
       bool words = true;
-      bool index = column == 0 && headings_[0].empty();
+      bool index = column == 0 && headings_[0].empty() && !rows_[first_].empty();
       for (size_t row = first_; (words || index) && row < rows_.size(); ++row) {
         const std::string cell = column < rows_[row].size() ? rows_[row][column] : "";
         words &= IsWord(cell);
-        index &= cell == std::to_string(row - first_);
+        index &= cell == std::to_string(row - first_ + (rows_[first_][0] == "1"));
       }
       if (!words && !index) continue;
       headings_.erase(headings_.begin() + column);
@@ -173,6 +189,41 @@ class Reader {
         if (column < rows_[row].size()) rows_[row].erase(rows_[row].begin() + column);
       }
     }
+  }
+
+  // "1 +2j 3 -4j" is two numbers. Only a plus sign tells, since "1 -2j" may be two as well.
+  void JoinSignedParts() {
+    const std::span<Cells> rows = std::span(rows_).subspan(first_);
+    bool has_plus = false;
+    for (const Cells& cells : rows) {
+      if (cells.size() % 2 != 0) return;
+      for (size_t i = 1; i < cells.size(); i += 2) {
+        if (!IsImaginary(cells[i]) || (cells[i][0] != '+' && cells[i][0] != '-')) return;
+        has_plus |= cells[i][0] == '+';
+      }
+    }
+    if (!has_plus) return;
+    for (Cells& cells : rows) {
+      for (size_t i = 0; 2 * i < cells.size(); ++i) cells[i] = cells[2 * i] + cells[2 * i + 1];
+      cells.resize(cells.size() / 2);
+    }
+  }
+
+  // pandas numbers rows and columns from 0, and may be told to leave out what would show that.
+  absl::Status CheckNoBareIndices() const {
+    const auto is_whole = [](Number number) { return number == std::floor(number.real()); };
+    const size_t rows = rows_.size() - first_;
+    if (!headings_.empty() || rows < 2 || columns() < 2 || std::ranges::all_of(numbers_, is_whole))
+      return absl::OkStatus();
+    bool row_counts = true;
+    bool column_counts = rows > 2 || rows_[first_][1].starts_with('(');
+    for (size_t k = 0; k < columns(); ++k) row_counts &= rows_[first_][k] == std::to_string(k);
+    for (size_t k = 0; k < rows; ++k) column_counts &= rows_[first_ + k][0] == std::to_string(k);
+    if (!row_counts && !column_counts) return absl::OkStatus();
+    return BadInput(
+        "its first %s counts 0, 1, ..., as an index does. If it is one, remove it; if it is data, "
+        "write 0.0",
+        row_counts ? "line" : "column");
   }
 
   absl::Status AddCell(const Line& line, const std::string& cell) {

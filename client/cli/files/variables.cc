@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <cstring>
 #include <filesystem>
 #include <map>
 
@@ -23,12 +24,14 @@ std::string WithoutMarks(const std::string& name) {
   return absl::StrReplaceAll(name, {{"{:}", ""}, {"(:)", ""}});
 }
 
-// Matrices outrank lists, which outrank single numbers.
+// Matrices and whatever else may well be a channel outrank lists, which outrank single numbers.
 int Rank(const Variable& variable) {
   const Shape& shape = variable.shape;
   if (!variable.is_numeric || std::count(shape.begin(), shape.end(), 0) > 0) return -1;
-  return static_cast<int>(std::min<int64_t>(
-      2, std::count_if(shape.begin(), shape.end(), [](uint32_t length) { return length > 1; })));
+  const int64_t axes = std::ranges::count_if(shape, [](uint32_t length) { return length > 1; });
+  const bool likely =
+      variable.type.starts_with("complex") || variable.name == "h" || variable.name == "H";
+  return axes > 1 || (axes == 1 && likely) ? 2 : static_cast<int>(axes);
 }
 
 // The shared names of the variables of at least this rank, each with its first element's shape.
@@ -50,7 +53,7 @@ std::string ListCandidates(const Container& file, int least_rank) {
   if (names.size() > kMostNamed) {
     const size_t more = names.size() - kMostNamed;
     names.resize(kMostNamed);
-    names.push_back(absl::StrCat("and ", more, " more that `precoder inspect` lists"));
+    names.push_back(absl::StrCat("and ", more, " more"));
   }
   return absl::StrJoin(names, ", ");
 }
@@ -68,6 +71,10 @@ std::vector<int> Matching(const Container& file, const std::string& wanted) {
       found.push_back(index);
     }
   }
+  // So that csi10 follows csi9.
+  std::ranges::stable_sort(found, [&](int a, int b) {
+    return strverscmp(file.variables[a].name.c_str(), file.variables[b].name.c_str()) < 0;
+  });
   return found;
 }
 
@@ -100,6 +107,7 @@ absl::StatusOr<Loaded> Load(const Source& source, const std::string& usual,
               : "",
           DescribeAxes(first.shape)),
       .headings = file->headings,
+      .axes = file->axes,
       .drops_last_axes = file->drops_last_axes};
   ASSIGN_OR_RETURN(loaded.parts, file->Load(places));
   return loaded;
@@ -130,6 +138,12 @@ absl::StatusOr<std::vector<int>> FindVariables(const Container& file, const std:
   if (name.empty() && !usual.empty() && !Matching(file, usual).empty()) name = usual;
   for (int rank = 2; name.empty() && rank >= 0; --rank) {
     const std::vector<std::string> names = Candidates(file, rank, /*with_shapes=*/false);
+    if (names.size() == 2 && HasWord(names[0], {"im", "imag"}) &&
+        HasWord(names[1], {"re", "real"})) {
+      return BadInput(
+          "it seems to hold real and imaginary parts apart: %s. Save them as one complex array",
+          ListCandidates(file, rank));
+    }
     if (names.size() > 1)
       return BadInput(
           "it has several arrays that might be meant: %s. To choose, %s; `precoder inspect` lists "
@@ -139,7 +153,7 @@ absl::StatusOr<std::vector<int>> FindVariables(const Container& file, const std:
   }
   if (name.empty())
     return BadInput("it has no arrays of numbers; `precoder inspect` lists what it has");
-  const std::vector<int> found = Matching(file, name);
+  std::vector<int> found = Matching(file, name);
   if (found.empty())
     return BadInput("it has no variable %s; it has %s", Quoted(name), ListCandidates(file, 0));
   for (const int index : found) {

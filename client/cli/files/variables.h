@@ -36,6 +36,7 @@ struct Loaded {
   // Several for a cell, a struct array or a pattern.
   std::vector<v1::ComplexArray> parts;
   std::vector<std::string> headings;
+  std::string axes;
   bool drops_last_axes = false;
 };
 

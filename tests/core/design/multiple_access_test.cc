@@ -6,6 +6,7 @@
 
 #include <Eigen/LU>
 #include <numeric>
+#include <ranges>
 
 #include "core/region/uplink_region.h"
 #include "core/runtime/pool.h"
@@ -106,8 +107,8 @@ TEST(MultipleAccess, WeightedCovariancesAreOptimalOnRandomChannels) {
     const std::vector<int> order = DecodingOrder(weights);
     Matrix covariance = Matrix::Identity(channels[0].rows(), channels[0].rows());
     std::vector<Matrix> inverses;
-    for (auto user = order.rbegin(); user != order.rend(); ++user) {
-      covariance += Gram(uplink[*user].Precoded(design.found.precoders[*user]).adjoint());
+    for (const int user : std::views::reverse(order)) {
+      covariance += Gram(uplink[user].Precoded(design.found.precoders[user]).adjoint());
       inverses.insert(inverses.begin(), covariance.inverse());
     }
     Matrix price = Matrix::Zero(covariance.rows(), covariance.rows());
