@@ -1,6 +1,8 @@
+find_package(OpenSSL REQUIRED)
+
 # Free of gRPC, so that ThreadSanitizer can test it.
 precoder_library(cache
-  SOURCES cache.cc
+  SOURCES cache.cc work_queue.cc
   PUBLIC absl::flat_hash_map absl::int128 precoder::runtime
   PRIVATE PkgConfig::xxhash)
 
@@ -9,13 +11,16 @@ precoder_library(server
     calls/broadcast.cc calls/equalizer.cc calls/link_design.cc calls/link_rate.cc
     calls/multiple_access.cc calls/parallel_power.cc calls/relay.cc calls/statistical.cc
     convert/arrays.cc convert/fields.cc convert/link.cc convert/options.cc convert/region.cc
-    link_keys.cc metrics.cc pipeline.cc server.cc task.cc
+    link_keys.cc metrics.cc pipeline.cc request_limits.cc request_log.cc security.cc server.cc task.cc
   PUBLIC absl::statusor
   PRIVATE
-    absl::cleanup gRPC::grpc++_reflection precoder::cache precoder::proto precoder::region prometheus-cpp::pull)
+    absl::cleanup absl::time gRPC::grpc++_reflection nlohmann_json::nlohmann_json OpenSSL::Crypto
+    precoder::cache precoder::proto precoder::region prometheus-cpp::pull)
+set_source_files_properties(flags.cc metrics.cc PROPERTIES
+  COMPILE_DEFINITIONS PRECODER_VERSION="${PROJECT_VERSION}")
 
-add_executable(precoderd main.cc)
-target_link_libraries(precoderd PRIVATE CLI11::CLI11 gRPC::gpr precoder::server absl::str_format)
+add_executable(precoderd flags.cc main.cc)
+target_link_libraries(precoderd PRIVATE CLI11::CLI11 gRPC::gpr precoder::region precoder::server absl::str_format)
 # Only reflection uses the service's descriptor, by name, so the linker would leave it out.
 set_property(TARGET precoderd PROPERTY LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE,precoder_proto")
-target_compile_definitions(precoderd PRIVATE PRECODER_VERSION="${PROJECT_VERSION}")
+

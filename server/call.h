@@ -4,6 +4,7 @@
 // What an RPC gives the pipeline: its request, converted and admitted.
 
 #include <atomic>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -76,6 +77,8 @@ struct Call {
   // Of the whole request; needed only if it is cached as a whole.
   std::function<CacheKey()> key;
   std::function<absl::StatusOr<Response>(const CallContext&)> run;
+  // In terms. A call that cannot tell goes with the batches.
+  double work = INFINITY;
 };
 
 }  // namespace precoder::server

@@ -2,11 +2,15 @@
 
 #include <prometheus/counter.h>
 #include <prometheus/exposer.h>
-#include <prometheus/gauge.h>
+
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
 
+#include <unistd.h>
+
+#include <ctime>
 #include <exception>
+#include <fstream>
 
 namespace precoder::server {
 namespace {
@@ -20,6 +24,50 @@ prometheus::Histogram& ForRpc(Histograms& family, const char* rpc) {
       0.1,  0.25,   0.5,  1,    2.5,    10,   60,   600};
   return family.Add({{"rpc", rpc}}, *bounds);
 }
+
+// What is read when Prometheus asks.
+class Readings final : public prometheus::Collectable {
+ public:
+  explicit Readings(std::function<Load()> read) : read_(std::move(read)) {}
+
+  std::vector<prometheus::MetricFamily> Collect() const override {
+    const Load load = read_();
+    prometheus::MetricFamily queued{"precoder_queued_requests", "Requests that wait for a thread.",
+                                    prometheus::MetricType::Gauge};
+    for (const auto& [lane, count] : load.queued)
+      queued.metric.push_back({.label = {{"lane", lane}}, .gauge = {1.0 * count}});
+    prometheus::MetricFamily build = Gauge("precoder_build_info", "Always 1.", 1);
+    build.metric[0].label = {{"version", PRECODER_VERSION}};
+    return {queued,
+            build,
+            Gauge("precoder_reserved_bytes",
+                  "Memory that requests in progress are estimated to take.", load.reserved_bytes),
+            Gauge("precoder_memory_budget_bytes", "The most that they may.", load.budget_bytes),
+            Gauge("precoder_cache_bytes", "Memory that the cache holds.", load.cache_bytes),
+            Gauge("precoder_threads", "Computing threads in each lane.", load.threads),
+            Gauge("process_resident_memory_bytes", "Resident memory.", ResidentBytes()),
+            {"process_cpu_seconds_total",
+             "User and system time.",
+             prometheus::MetricType::Counter,
+             {{.counter = {CpuSeconds()}}}}};
+  }
+
+ private:
+  static prometheus::MetricFamily Gauge(const char* name, const char* help, int64_t value) {
+    return {name, help, prometheus::MetricType::Gauge, {{.gauge = {static_cast<double>(value)}}}};
+  }
+
+  static int64_t ResidentBytes() {
+    int64_t all = 0;
+    int64_t resident = 0;
+    std::ifstream("/proc/self/statm") >> all >> resident;
+    return resident * sysconf(_SC_PAGESIZE);
+  }
+
+  static double CpuSeconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+  std::function<Load()> read_;
+};
 
 }  // namespace
 
@@ -53,13 +101,11 @@ struct Metrics::Series {
       Register(prometheus::BuildCounter(), "precoder_cache_misses_total",
                "Requests or subcarrier groups looked up and then computed.")
           .Add({});
-  prometheus::Gauge& cache_bytes =
-      Register(prometheus::BuildGauge(), "precoder_cache_bytes", "Memory that the cache holds.")
-          .Add({});
   prometheus::Counter& precoders =
       Register(prometheus::BuildCounter(), "precoder_precoders_designed_total",
                "Precoders returned, cached or not.")
           .Add({});
+  std::shared_ptr<Readings> readings;
   std::unique_ptr<prometheus::Exposer> exposer;
 };
 
@@ -81,9 +127,15 @@ void Metrics::Record(const CallRecord& call) {
     ForRpc(series_->compute_time, call.rpc).Observe(call.compute_time->count());
   series_->cache_hits.Increment(call.cache_hits);
   series_->cache_misses.Increment(call.cache_misses);
-  series_->cache_bytes.Set(static_cast<double>(call.cache_bytes));
+
   series_->precoders.Increment(call.precoders);
 }
+
+void Metrics::Watch(std::function<Load()> read) {
+  series_->readings = std::make_shared<Readings>(std::move(read));
+}
+
+void Metrics::StopServing() { series_->exposer.reset(); }
 
 absl::StatusOr<int> Metrics::Serve(const std::string& address) {
   try {
@@ -92,6 +144,7 @@ absl::StatusOr<int> Metrics::Serve(const std::string& address) {
     return absl::UnavailableError(error.what());
   }
   series_->exposer->RegisterCollectable(series_->registry);
+  series_->exposer->RegisterCollectable(series_->readings);
   return series_->exposer->GetListeningPorts().front();
 }
 

@@ -3,9 +3,12 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -24,8 +27,18 @@ struct CallRecord {
   std::optional<Seconds> compute_time;
   int cache_hits = 0;
   int cache_misses = 0;
-  int64_t cache_bytes = 0;
+
   int precoders = 0;
+};
+
+// What the server holds at one moment.
+struct Load {
+  // By the lane's name.
+  std::vector<std::pair<const char*, int>> queued;
+  int64_t reserved_bytes = 0;
+  int64_t budget_bytes = 0;
+  int64_t cache_bytes = 0;
+  int threads = 0;
 };
 
 // The Prometheus metrics, listed in docs/server.md. No label holds a caller's text. Thread-safe.
@@ -38,8 +51,12 @@ class Metrics {
   void Declare(const char* rpc);
   void Record(const CallRecord& call);
 
-  // Serves /metrics until this is destroyed. Returns the port.
+  // `read` is called for each scrape, and must last until StopServing.
+  void Watch(std::function<Load()> read);
+
+  // Serves /metrics. Returns the port.
   absl::StatusOr<int> Serve(const std::string& address);
+  void StopServing();
 
  private:
   struct Series;

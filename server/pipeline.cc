@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "core/runtime/cpu_quota.h"
 #include "server/calls/scenarios.h"
 
 namespace precoder::server {
@@ -18,30 +19,37 @@ grpc::Status ToGrpc(const absl::Status& status) {
 class UnaryReactor final : public grpc::ServerUnaryReactor {
  public:
   UnaryReactor(Workshop& workshop, const char* rpc, const grpc::CallbackServerContext& context,
-               Admit admit)
-      : task_(workshop,
+               Arrival arrival)
+      : lanes_(workshop.lanes),
+        task_(workshop,
               {.rpc = rpc,
+               .peer = context.peer(),
                .deadline = context.deadline(),
                .cancellation = &cancellation_,
                .on_end = [this](const absl::Status& status) { Finish(ToGrpc(status)); }}) {
-    task_.Start(std::move(admit));
+    task_.Start(std::move(arrival));
   }
 
  private:
-  void OnCancel() override { cancellation_.Cancel(); }
+  void OnCancel() override {
+    cancellation_.Cancel();
+    lanes_.Expel(cancellation_);
+  }
   void OnDone() override { delete this; }
 
+  Lanes& lanes_;
   Cancellation cancellation_;
   Task task_;
 };
 
+}  // namespace
+
 // Reads a chunk, designs it, writes its result, and only then reads the next. So a stream holds one
 // chunk at a time, however long it is.
-class StreamReactor final : public DesignStream {
+class Pipeline::StreamReactor final : public DesignStream {
  public:
-  StreamReactor(Workshop& workshop, const char* rpc, const grpc::CallbackServerContext& context,
-                double max_work)
-      : workshop_(workshop), rpc_(rpc), deadline_(context.deadline()), max_work_(max_work) {
+  StreamReactor(Pipeline& pipeline, const char* rpc, const grpc::CallbackServerContext& context)
+      : pipeline_(pipeline), rpc_(rpc), context_(context) {
     StartRead(&request_);
   }
 
@@ -49,19 +57,21 @@ class StreamReactor final : public DesignStream {
   using Clock = std::chrono::steady_clock;
   static constexpr std::chrono::milliseconds kProgressInterval{100};
 
-  void OnCancel() override { cancellation_.Cancel(); }
+  void OnCancel() override {
+    cancellation_.Cancel();
+    pipeline_.workshop_.lanes.Expel(cancellation_);
+  }
   void OnDone() override { delete this; }
 
   void OnReadDone(bool ok) override {
     if (!ok) return Finish(grpc::Status::OK);
     last_news_ = Clock::now();
-    task_.emplace(workshop_, Task::Options{rpc_, deadline_, &cancellation_,
-                                           std::bind_front(&StreamReactor::Tell, this),
-                                           std::bind_front(&StreamReactor::OnChunkEnd, this)});
-    task_->Start([this]() -> absl::StatusOr<Admitted> {
-      RETURN_IF_ERROR(CheckNoUnknownFields(request_));
-      return AdmitCall(PrepareCall(request_.chunk(), max_work_), *result_.mutable_result());
-    });
+    task_.emplace(pipeline_.workshop_,
+                  Task::Options{rpc_, context_.peer(), context_.deadline(), &cancellation_,
+                                std::bind_front(&StreamReactor::Tell, this),
+                                std::bind_front(&StreamReactor::OnChunkEnd, this)});
+    task_->Start(pipeline_.Receive(context_, request_, request_.chunk(), *result_.mutable_result(),
+                                   PrepareCall));
   }
 
   // News that comes while other news is on its way is dropped.
@@ -110,10 +120,9 @@ class StreamReactor final : public DesignStream {
     }
   }
 
-  Workshop& workshop_;
+  Pipeline& pipeline_;
   const char* rpc_;
-  const std::chrono::system_clock::time_point deadline_;
-  const double max_work_;
+  const grpc::CallbackServerContext& context_;
   Cancellation cancellation_;
   v1::StreamDesignsRequest request_;
   v1::StreamDesignsResponse news_;
@@ -128,15 +137,31 @@ class StreamReactor final : public DesignStream {
   std::optional<absl::Status> waiting_;
 };
 
-}  // namespace
+Pipeline::Pipeline(const ServerOptions& options, Tokens tokens, Metrics& metrics)
+    : limits_(options.limits),
+      tokens_(std::move(tokens)),
+      threads_(options.threads > 0 ? options.threads : DefaultThreads()),
+      workshop_{metrics, options.log_level, MemoryBudget(options.memory_bytes),
+                Cache(options.cache_bytes), Lanes(threads_, options.queue_length)} {
+  metrics.Watch([this] {
+    Load load{{},
+              workshop_.memory.reserved(),
+              workshop_.memory.bytes(),
+              workshop_.cache.bytes(),
+              threads_};
+    for (size_t lane = 0; lane < Lanes::kNames.size(); ++lane)
+      load.queued.emplace_back(Lanes::kNames[lane], workshop_.lanes.waiting(lane));
+    return load;
+  });
+}
 
 grpc::ServerUnaryReactor* Pipeline::Launch(const char* rpc, grpc::CallbackServerContext& context,
-                                           Admit admit) {
-  return new UnaryReactor(workshop_, rpc, context, std::move(admit));
+                                           Arrival arrival) {
+  return new UnaryReactor(workshop_, rpc, context, std::move(arrival));
 }
 
 DesignStream* Pipeline::StartStream(const char* rpc, grpc::CallbackServerContext& context) {
-  return new StreamReactor(workshop_, rpc, context, max_work_);
+  return new StreamReactor(*this, rpc, context);
 }
 
 }  // namespace precoder::server

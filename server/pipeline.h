@@ -9,7 +9,8 @@
 
 #include "precoder/v1/stream.pb.h"
 #include "server/convert/fields.h"
-#include "server/server.h"
+#include "server/request_limits.h"
+#include "server/security.h"
 #include "server/task.h"
 
 namespace precoder::server {
@@ -30,36 +31,52 @@ absl::StatusOr<Admitted> AdmitCall(absl::StatusOr<Call<Response>> prepared, Resp
       return response.groups().sizes_size();
     return 0;
   };
-  return Admitted{call.caching, answer};
+  return Admitted{call.caching, call.work, answer};
 }
 
 // Turns gRPC's calls into tasks: see task.h. Thread-safe; must outlive its calls.
 class Pipeline {
  public:
-  Pipeline(const ServerOptions& options, Metrics& metrics)
-      : max_work_(options.max_work),
-        workshop_{metrics, Cache(options.cache_bytes), Pool(options.threads), Pool(1)} {}
+  Pipeline(const ServerOptions& options, Tokens tokens, Metrics& metrics);
+
+  template <class Request, class Response>
+  using Prepare = absl::StatusOr<Call<Response>> (*)(const Request&, double max_work);
 
   // `prepare` is the RPC's own part.
   template <class Request, class Response>
   grpc::ServerUnaryReactor* Start(const char* rpc, grpc::CallbackServerContext& context,
                                   const Request& request, Response& response,
-                                  absl::StatusOr<Call<Response>> (*prepare)(const Request&,
-                                                                            double)) {
-    return Launch(rpc, context, [=, this, &request, &response]() -> absl::StatusOr<Admitted> {
-      RETURN_IF_ERROR(CheckNoUnknownFields(request));
-      return AdmitCall(prepare(request, max_work_), response);
-    });
+                                  Prepare<Request, Response> prepare) {
+    return Launch(rpc, context, Receive(context, request, request, response, prepare));
   }
 
   // Each chunk is a task, and is counted as a call.
   DesignStream* StartStream(const char* rpc, grpc::CallbackServerContext& context);
 
  private:
-  grpc::ServerUnaryReactor* Launch(const char* rpc, grpc::CallbackServerContext& context,
-                                   Admit admit);
+  class StreamReactor;
 
-  const double max_work_;
+  // `message` is the request, or holds it.
+  template <class Request, class Response>
+  Arrival Receive(const grpc::CallbackServerContext& context,
+                  const google::protobuf::Message& message, const Request& request,
+                  Response& response, Prepare<Request, Response> prepare) const {
+    if (absl::Status status = tokens_.Check(context); !status.ok()) return {std::move(status)};
+    const Extent extent = ExtentOf(request);
+    return {extent.Check(limits_), static_cast<int64_t>(message.ByteSizeLong()),
+            extent.EstimateBytes(),
+            [=, this, &message, &request, &response]() -> absl::StatusOr<Admitted> {
+              RETURN_IF_ERROR(CheckNoUnknownFields(message));
+              return AdmitCall(prepare(request, limits_.work), response);
+            }};
+  }
+
+  grpc::ServerUnaryReactor* Launch(const char* rpc, grpc::CallbackServerContext& context,
+                                   Arrival arrival);
+
+  const Limits limits_;
+  const Tokens tokens_;
+  const int threads_;
   Workshop workshop_;
 };
 

@@ -6,6 +6,7 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include <thread>
 #include <utility>
 
 #include "absl/strings/escaping.h"
@@ -19,12 +20,10 @@
 namespace precoder::server {
 namespace {
 
-// Room for a channel and precoders at the limit on arrays, so that the limit is what refuses them.
-constexpr int kMaxRequestBytes = 288 << 20;
-
 class Service final : public v1::PrecoderService::CallbackService {
  public:
-  Service(const ServerOptions& options, Metrics& metrics) : pipeline_(options, metrics) {
+  Service(const ServerOptions& options, Tokens tokens, Metrics& metrics)
+      : pipeline_(options, std::move(tokens), metrics) {
     for (const char* rpc :
          {kDesignPrecoder, kStreamDesigns, kPowerAllocation, kMutualInformation, kCapacityRegion}) {
       metrics.Declare(rpc);
@@ -91,29 +90,35 @@ absl::Status CannotListen(const char* what, const std::string& address) {
 }  // namespace
 
 struct Server::Parts {
-  explicit Parts(const ServerOptions& options)
-      : drain_time(options.drain_time), service(options, metrics) {}
+  Parts(const ServerOptions& options, Tokens tokens)
+      : lame_duck_time(options.lame_duck_time),
+        drain_time(options.drain_time),
+        service(options, std::move(tokens), metrics) {}
 
+  std::chrono::milliseconds lame_duck_time;
   std::chrono::milliseconds drain_time;
   Metrics metrics;
   Service service;
   std::unique_ptr<grpc::Server> server;
+  bool serving = false;
   int port = 0;
   int metrics_port = 0;
 };
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
-  auto parts = std::make_unique<Parts>(options);
+  ASSIGN_OR_RETURN(Tokens tokens, Tokens::Load(options.security.tokens));
+  auto parts = std::make_unique<Parts>(options, std::move(tokens));
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   if (!options.listen.empty()) {
     ASSIGN_OR_RETURN(const std::string address, CheckAddress(options.listen));
-    builder.AddListeningPort(address, grpc::InsecureServerCredentials(), &parts->port);
+    ASSIGN_OR_RETURN(const auto credentials, MakeCredentials(options.security, address));
+    builder.AddListeningPort(address, credentials, &parts->port);
   }
   // Otherwise two servers share a port in silence.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  builder.SetMaxReceiveMessageSize(options.limits.message_bytes);
   builder.RegisterService(&parts->service);
   parts->server = builder.BuildAndStart();
   if (!parts->server) return CannotListen("gRPC", options.listen);
@@ -127,6 +132,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
     if (!port.ok()) return CannotListen("metrics", address);
     server->parts_->metrics_port = *port;
   }
+  server->parts_->serving = true;
   return server;
 }
 
@@ -134,7 +140,9 @@ Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
 Server::~Server() {
   parts_->server->GetHealthCheckService()->Shutdown();
+  if (parts_->serving) std::this_thread::sleep_for(parts_->lame_duck_time);
   parts_->server->Shutdown(std::chrono::system_clock::now() + parts_->drain_time);
+  parts_->metrics.StopServing();
 }
 
 int Server::port() const { return parts_->port; }

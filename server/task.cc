@@ -4,6 +4,8 @@
 #include <new>
 #include <utility>
 
+#include "server/request_log.h"
+
 namespace precoder::server {
 namespace {
 
@@ -20,24 +22,39 @@ absl::Status WithoutExceptions(absl::FunctionRef<absl::Status()> step) {
 
 }  // namespace
 
-void Task::Start(Admit admit) {
-  workshop_.intake.Submit([this, admit = std::move(admit)] { Check(admit); });
+void Task::Start(Arrival arrival) {
+  // The message is held on the wire, parsed, and perhaps as its key.
+  constexpr int kCopies = 3;
+  if (arrival.status.ok()) {
+    arrival.status = memory_.emplace(workshop_.memory)
+                         .Grow(kCopies * arrival.message_bytes + arrival.working_bytes);
+  }
+  if (!arrival.status.ok()) return End(arrival.status);
+  admit_ = std::move(arrival.admit);
+  Enter(workshop_.lanes.ToCheck(arrival.message_bytes + arrival.working_bytes / 8), &Task::Check);
+}
+
+void Task::Enter(WorkQueue& queue, void (Task::*next)()) {
+  queued_ = Clock::now();
+  const absl::Status status = queue.Push(*options_.cancellation, std::bind_front(next, this));
+  if (!status.ok()) End(status);
 }
 
 absl::Status Task::Step(absl::FunctionRef<absl::Status()> step) {
   record_.queue_time += Clock::now() - queued_;
   RETURN_IF_ERROR(options_.cancellation->status());
+  // gRPC's timer may not have fired yet.
+  if (std::chrono::system_clock::now() >= options_.deadline) return absl::CancelledError();
   return WithoutExceptions(step);
 }
 
-void Task::Check(const Admit& admit) {
+void Task::Check() {
   const absl::Status status = Step([&]() -> absl::Status {
-    ASSIGN_OR_RETURN(admitted_, admit());
+    ASSIGN_OR_RETURN(admitted_, admit_());
     return absl::OkStatus();
   });
   if (!status.ok()) return End(status);
-  queued_ = Clock::now();
-  workshop_.pool.Submit([this] { Compute(); });
+  Enter(workshop_.lanes.ToCompute(admitted_.work), &Task::Compute);
 }
 
 void Task::Compute() {
@@ -64,8 +81,10 @@ void Task::End(absl::Status status) {
   }
   record_.status = status.code();
   record_.total_time = Clock::now() - arrived_;
-  record_.cache_bytes = workshop_.cache.bytes();
+  admitted_ = {};
+  memory_.reset();
   workshop_.metrics.Record(record_);
+  LogCall(workshop_.log_level, record_, status, options_.peer);
   // Moved out first, since it may destroy this task.
   std::exchange(options_.on_end, nullptr)(status);
 }

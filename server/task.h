@@ -3,33 +3,50 @@
 
 #include <chrono>
 #include <functional>
+#include <optional>
+#include <string>
 
 #include "absl/status/statusor.h"
-#include "core/runtime/pool.h"
+
 #include "server/call.h"
+#include "server/lanes.h"
+#include "server/memory_budget.h"
 #include "server/metrics.h"
+#include "server/options.h"
 
 namespace precoder::server {
 
 // A request that has been converted and found within the limits.
 struct Admitted {
   Caching caching = Caching::kNone;
+  // In terms.
+  double work = 0;
   // Fills the response, and returns the number of precoders in it.
   std::function<absl::StatusOr<int>(const CallContext&)> answer;
 };
-using Admit = std::function<absl::StatusOr<Admitted>()>;
+
+// A request as it came.
+struct Arrival {
+  // Of its credentials and its extent.
+  absl::Status status;
+  int64_t message_bytes = 0;
+  // What it will take beyond its message.
+  int64_t working_bytes = 0;
+  std::function<absl::StatusOr<Admitted>()> admit;
+};
 
 // What all calls share.
 struct Workshop {
   Metrics& metrics;
+  LogLevel log_level;
+  MemoryBudget memory;
   Cache cache;
-  // Each waits for its tasks when it is destroyed, and the intake feeds the pool.
-  Pool pool;
-  Pool intake;
+  // Destroyed first: it waits for its tasks.
+  Lanes lanes;
 };
 
-// One request's way from arrival to answer. Deadlines, cancels, caching and metrics are handled
-// here and nowhere else.
+// One request's way from arrival to answer. Queues, deadlines, cancels, caching, metrics and the
+// log are handled here and nowhere else.
 //
 // gRPC's threads only hand a request over. It is checked on a thread of its own, so that a refusal
 // does not wait for the pool.
@@ -37,8 +54,9 @@ class Task {
  public:
   struct Options {
     const char* rpc;
+    std::string peer;
     std::chrono::system_clock::time_point deadline;
-    // Must outlive the task.
+    // Must outlive the task. Whoever cancels it should then call Lanes::Expel.
     const Cancellation* cancellation;
     // Called from the pool's threads.
     std::function<void(int done, int total)> on_progress;
@@ -50,13 +68,14 @@ class Task {
       : workshop_(workshop), options_(std::move(options)), record_{.rpc = options_.rpc} {}
 
   // Returns at once.
-  void Start(Admit admit);
+  void Start(Arrival arrival);
 
  private:
   using Clock = std::chrono::steady_clock;
 
   absl::Status Step(absl::FunctionRef<absl::Status()> step);
-  void Check(const Admit& admit);
+  void Enter(WorkQueue& queue, void (Task::*next)());
+  void Check();
   void Compute();
   void End(absl::Status status);
 
@@ -64,6 +83,8 @@ class Task {
   Options options_;
   const Clock::time_point arrived_ = Clock::now();
   Clock::time_point queued_ = arrived_;
+  std::optional<MemoryBudget::Share> memory_;
+  std::function<absl::StatusOr<Admitted>()> admit_;
   Admitted admitted_;
   CallRecord record_;
 };

@@ -15,10 +15,11 @@ precoder_library(cli_files
 add_executable(precoder
   commands/broadcast_commands.cc commands/call_command.cc commands/channel_command.cc
   commands/comparison.cc commands/design_command.cc commands/exit_command.cc
-  commands/inspect_command.cc commands/mac_commands.cc commands/mi_command.cc
+  commands/health_command.cc commands/inspect_command.cc commands/mac_commands.cc commands/mi_command.cc
   commands/pour_command.cc commands/quantize.cc commands/region_flags.cc commands/relay_commands.cc
   commands/statistical_commands.cc
-  capture_flags.cc chart.cc enums.cc flags.cc main.cc overwrites.cc progress_line.cc report.cc
+  capture_flags.cc chart.cc connection_flags.cc design_batch.cc
+  enums.cc flags.cc main.cc overwrites.cc progress_line.cc report.cc
   service.cc shared_flags.cc stored_precoders.cc sweep.cc)
 target_link_libraries(precoder PRIVATE
   CLI11::CLI11 precoder::cli_files precoder::server precoder::signal)

@@ -91,6 +91,7 @@ std::unique_ptr<Command> OutageCommand();
 std::unique_ptr<Command> InspectCommand();
 std::unique_ptr<Command> ChannelCommand();
 std::unique_ptr<Command> CallCommand();
+std::unique_ptr<Command> HealthCommand();
 
 }  // namespace precoder::cli
 

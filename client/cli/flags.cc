@@ -3,9 +3,11 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 
 namespace precoder::cli {
@@ -66,19 +68,20 @@ CLI::App* AddCommand(CLI::App& app, Command& command, CommandLine& line) {
   if (command.plot_help() != nullptr) {
     usage.sections.push_back({"Output", {{"--plot", "F.svg", &line.plot, command.plot_help()}}});
   }
-  if (command.calls_service()) {
-    usage.sections.push_back(
-        {"Running",
-         {{"--server", "HOST:PORT", &line.server,
-           "A running precoderd (default: a server in this process)"},
-          {"--timeout", "SECONDS", &line.timeout, "Give up on the service after this long"}}});
-  }
   for (const Section& section : usage.sections) {
     for (const Flag& flag : section.flags) {
       std::visit([&](auto* target) { return AddFlag(*added, flag, target); }, flag.target)
           ->group(section.heading)
           ->required(flag.required);
     }
+  }
+  if (!command.calls_service()) return added;
+  const Section connection = line.connection.Declare();
+  for (const Flag& flag : connection.flags) {
+    std::visit([&](auto* target) { return AddFlag(*added, flag, target); }, flag.target)
+        ->group(connection.heading)
+        ->envname("PRECODER" +
+                  absl::AsciiStrToUpper(absl::StrReplaceAll(flag.name + 1, {{"-", "_"}})));
   }
   return added;
 }
@@ -98,7 +101,7 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
        {DesignCommand, MiCommand, StatisticalCommand, ErgodicCommand, RelayDesignCommand,
         RelayPowerCommand, MercuryCommand, WaterFillingCommand, ExitCommand, MacDesignCommand,
         MacRegionCommand, BroadcastDesignCommand, BroadcastRegionCommand, OutageCommand,
-        InspectCommand, ChannelCommand, CallCommand}) {
+        InspectCommand, ChannelCommand, CallCommand, HealthCommand}) {
     std::unique_ptr<Command> command = make();
     CLI::App* added = AddCommand(app, *command, line);
     commands.emplace_back(added, std::move(command));

@@ -2,11 +2,12 @@
 #define PRECODER_CLIENT_CLI_FLAGS_H_
 
 #include <memory>
-#include <optional>
+
 #include <string>
 #include <variant>
 
 #include "client/cli/command.h"
+#include "client/cli/connection_flags.h"
 
 namespace precoder::cli {
 
@@ -15,8 +16,7 @@ struct CommandLine {
   std::unique_ptr<Command> command;
   bool json = false;
   std::string plot;
-  std::string server;
-  std::optional<double> timeout;
+  ConnectionFlags connection;
 };
 
 // Returns an exit status instead if it has already printed help or an error.

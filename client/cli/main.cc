@@ -20,12 +20,13 @@
 namespace precoder::cli {
 namespace {
 
-absl::StatusOr<client::Client> Connect(const std::string& address) {
+absl::StatusOr<client::Client> Connect(const ConnectionFlags& flags) {
   // gRPC would repeat our one-line errors as pages of its internals.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
-  if (!address.empty()) return client::Client(address);
+  if (!flags.server.empty()) return flags.Connect();
+  if (flags.has_credentials()) return BadInput("TLS and tokens go with --server");
   ASSIGN_OR_RETURN(std::unique_ptr<server::Server> server,
-                   server::Server::Start({.cache_bytes = 0}));
+                   server::Server::Start({.cache_bytes = 0, .memory_bytes = int64_t{1} << 40}));
   // It serves until the process ends: see main.
   static const server::Server* const running = server.release();
   return client::Client(running->InProcessChannel());
@@ -33,19 +34,19 @@ absl::StatusOr<client::Client> Connect(const std::string& address) {
 
 absl::StatusOr<Report> Run(const CommandLine& line) {
   client::CallOptions options;
-  if (line.timeout) {
-    if (!(*line.timeout > 0))
-      return BadInput("--timeout is %g; it must be positive", *line.timeout);
-    options.timeout = std::chrono::duration<double>(*line.timeout);
+  if (line.connection.timeout) {
+    if (!(*line.connection.timeout > 0))
+      return BadInput("--timeout is %g; it must be positive", *line.connection.timeout);
+    options.timeout = std::chrono::duration<double>(*line.connection.timeout);
   }
   RETURN_IF_ERROR(CheckOutputPaths({line.plot}, {".svg", ".png"}));
   RETURN_IF_ERROR(CheckNoInputIsOverwritten(line.command->Describe()));
   if (!line.plot.empty()) RETURN_IF_ERROR(CheckCanDraw());
   std::optional<client::Client> client;
   if (line.command->calls_service()) {
-    ASSIGN_OR_RETURN(client, Connect(line.server));
+    ASSIGN_OR_RETURN(client, Connect(line.connection));
   }
-  return line.command->Run(Service(std::move(client), options, line.server));
+  return line.command->Run(Service(std::move(client), options, line.connection.server));
 }
 
 // Names from files and the command line need not be valid UTF-8.

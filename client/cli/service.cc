@@ -59,6 +59,8 @@ absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Service::Stream(
   if (response.ok())
     return Answer<v1::DesignPrecoderResponse>{*std::move(response), stopwatch.seconds()};
   stream_.reset();
+  // Unlike a stream, a single call is tried again.
+  if (absl::IsUnavailable(response.status())) return Call(request);
   return InFlagTerms(response.status(), {});
 }
 
@@ -77,6 +79,14 @@ absl::StatusOr<Answer<v1::CapacityRegionResponse>> Service::Call(
   return Invoke<v1::CapacityRegionResponse>(&client::Client::CapacityRegion, request, terms);
 }
 
+absl::Status Service::CheckHealth() const {
+  if (address_.empty()) return absl::InvalidArgumentError("--server is missing");
+  const absl::Status status = client_->CheckHealth(options_);
+  return status.ok() ? status : InFlagTerms(status, {});
+}
+
+int Service::replicas() const { return 1 + static_cast<int>(std::ranges::count(address_, ',')); }
+
 absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const {
   if (absl::IsUnavailable(status)) {
     return absl::UnavailableError(
@@ -85,6 +95,8 @@ absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const
   if (absl::IsDeadlineExceeded(status)) {
     return absl::DeadlineExceededError("no answer within --timeout");
   }
+  if (absl::IsUnauthenticated(status))
+    return absl::UnauthenticatedError(std::string(status.message()) + "; see --token-file");
   if (verbatim_) return status;
   for (const auto& term : kSharedTerms) {
     const auto same = [&](const auto& own) { return own.first == term.first; };

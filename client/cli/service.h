@@ -41,6 +41,17 @@ class Service {
   absl::StatusOr<Answer<v1::CapacityRegionResponse>> Call(const v1::CapacityRegionRequest& request,
                                                           const Terms& terms = {}) const;
 
+  // Of a server that was named.
+  absl::Status CheckHealth() const;
+
+  // How many servers were listed; 1 if there is one name, whatever is behind it.
+  int replicas() const;
+
+  // The same service, with calls that `stop` cancels. Its Call is thread-safe.
+  Service StoppedBy(std::stop_token stop) const {
+    return {client_, {options_.timeout, std::move(stop)}, address_};
+  }
+
   // The same service, for a request that its user wrote: errors keep the API's own terms.
   Service Verbatim() const {
     Service copy(client_, options_, address_);

@@ -57,6 +57,7 @@ class Sweep {
   }
 
   int levels() const { return static_cast<int>(levels_.size()); }
+  const v1::Noise& level(int index) const { return levels_[index]; }
 
   // Sets `noise`, unless it is null, before each run. A command without a channel's file has empty
   // `channels`.

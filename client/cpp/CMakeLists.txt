@@ -1,4 +1,4 @@
 precoder_library(client
-  SOURCES client.cc messages.cc
+  SOURCES client.cc connection.cc messages.cc
   PUBLIC absl::statusor precoder::proto
-  PRIVATE absl::str_format absl::strings)
+  PRIVATE absl::str_format absl::strings ZLIB::ZLIB)

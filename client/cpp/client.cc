@@ -1,11 +1,14 @@
 #include "client/cpp/client.h"
 
+#include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
-#include <grpcpp/create_channel.h>
-#include <grpcpp/security/credentials.h>
+#include <grpcpp/generic/generic_stub.h>
+#include <zlib.h>
 
 #include <algorithm>
+#include <future>
 
+#include "absl/strings/str_format.h"
 #include "precoder/v1/service.grpc.pb.h"
 
 namespace precoder::client {
@@ -13,24 +16,25 @@ namespace {
 
 using Stub = v1::PrecoderService::Stub;
 
-std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
-  grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(-1);
-  // A proxy in the environment cannot reach this machine's own server.
-  if (address.starts_with("127.") || address.starts_with("localhost:") ||
-      address.starts_with("[::1]")) {
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+// Equal for equal channels, so that a proxy can send a repeated one to the replica that has it
+// cached. A sample of the entries is enough for that.
+std::string HashOf(const v1::Link& link) {
+  const auto& values = (link.has_channel() ? link.channel() : link.channel_taps().taps()).values();
+  uLong hash = 0;
+  for (int k = 0; k < values.size(); k += values.size() / 64 | 1) {
+    hash = crc32(hash, reinterpret_cast<const Bytef*>(&values[k]), sizeof(double));
   }
-  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+  return absl::StrFormat("%08x", hash);
 }
 
 // A call's context, with its deadline and its cancel.
 struct Context {
-  explicit Context(const CallOptions& options)
+  Context(const CallOptions& options, const std::string& token)
       : cancel(options.stop, [this] { call.TryCancel(); }) {
     using Clock = std::chrono::system_clock;
     constexpr std::chrono::duration<double> kLongest =
         std::chrono::years(10);  // The clock's range.
+    if (!token.empty()) call.AddMetadata("authorization", "Bearer " + token);
     if (!options.timeout) return;
     call.set_deadline(Clock::now() + std::chrono::duration_cast<Clock::duration>(
                                          std::min(kLongest, *options.timeout)));
@@ -45,11 +49,15 @@ absl::Status FromGrpc(const grpc::Status& status) {
 }
 
 template <class Request, class Response>
-absl::StatusOr<Response> Invoke(Stub& stub,
+absl::StatusOr<Response> Invoke(Stub& stub, const std::string& token,
                                 grpc::Status (Stub::*rpc)(grpc::ClientContext*, const Request&,
                                                           Response*),
                                 const Request& request, const CallOptions& options) {
-  Context context(options);
+  Context context(options, token);
+  if constexpr (requires { request.link(); }) {
+    if (request.has_link())
+      context.call.AddMetadata("precoder-channel-hash", HashOf(request.link()));
+  }
   Response response;
   const grpc::Status status = (stub.*rpc)(&context.call, request, &response);
   if (status.ok()) return response;
@@ -59,8 +67,8 @@ absl::StatusOr<Response> Invoke(Stub& stub,
 }  // namespace
 
 struct DesignStream::Call {
-  Call(Stub& stub, const CallOptions& options)
-      : context(options), stream(stub.StreamDesigns(&context.call)) {}
+  Call(Stub& stub, const std::string& token, const CallOptions& options)
+      : context(options, token), stream(stub.StreamDesigns(&context.call)) {}
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
   ~Call() {
@@ -98,36 +106,61 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignStream::Design(v1::DesignPrecod
 }
 
 struct Client::Connection {
+  std::shared_ptr<grpc::Channel> channel;
   Stub stub;
+  std::string token;
 };
 
 Client::Client(const std::string& address) : Client(OpenChannel(address)) {}
 
-Client::Client(const std::shared_ptr<grpc::Channel>& channel)
-    : connection_(std::make_shared<Connection>(Connection{Stub(channel)})) {}
+Client::Client(const std::shared_ptr<grpc::Channel>& channel, const std::string& token)
+    : connection_(std::make_shared<Connection>(Connection{channel, Stub(channel), token})) {}
+
+absl::StatusOr<Client> Client::Connect(const std::string& address, const Credentials& credentials) {
+  if (absl::Status status = CheckCredentials(address, credentials); !status.ok()) return status;
+  return Client(OpenChannel(address, credentials.tls), credentials.token);
+}
+
+// As bytes, which spares the health service's stubs: an empty request, and a status of 1.
+absl::Status Client::CheckHealth(const CallOptions& options) const {
+  Context context(options, connection_->token);
+  const grpc::Slice nothing;
+  const grpc::ByteBuffer request(&nothing, 1);
+  grpc::ByteBuffer response;
+  std::promise<grpc::Status> done;
+  grpc::GenericStub(connection_->channel)
+      .UnaryCall(&context.call, "/grpc.health.v1.Health/Check", {}, &request, &response,
+                 [&](const grpc::Status& status) { done.set_value(status); });
+  if (const grpc::Status status = done.get_future().get(); !status.ok()) return FromGrpc(status);
+  grpc::Slice bytes;
+  const bool serving = response.DumpToSingleSlice(&bytes).ok() &&
+                       std::string(bytes.begin(), bytes.end()) == "\x08\x01";
+  return serving ? absl::OkStatus() : absl::UnavailableError("it is not serving");
+}
 
 absl::StatusOr<v1::DesignPrecoderResponse> Client::DesignPrecoder(
     const v1::DesignPrecoderRequest& request, const CallOptions& options) const {
-  return Invoke(connection_->stub, &Stub::DesignPrecoder, request, options);
+  return Invoke(connection_->stub, connection_->token, &Stub::DesignPrecoder, request, options);
 }
 
 DesignStream Client::StreamDesigns(const CallOptions& options) const {
-  return DesignStream(std::make_unique<DesignStream::Call>(connection_->stub, options));
+  return DesignStream(
+      std::make_unique<DesignStream::Call>(connection_->stub, connection_->token, options));
 }
 
 absl::StatusOr<v1::PowerAllocationResponse> Client::PowerAllocation(
     const v1::PowerAllocationRequest& request, const CallOptions& options) const {
-  return Invoke(connection_->stub, &Stub::PowerAllocation, request, options);
+  return Invoke(connection_->stub, connection_->token, &Stub::PowerAllocation, request, options);
 }
 
 absl::StatusOr<v1::MutualInformationResponse> Client::MutualInformation(
     const v1::MutualInformationRequest& request, const CallOptions& options) const {
-  return Invoke(connection_->stub, &Stub::MutualInformation, request, options);
+  return Invoke(connection_->stub, connection_->token, &Stub::MutualInformation, request, options);
 }
 
 absl::StatusOr<v1::CapacityRegionResponse> Client::CapacityRegion(
     const v1::CapacityRegionRequest& request, const CallOptions& options) const {
-  return Invoke(connection_->stub, &Stub::CapacityRegion, request, options);
+  return Invoke(connection_->stub, connection_->token, &Stub::CapacityRegion, request, options);
 }
 
 }  // namespace precoder::client

@@ -9,14 +9,11 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "client/cpp/connection.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
 #include "precoder/v1/region.pb.h"
-
-namespace grpc {
-class Channel;
-}
 
 namespace precoder::client {
 
@@ -53,10 +50,16 @@ class DesignStream {
 // Thread-safe and cheap to copy; copies share one connection.
 class Client {
  public:
-  // To HOST:PORT, without encryption. It connects on the first call.
+  // To an address as OpenChannel takes it, without encryption. It connects on the first call.
   explicit Client(const std::string& address);
   // Over a channel of your own, which should allow responses above gRPC's default of 4 MiB.
-  explicit Client(const std::shared_ptr<grpc::Channel>& channel);
+  explicit Client(const std::shared_ptr<grpc::Channel>& channel, const std::string& token = "");
+
+  // The same with TLS or a token, if CheckCredentials passes them.
+  static absl::StatusOr<Client> Connect(const std::string& address, const Credentials& credentials);
+
+  // UNAVAILABLE unless the server says that it is serving.
+  absl::Status CheckHealth(const CallOptions& options = {}) const;
 
   absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(
       const v1::DesignPrecoderRequest& request, const CallOptions& options = {}) const;

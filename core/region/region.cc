@@ -13,7 +13,6 @@ namespace precoder {
 namespace {
 
 constexpr int kDefaultPoints = 21;
-constexpr int kMostPoints = 10'000;
 
 std::vector<Weights> SpreadOverTwo(int points) {
   if (points == 1) return {{0.5, 0.5}};
@@ -45,7 +44,7 @@ absl::StatusOr<std::vector<Weights>> ListWeights(const WeightSpec& spec, int use
     return BadInput("points and weights are both set; give one");
   const int64_t points =
       spec.given.empty() ? spec.points.value_or(kDefaultPoints) : std::ssize(spec.given);
-  RETURN_IF_ERROR(CheckCount("points", points, 1, kMostPoints));
+  RETURN_IF_ERROR(CheckCount("points", points, 1, kMaxRegionPoints));
   RETURN_IF_ERROR(CheckEntries("points' precoders", (points + 2) * entries, "Use fewer points"));
   for (size_t row = 0; row < spec.given.size(); ++row) {
     RETURN_IF_ERROR(CheckWeights(Entry("weights", row), spec.given[row], users));

@@ -14,6 +14,8 @@ namespace precoder {
 
 using Weights = std::vector<double>;
 
+inline constexpr int kMaxRegionPoints = 10000;
+
 // The weights at which to find the boundary.
 struct WeightSpec {
   // One for each user, in each. If empty they are spread: for two users evenly from (1, 0) to (0,

@@ -11,6 +11,8 @@
 #include <mutex>
 #include <utility>
 
+#include "core/runtime/cpu_quota.h"
+
 namespace precoder {
 namespace {
 
@@ -19,7 +21,7 @@ namespace {
 void LiftThreadCeiling() {
   static const auto* const ceiling =
       new tbb::global_control(tbb::global_control::max_allowed_parallelism,
-                              std::max(256, 2 * tbb::info::default_concurrency()));
+                              std::max(1024, 4 * tbb::info::default_concurrency()));
   static_cast<void>(ceiling);
 }
 
@@ -36,7 +38,7 @@ struct Pool::Arena {
 
 Pool::Pool(int threads) {
   LiftThreadCeiling();
-  arena_ = std::make_unique<Arena>(threads > 0 ? threads : tbb::info::default_concurrency());
+  arena_ = std::make_unique<Arena>(threads > 0 ? threads : DefaultThreads());
 }
 
 Pool::~Pool() {

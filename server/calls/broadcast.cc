@@ -138,7 +138,9 @@ DesignCall PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request, doub
   ASSIGN_OR_RETURN(BroadcastOptions options, ReadOptions(request.broadcast()));
   ASSIGN_OR_RETURN(BroadcastJob job,
                    BroadcastJob::Create(std::move(band), std::move(options), max_work));
-  return WholeCall<v1::DesignPrecoderResponse>(request, std::bind_front(Design, std::move(job)));
+  const double work = job.work();
+  return WholeCall<v1::DesignPrecoderResponse>(request, std::bind_front(Design, std::move(job)),
+                                               work);
 }
 
 RegionCall PrepareBroadcastRegion(const v1::CapacityRegionRequest& request, double max_work) {

@@ -83,7 +83,8 @@ DesignCall PrepareLinkDesign(const Request& request, double max_work) {
     AddToKey(job->starts(), whole);
     return whole;
   };
-  return Call<Response>{caching, key, [job](const CallContext& call) { return Run(*job, call); }};
+  return Call<Response>{caching, key, [job](const CallContext& call) { return Run(*job, call); },
+                        options.time_budget_seconds ? INFINITY : job->work()};
 }
 
 }  // namespace precoder::server

@@ -90,7 +90,7 @@ RateCall PrepareLinkRate(const Request& request, double max_work) {
     return whole;
   };
   return Call<Response>{CachingFor(job->work(), job->band().groups().count()), key,
-                        [job](const CallContext& call) { return Run(*job, call); }};
+                        [job](const CallContext& call) { return Run(*job, call); }, job->work()};
 }
 
 }  // namespace precoder::server

@@ -76,7 +76,7 @@ PowerCall PrepareParallelPower(const Request& request, double max_work) {
   ASSIGN_OR_RETURN(const double work, AllocationWork(channels, options));
   RETURN_IF_ERROR(CheckWork("the allocation", work, max_work, "Use fewer channels"));
   return WholeCall<Response>(
-      request, std::bind_front(OverChannels, std::move(channels), std::move(options)));
+      request, std::bind_front(OverChannels, std::move(channels), std::move(options)), work);
 }
 
 PowerCall PrepareEigenmodePower(const Request& request, double max_work) {
@@ -94,7 +94,7 @@ PowerCall PrepareEigenmodePower(const Request& request, double max_work) {
   ASSIGN_OR_RETURN(const double work, AllocationWork(band, options));
   RETURN_IF_ERROR(CheckWork("the allocation", work, max_work, "Use fewer subcarriers"));
   return WholeCall<Response>(request,
-                             std::bind_front(OverModes, std::move(band), std::move(options)));
+                             std::bind_front(OverModes, std::move(band), std::move(options)), work);
 }
 
 }  // namespace precoder::server

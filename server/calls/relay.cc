@@ -110,7 +110,7 @@ PowerCall PrepareRelayPower(const v1::PowerAllocationRequest& request, double ma
   ASSIGN_OR_RETURN(const double work, RelayPowerWork(network, alphabet, options));
   RETURN_IF_ERROR(CheckWork("the allocation", work, max_work, "Raise the tolerance"));
   return WholeCall<v1::PowerAllocationResponse>(
-      request, std::bind_front(Allocate, std::move(network), std::move(alphabet), options));
+      request, std::bind_front(Allocate, std::move(network), std::move(alphabet), options), work);
 }
 
 }  // namespace precoder::server

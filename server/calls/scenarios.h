@@ -73,7 +73,8 @@ inline RegionCall PrepareCall(const v1::CapacityRegionRequest& request, double m
 
 // A call that is cached as a whole, under the request's own bytes. `run` takes the cancellation.
 template <class Response, class Run>
-Call<Response> WholeCall(const google::protobuf::Message& request, Run run) {
+Call<Response> WholeCall(const google::protobuf::Message& request, Run run,
+                         double work = INFINITY) {
   const auto key = [&request] {
     CacheKey whole;
     whole.Add('W');
@@ -84,7 +85,7 @@ Call<Response> WholeCall(const google::protobuf::Message& request, Run run) {
   // Shared, because a call is copied and its job may be large.
   const auto shared = std::make_shared<const Run>(std::move(run));
   return {Caching::kWholeRequest, key,
-          [shared](const CallContext& call) { return (*shared)(call.cancellation); }};
+          [shared](const CallContext& call) { return (*shared)(call.cancellation); }, work};
 }
 
 }  // namespace precoder::server

@@ -1,7 +1,8 @@
 find_package(benchmark CONFIG REQUIRED)
 
-add_executable(benchmarks 
-  baseline.cc kernel_benchmarks.cc power_baseline.cc scenario_benchmarks.cc service_benchmarks.cc)
+add_executable(benchmarks
+  baseline.cc kernel_benchmarks.cc load_benchmarks.cc power_baseline.cc scenario_benchmarks.cc
+  service_benchmarks.cc)
 target_link_libraries(benchmarks PRIVATE
   benchmark::benchmark_main hwy::hwy precoder::client precoder::design precoder_programs)
 precoder_kernels(kernel_benchmarks.cc)

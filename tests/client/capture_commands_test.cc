@@ -52,6 +52,22 @@ TEST_F(Cli, PrecodersAreNotUsedOnOtherGroupsThanTheirs) {
   EXPECT_THAT(Run("mi h.npy --precoder g.npz" + kLink, 2), HasSubstr("give --grouping"));
 }
 
+TEST_F(Cli, ReplicasShareACaptureAndGiveTheSameBits) {
+  const Daemon first;
+  Daemon gone;
+  const Daemon third;
+  gone.process.Stop(SIGKILL);
+  const v1::ComplexArray capture = RandomArray({12, 4, 2, 2}, 1);
+  Save("h.npy", {12, 4, 2, 2}, {client::Entries(capture).begin(), client::Entries(capture).end()});
+  const std::string design = "design h.npy --axes csiread --modulation qpsk --snr-db 0,5";
+  Run(design + " --out alone.npy");
+  Run(design + " --out shared.npy --server " + first.address + "," + gone.address + "," +
+      third.address);
+  EXPECT_EQ(ReadText("shared.npy"), ReadText("alone.npy"));
+  Run("health --server " + first.address);
+  Run("health --server " + gone.address, 1);
+}
+
 TEST_F(Cli, NoFlagsFileIsWrittenOver) {
   WriteText("points.csv", "1\n-1\n");
   EXPECT_THAT(Run("design h1.npy --noise 1 --constellation points.csv --out points.csv", 2),
@@ -114,9 +130,9 @@ TEST_F(Cli, CallsAnRpcWithJson) {
 
 TEST_F(Cli, EveryCommandsHelpHasAnExample) {
   for (const std::string command :
-       {"channel", "inspect", "call", "design", "mi", "statistical", "ergodic", "power mercury",
-        "power water-filling", "power exit", "relay design", "relay power", "mac design",
-        "mac region", "broadcast design", "broadcast region", "broadcast outage"}) {
+       {"channel", "inspect", "call", "health", "design", "mi", "statistical", "ergodic",
+        "power mercury", "power water-filling", "power exit", "relay design", "relay power",
+        "mac design", "mac region", "broadcast design", "broadcast region", "broadcast outage"}) {
     EXPECT_THAT(Run(command + " --help"), HasSubstr("Example:\n  precoder " + command + " "));
   }
 }

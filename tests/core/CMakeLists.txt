@@ -5,6 +5,6 @@ precoder_test(core_test
     information/kernels_test.cc information/rates_test.cc
     power/convergence_test.cc power/mercury_test.cc power/relay_test.cc
     region/broadcast_region_test.cc
-    optimize/solvers_test.cc runtime/pool_test.cc
+    optimize/solvers_test.cc runtime/cpu_quota_test.cc runtime/pool_test.cc
     signal/band_test.cc signal/constellation_test.cc signal/decompositions_test.cc
   LIBRARIES hwy::hwy precoder::atlas_builder precoder::region)

@@ -125,32 +125,87 @@ TEST(Daemon, ADeadlineStopsTheComputation) {
   }));
 }
 
-TEST(Daemon, RefusesWhileBusyAndACancelFreesThePool) {
-  const Daemon daemon({"--threads=1", "--max-work=1e15"});
-  const client::Client client(daemon.address);
-  std::jthread caller([&](const std::stop_token& stop) {
-    EXPECT_TRUE(absl::IsCancelled(client.DesignPrecoder(LongJob(), {.stop = stop}).status()));
-  });
-  // The one thread is taken once a trivial job no longer gets through.
-  const v1::DesignPrecoderRequest trivial = BandRequest(2, "qpsk", v1::METHOD_NONE);
-  ASSERT_TRUE(Eventually([&] {
-    return !client.DesignPrecoder(trivial, {.timeout = std::chrono::milliseconds(300)}).ok();
-  }));
+// Until its end, one long job runs on the only thread and another fills the queue.
+class Busy : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    for (std::jthread& caller : callers) {
+      caller = std::jthread([this](const std::stop_token& stop) {
+        EXPECT_FALSE(client.DesignPrecoder(LongJob(), {.stop = stop}).ok());
+      });
+    }
+    ASSERT_TRUE(Eventually([&] { return Queued() == 1; }));
+  }
+
+  double Queued() const { return Metric(daemon, R"(precoder_queued_requests{lane="batch"})"); }
+
+  Daemon daemon{{"--threads=1", "--queue-length=1", "--max-work=1e15", "--drain-seconds=0.1",
+                 "--log-level=off"}};
+  client::Client client{daemon.address};
+  std::jthread callers[2];
+};
+
+TEST_F(Busy, ShortRequestsOvertakeAndLongOnesAreTurnedAway) {
+  EXPECT_TRUE(client.DesignPrecoder(BandRequest(2, "qpsk", v1::METHOD_AUTO)).ok());
+  EXPECT_TRUE(client.DesignPrecoder(BandRequest(2048, "qpsk", v1::METHOD_AUTO)).ok());
   EXPECT_THAT(client.DesignPrecoder(BandRequest(2, "1024qam", v1::METHOD_GRID)),
               IsTooLarge("limit"));
-  caller.request_stop();
-  EXPECT_TRUE(client.DesignPrecoder(trivial, {.timeout = std::chrono::seconds(60)}).ok());
+  const double before = Metric(daemon, Requests("UNAVAILABLE"));
+  EXPECT_THAT(std::string(client.DesignPrecoder(LongJob()).status().message()),
+              HasSubstr("its queue is full"));
+  EXPECT_EQ(Metric(daemon, Requests("UNAVAILABLE")) - before, 5) << "the client tries five times";
 }
 
-TEST(Daemon, ExitsCleanlyOnSigtermEvenInTheMiddleOfAJob) {
-  Daemon daemon({"--threads=1", "--max-work=1e15", "--drain-seconds=0.1"});
+TEST_F(Busy, CancelsFreeTheThreadTheQueueAndTheMemory) {
+  EXPECT_GT(Metric(daemon, "precoder_reserved_bytes"), 0);
+  for (std::jthread& caller : callers) caller.request_stop();
+  EXPECT_TRUE(Eventually([&] { return Metric(daemon, Requests("CANCELLED")) == 2; }));
+  EXPECT_EQ(Queued(), 0);
+  EXPECT_EQ(Metric(daemon, "precoder_reserved_bytes"), 0);
+}
+
+TEST_F(Busy, ExitsCleanlyOnSigterm) { EXPECT_EQ(daemon.process.Stop(SIGTERM), 0); }
+
+TEST(Daemon, DropsWorkWhoseDeadlinePassesInTheQueue) {
+  const Daemon daemon({"--threads=1", "--max-work=1e15"});
   const client::Client client(daemon.address);
-  const std::jthread caller([&] { EXPECT_FALSE(client.DesignPrecoder(LongJob()).ok()); });
-  const v1::DesignPrecoderRequest trivial = BandRequest(2, "qpsk", v1::METHOD_NONE);
+  const std::jthread caller(
+      [&](const std::stop_token& stop) { (void)client.DesignPrecoder(LongJob(), {.stop = stop}); });
+  ASSERT_TRUE(Eventually([&] { return Metric(daemon, "precoder_reserved_bytes") > 0; }));
+  EXPECT_FALSE(client.DesignPrecoder(LongJob(), {.timeout = std::chrono::milliseconds(300)}).ok());
   EXPECT_TRUE(Eventually([&] {
-    return !client.DesignPrecoder(trivial, {.timeout = std::chrono::milliseconds(300)}).ok();
+    return Metric(daemon, Requests("DEADLINE_EXCEEDED")) + Metric(daemon, Requests("CANCELLED")) ==
+           1;
   }));
-  EXPECT_EQ(daemon.process.Stop(SIGTERM), 0);
+  EXPECT_EQ(Metric(daemon, R"(precoder_queued_requests{lane="batch"})"), 0);
+}
+
+TEST(Daemon, StillServesAsALameDuck) {
+  const Daemon daemon({"--lame-duck-seconds=600"});
+  const client::Client client(daemon.address);
+  EXPECT_TRUE(client.CheckHealth().ok());
+  kill(daemon.process.pid(), SIGTERM);
+  EXPECT_TRUE(Eventually([&] { return client.CheckHealth().message() == "it is not serving"; }));
+  EXPECT_TRUE(client.DesignPrecoder(BandRequest(2, "qpsk", v1::METHOD_AUTO)).ok());
+}
+
+TEST(Daemon, KeepsTheOperatorsLimits) {
+  const Daemon daemon({"--max-antennas=2", "--max-subcarriers=20000", "--max-points=3",
+                       "--memory-mib=4", "--max-message-mib=1"});
+  const client::Client client(daemon.address);
+  v1::DesignPrecoderRequest request = BandRequest(2, "qpsk", v1::METHOD_AUTO);
+  EXPECT_TRUE(client.DesignPrecoder(request).ok());
+  EXPECT_THAT(client.DesignPrecoder(BandRequest(8000, "qpsk", v1::METHOD_AUTO)),
+              IsTooLarge("budget is 4 MiB"));
+  EXPECT_TRUE(absl::IsResourceExhausted(
+      client.DesignPrecoder(BandRequest(17000, "qpsk", v1::METHOD_AUTO)).status()));
+  *request.mutable_link()->mutable_channel() = RandomArray({2, 3}, 1);
+  EXPECT_THAT(client.DesignPrecoder(request), IsTooLarge("3 antennas on one side"));
+  request.mutable_link()->mutable_channel_taps()->set_fft_size(20001);
+  EXPECT_THAT(client.DesignPrecoder(request), IsTooLarge("20001 subcarriers"));
+  v1::CapacityRegionRequest region;
+  region.set_points(4);
+  EXPECT_THAT(client.CapacityRegion(region), IsTooLarge("4 points; this server's limit is 3"));
 }
 
 TEST(Daemon, ABusyPortOrABadAddressIsOneClearLine) {

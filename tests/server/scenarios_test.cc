@@ -138,7 +138,7 @@ TEST_F(Service, DesignsABroadcastAndTransformsItBothWays) {
 
 // With one thread, the next call is answered only if the one before it has really stopped.
 TEST_F(Service, ADeadlineStopsEveryLongScenario) {
-  const auto narrow = server::Server::Start({.threads = 1, .max_work = 1e18}).value();
+  const auto narrow = server::Server::Start({.threads = 1, .limits = {.work = 1e18}}).value();
   const client::Client one(narrow->InProcessChannel());
   const auto expect_stopped = [&](const auto& response) {
     EXPECT_TRUE(absl::IsDeadlineExceeded(response.status())) << response.status();

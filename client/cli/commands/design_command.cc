@@ -3,6 +3,7 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/commands/comparison.h"
 #include "client/cli/commands/quantize.h"
+#include "client/cli/design_batch.h"
 #include "client/cli/enums.h"
 #include "client/cli/input_file.h"
 #include "client/cli/service.h"
@@ -10,7 +11,7 @@
 #include "client/cli/stored_precoders.h"
 #include "client/cli/sweep.h"
 #include "client/cpp/messages.h"
-#include "core/runtime/errors.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/status_macros.h"
 
 namespace precoder::cli {
@@ -18,6 +19,8 @@ namespace {
 
 using Request = v1::DesignPrecoderRequest;
 using Response = v1::DesignPrecoderResponse;
+
+constexpr int kMostParallel = 256;
 
 std::string DescribeGain(std::optional<double> gain_db) {
   if (!gain_db) return "n/a";
@@ -95,6 +98,10 @@ class Design final : public Command {
                       "Where to write the precoders: .npy, .npz, .mat, .csv or .json; or in\nfixed "
                       "point .coe, .mif, .hex or .mem. Repeat it for several"}}},
             quantize_.Declare(),
+            Section{
+                "Running",
+                {{"--parallel", "N", &parallel_,
+                  "Snapshots or SNRs to send at once (default: 2 for each of several servers)"}}},
             sampling_.Declare(
                 "The standard error of each group's estimated rate (default: 0.01)"))};
   }
@@ -120,12 +127,27 @@ class Design final : public Command {
     }
     ASSIGN_OR_RETURN(Request request, ReadRequest(input.link));
     ASSIGN_OR_RETURN(const StoredPrecoders starts, StoredPrecoders::Load(start_));
-    return sweep.Over(input.channels, request.mutable_link()->mutable_noise(), [&](int snapshot) {
-      input.SetSnapshot(snapshot, *request.mutable_link());
+    const auto fill = [&](int snapshot, Request& target) {
+      input.SetSnapshot(snapshot, *target.mutable_link());
       if (!starts.empty())
-        *request.mutable_search()->mutable_start_precoders() = starts.For(input, snapshot);
-      return RunOnce(request, service);
+        *target.mutable_search()->mutable_start_precoders() = starts.For(input, snapshot);
+    };
+    RETURN_IF_ERROR(CheckCount("--parallel", parallel_, 1, kMostParallel));
+    const int at_once = parallel_.value_or(service.replicas() > 1 ? 2 * service.replicas() : 1);
+    const int snapshots = input.channels.count();
+    DesignBatch batch(service, sweep.levels() * snapshots, at_once, [&, base = request](int index) {
+      Request own = base;
+      *own.mutable_link()->mutable_noise() = sweep.level(index / snapshots);
+      fill(index % snapshots, own);
+      return own;
     });
+    return sweep.Over(input.channels, request.mutable_link()->mutable_noise(),
+                      [&](int snapshot) -> absl::StatusOr<Outcome> {
+                        fill(snapshot, request);
+                        ASSIGN_OR_RETURN(const auto answer,
+                                         at_once > 1 ? batch.Next() : service.Stream(request));
+                        return Conclude(request, answer, service);
+                      });
   }
 
  private:
@@ -143,8 +165,8 @@ class Design final : public Command {
     return request;
   }
 
-  absl::StatusOr<Outcome> RunOnce(const Request& request, const Service& service) const {
-    ASSIGN_OR_RETURN(const auto answer, service.Stream(request));
+  absl::StatusOr<Outcome> Conclude(const Request& request, const Answer<Response>& answer,
+                                   const Service& service) const {
     const Response& response = answer.response;
     Outcome outcome{.input = DescribeChannel(request.link()),
                     .arrays = {{"precoders", response.precoders()}, {"groups", response.groups()}}};
@@ -174,6 +196,7 @@ class Design final : public Command {
   std::string start_;
   bool align_phases_ = false;
   bool compare_ = false;
+  std::optional<int> parallel_;
   QuantizeFlags quantize_;
   std::vector<std::string> out_;
 };

@@ -49,11 +49,16 @@ absl::StatusOr<BroadcastJob> BroadcastJob::Create(DownlinkBand band, BroadcastOp
   BroadcastJob job(std::move(band), std::move(options));
   RETURN_IF_ERROR(job.CheckGoal());
   RETURN_IF_ERROR(job.ReadOrder());
-  const double each = OrderSearch::Work(job.order_.empty() ? job.method() : BroadcastMethod::kZf,
-                                        job.band_.users(), job.band_.tx());
-  RETURN_IF_ERROR(CheckWork("the design", 3 * each * job.band_.groups().count(), max_work,
+
+  RETURN_IF_ERROR(CheckWork("the design", job.work(), max_work,
                             "Give an encoding_order, or send the band in parts"));
   return job;
+}
+
+double BroadcastJob::work() const {
+  return 3 * band_.groups().count() *
+         OrderSearch::Work(order_.empty() ? method() : BroadcastMethod::kZf, band_.users(),
+                           band_.tx());
 }
 
 absl::Status BroadcastJob::CheckGoal() {

@@ -56,6 +56,8 @@ class BroadcastJob {
   const DownlinkBand& band() const { return band_; }
   BroadcastMethod method() const { return options_.method; }
   OrderSource order_source() const;
+  // Its likely cost in terms.
+  double work() const;
 
   // One for each used subcarrier. INVALID_ARGUMENT, naming a user, where the targets cannot be met.
   absl::StatusOr<std::vector<BroadcastDesign>> Run(

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
-from precoder._connection import DEFAULT_ADDRESS, Connection, Tls
+from precoder._connection import DEFAULT_ADDRESS, Connection, Tls, channel_hash
 from precoder.errors import InvalidArgumentError
 
 # gRPC's clock overflows on longer timeouts, and then fails the call at once.
@@ -30,7 +30,7 @@ class BaseClient:
         """Connects at the first call.
 
         Args:
-            address: HOST:PORT.
+            address: HOST:PORT; or replicas, as IP:PORT,IP:PORT or dns:///NAME:PORT.
             timeout: Each call's deadline, in seconds from its start. Default: none.
             tls: How to encrypt. Default: not at all.
             token: A bearer token. It needs `tls`, unless the server is on this machine.
@@ -46,7 +46,8 @@ class BaseClient:
 
     def _start(self, rpc: str, request: object) -> Any:
         stub = self._connection.stubs[rpc]
-        return stub(request, timeout=self._timeout, metadata=self._connection.metadata)
+        metadata = self._connection.metadata + channel_hash(request)
+        return stub(request, timeout=self._timeout, metadata=metadata)
 
 
 def document_like(method: Any, build: Callable[..., object]) -> None:

@@ -1,8 +1,11 @@
 """Where a client connects, and how it proves who it is."""
 
+import array
 import ipaddress
+import json
 import os
 import re
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -45,15 +48,26 @@ class Connection:
             raise InvalidArgumentError(
                 f"the token would travel to {address} in clear; pass tls=precoder.Tls(...)"
             )
-        options: list[tuple[str, int | str]] = [("grpc.max_receive_message_length", -1)]
+        options: list[tuple[str, int | str]] = [
+            ("grpc.max_receive_message_length", -1),
+            ("grpc.service_config", _service_config("," in address or address.startswith("dns:"))),
+            # Otherwise retries stop, in silence, at 256 KiB.
+            ("grpc.per_rpc_retry_buffer_size", 2**31 - 1),
+            # The default lets a replica that has restarted stand idle for up to two minutes.
+            ("grpc.max_reconnect_backoff_ms", 2000),
+        ]
+        first, *others = address.split(",")
+        if others:
+            address = ("ipv6:" if first.startswith("[") else "ipv4:") + address
         if local:
             # A proxy from the environment would take the call, and its token, off this machine.
             options.append(("grpc.enable_http_proxy", 0))
         if tls is None:
             self.channel = transport.insecure_channel(address, options)
         else:
-            if tls.server_name:
-                options.append(("grpc.ssl_target_name_override", tls.server_name))
+            # Replicas share a certificate, so the first stands for all.
+            if name := tls.server_name or (first if others else None):
+                options.append(("grpc.ssl_target_name_override", name))
             self.channel = transport.secure_channel(address, _credentials(tls), options)
         self.stubs = {method.name: self._stub(method) for method in _SERVICE.methods}
 
@@ -70,11 +84,47 @@ def is_local(address: str) -> bool:
     """Whether `address` is certainly on this machine. No name is looked up."""
     if address.startswith(("unix:", "unix-abstract:")):
         return True
-    host = re.sub(r":\d+\Z", "", address).removeprefix("[").removesuffix("]")
+    if "," in address:
+        return all(is_local(server) for server in address.split(","))
+    host = (
+        re.sub(r":\d+\Z", "", address.removeprefix("dns:///")).removeprefix("[").removesuffix("]")
+    )
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+def channel_hash(request: object) -> tuple[tuple[str, str], ...]:
+    """The header by which a proxy sends a repeated link to the replica that has it cached."""
+    link = getattr(request, "link", None)
+    values = link and (link.channel.values or link.channel_taps.taps.values)
+    if not values:
+        return ()
+    sample = [values[k] for k in range(0, len(values), len(values) // 64 | 1)]
+    return (("precoder-channel-hash", f"{zlib.crc32(array.array('d', sample)):08x}"),)
+
+
+def _service_config(replicated: bool) -> str:
+    # Every call is a pure function of its request. A stream is left out: gRPC would keep all of it.
+    retries = {
+        "maxAttempts": 5,
+        "initialBackoff": "0.05s",
+        "maxBackoff": "1s",
+        "backoffMultiplier": 3,
+        "retryableStatusCodes": ["UNAVAILABLE"],
+    }
+    config: dict[str, object] = {
+        "methodConfig": [
+            {"name": [{"service": _SERVICE.full_name, "method": "StreamDesigns"}]},
+            {"name": [{"service": _SERVICE.full_name}], "retryPolicy": retries},
+        ]
+    }
+    # Not for one address: behind a proxy, one replica's health would stand for all.
+    if replicated:
+        config["loadBalancingConfig"] = [{"round_robin": {}}]
+        config["healthCheckConfig"] = {"serviceName": _SERVICE.full_name}
+    return json.dumps(config)
 
 
 def _authorization(token: str | None) -> tuple[tuple[str, str], ...]:

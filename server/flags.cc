@@ -1,0 +1,122 @@
+#include "server/flags.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cstdio>
+#include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+#include "core/region/region.h"
+#include "core/signal/limits.h"
+
+namespace precoder::server {
+namespace {
+
+template <class Bytes>
+void AddMebibytes(CLI::App& app, const char* name, Bytes& bytes, int least, int most,
+                  const char* help) {
+  app.add_option_function<int>(
+         name, [&bytes](int mib) { bytes = Bytes{mib} << 20; }, help)
+      ->check(CLI::Range(least, most))
+      ->default_str(std::to_string(bytes >> 20));
+}
+
+void AddSeconds(CLI::App& app, const char* name, std::chrono::milliseconds& time,
+                const char* help) {
+  const auto set = [&time, name](double seconds) {
+    if (!(seconds >= 0 && seconds <= 3600))
+      throw CLI::ValidationError(name, "must be from 0 to 3600");
+    time = std::chrono::milliseconds(static_cast<int64_t>(1000 * seconds));
+  };
+  app.add_option_function<double>(name, set, help)
+      ->default_str(std::to_string(time.count() / 1000));
+}
+
+void AddLimit(CLI::App& app, const char* name, std::optional<uint32_t>& limit, int most,
+              const char* help) {
+  app.add_option_function<int>(
+         name, [&limit](int count) { limit = count; }, help)
+      ->check(CLI::Range(1, most))
+      ->default_str(std::to_string(most));
+}
+
+void AddLoadFlags(CLI::App& app, ServerOptions& options) {
+  app.add_option("--threads", options.threads,
+                 "Computing threads; 0 follows the cores and the CPU quota")
+      ->check(CLI::Range(0, 250));
+  app.add_option("--queue-length", options.queue_length, "The requests that may wait in each lane")
+      ->check(CLI::Range(1, 1 << 20));
+  AddMebibytes(app, "--cache-mib", options.cache_bytes, 0, 1 << 20,
+               "The cache's size; 0 turns it off");
+  AddMebibytes(app, "--memory-mib", options.memory_bytes, 1, 1 << 20,
+               "The memory for requests in progress");
+  Limits& limits = options.limits;
+  AddMebibytes(app, "--max-message-mib", limits.message_bytes, 1, 2047, "The largest request");
+  AddLimit(app, "--max-antennas", limits.antennas, kMaxAntennas, "The most on either side");
+  AddLimit(app, "--max-subcarriers", limits.subcarriers, kMaxSubcarriers,
+           "The most in one request");
+  AddLimit(app, "--max-points", limits.points, kMaxRegionPoints,
+           "The most of a region or an outage curve");
+  app.add_option("--max-work", limits.work, "The largest job admitted, in terms");
+}
+
+void AddSecurityFlags(CLI::App& app, SecurityOptions& security) {
+  // An empty path, as from an unset shell variable, must not turn a guard off.
+  const auto named = [](const std::string& path) {
+    return std::string(path.empty() ? "is empty" : "");
+  };
+  app.add_option("--tls-cert", security.certificate, "The server's certificate chain, as PEM")
+      ->check(named);
+  app.add_option("--tls-key", security.key, "Its private key")->check(named);
+  app.add_option("--tls-client-ca", security.client_ca,
+                 "Admit only clients whose certificates these authorities signed")
+      ->check(named);
+  app.add_option("--token-file", security.tokens,
+                 "Admit only calls with one of these bearer tokens, one to a line")
+      ->check(named);
+  app.add_flag("--allow-insecure", security.allow_insecure,
+               "Listen beyond loopback without TLS and authentication");
+}
+
+}  // namespace
+
+std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
+  ServerOptions options{.listen = "127.0.0.1:50051", .metrics_listen = "127.0.0.1:9464"};
+  const std::vector<std::string> levels = {"off", "error", "warning", "info"};
+  std::string level = "warning";
+
+  CLI::App app("Serves MIMO precoder design over gRPC.", "precoderd");
+  app.option_defaults()->always_capture_default();
+  app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one");
+  app.add_option("--metrics-listen", options.metrics_listen, "HOST:PORT for /metrics; '' for none");
+  AddLoadFlags(app, options);
+  AddSecurityFlags(app, options.security);
+  app.add_option("--log-level", level, "Which calls get a line on standard error")
+      ->check(CLI::IsMember(levels));
+  AddSeconds(app, "--lame-duck-seconds", options.lame_duck_time,
+             "How long new calls are still taken after SIGTERM");
+  AddSeconds(app, "--drain-seconds", options.drain_time, "How long running calls may then go on");
+  for (CLI::Option* option : app.get_options()) {
+    if (option == app.get_help_ptr()) continue;
+    option->envname("PRECODERD_" + absl::AsciiStrToUpper(
+                                       absl::StrReplaceAll(option->get_lnames()[0], {{"-", "_"}})));
+  }
+  app.set_version_flag("--version", PRECODER_VERSION);
+  try {
+    app.parse(argc, argv);
+    if (options.listen.empty()) throw CLI::ValidationError("--listen", "must be HOST:PORT");
+    if (!(options.limits.work > 0)) throw CLI::ValidationError("--max-work", "must be positive");
+  } catch (const CLI::Success& help) {
+    return app.exit(help);
+  } catch (const CLI::ParseError& error) {
+    absl::FPrintF(stderr, "precoderd: %s. See --help\n", absl::Utf8SafeCHexEscape(error.what()));
+    return 2;
+  }
+  options.log_level = static_cast<LogLevel>(std::ranges::find(levels, level) - levels.begin());
+  return options;
+}
+
+}  // namespace precoder::server

@@ -1,0 +1,44 @@
+#include "server/request_log.h"
+
+#include <cmath>
+#include <cstdio>
+#include <nlohmann/json.hpp>
+
+#include "absl/time/clock.h"
+#include "absl/time/time.h"
+
+namespace precoder::server {
+namespace {
+
+LogLevel LevelOf(const absl::Status& status) {
+  if (absl::IsInternal(status) || absl::IsResourceExhausted(status)) return LogLevel::kError;
+  return absl::IsUnavailable(status) || absl::IsUnauthenticated(status) ? LogLevel::kWarning
+                                                                        : LogLevel::kInfo;
+}
+
+double Milliseconds(CallRecord::Seconds time) { return std::round(1e6 * time.count()) / 1e3; }
+
+}  // namespace
+
+void LogCall(LogLevel level, const CallRecord& call, const absl::Status& status,
+             const std::string& peer) {
+  constexpr const char* kNames[] = {"off", "error", "warning", "info"};
+  constexpr size_t kLongestMessage = 500;
+  if (LevelOf(status) > level) return;
+  nlohmann::ordered_json line = {
+      {"time", absl::FormatTime("%Y-%m-%dT%H:%M:%E3SZ", absl::Now(), absl::UTCTimeZone())},
+      {"level", kNames[static_cast<int>(LevelOf(status))]},
+      {"rpc", call.rpc},
+      {"status", absl::StatusCodeToString(status.code())},
+      {"peer", peer},
+      {"ms", Milliseconds(call.total_time)},
+      {"queue_ms", Milliseconds(call.queue_time)},
+      {"precoders", call.precoders},
+      {"cache_hits", call.cache_hits}};
+  if (!status.ok()) line["message"] = std::string(status.message().substr(0, kLongestMessage));
+  const std::string text =
+      line.dump(-1, ' ', /*ensure_ascii=*/true, nlohmann::json::error_handler_t::replace) + '\n';
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
+}  // namespace precoder::server
