@@ -2,7 +2,7 @@ find_package(OpenSSL REQUIRED)
 
 # Free of gRPC, so that ThreadSanitizer can test it.
 precoder_library(cache
-  SOURCES cache.cc work_queue.cc
+  SOURCES cache.cc serial_threads.cc work_queue.cc
   PUBLIC absl::flat_hash_map absl::int128 precoder::runtime
   PRIVATE PkgConfig::xxhash)
 

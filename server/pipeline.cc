@@ -144,14 +144,8 @@ Pipeline::Pipeline(const ServerOptions& options, Tokens tokens, Metrics& metrics
       workshop_{metrics, options.log_level, MemoryBudget(options.memory_bytes),
                 Cache(options.cache_bytes), Lanes(threads_, options.queue_length)} {
   metrics.Watch([this] {
-    Load load{{},
-              workshop_.memory.reserved(),
-              workshop_.memory.bytes(),
-              workshop_.cache.bytes(),
-              threads_};
-    for (size_t lane = 0; lane < Lanes::kNames.size(); ++lane)
-      load.queued.emplace_back(Lanes::kNames[lane], workshop_.lanes.waiting(lane));
-    return load;
+    return Load{workshop_.lanes.Waiting(), workshop_.memory.reserved(), workshop_.memory.bytes(),
+                workshop_.cache.bytes(), threads_};
   });
 }
 

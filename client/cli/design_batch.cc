@@ -2,6 +2,11 @@
 
 #include <thread>
 
+#include "client/cli/progress_line.h"
+#include "client/cli/stopwatch.h"
+#include "client/cpp/band_parts.h"
+#include "core/runtime/status_macros.h"
+
 namespace precoder::cli {
 
 DesignBatch::Result DesignBatch::Next() {
@@ -22,6 +27,23 @@ DesignBatch::Result DesignBatch::CallPatiently(const v1::DesignPrecoderRequest& 
     if (!absl::IsUnavailable(result.status()) || round == kRounds) return result;
     std::this_thread::sleep_for(std::chrono::milliseconds(200));
   }
+}
+
+DesignBatch::Result DesignInParts(const Service& service, const v1::DesignPrecoderRequest& request,
+                                  int at_once) {
+  // More parts than calls even out their costs, and lose less when a replica goes.
+  constexpr int kPartsPerCall = 4;
+  const Stopwatch stopwatch;
+  ASSIGN_OR_RETURN(auto outline, service.Call(client::BandParts::Outline(request)));
+  const client::BandParts parts(request, std::move(outline.response), kPartsPerCall * at_once);
+  DesignBatch batch(service, parts.count(), at_once, [&](int part) { return parts.Request(part); });
+  std::vector<v1::DesignPrecoderResponse> answers;
+  for (int part = 0; part < parts.count(); ++part) {
+    ASSIGN_OR_RETURN(auto answer, batch.Next());
+    answers.push_back(std::move(answer.response));
+    ProgressLine::Get().ShowWithinStep((part + 1.0) / parts.count());
+  }
+  return Answer<v1::DesignPrecoderResponse>{parts.Join(answers), stopwatch.seconds()};
 }
 
 }  // namespace precoder::cli

@@ -42,6 +42,10 @@ class DesignBatch {
   std::deque<std::future<Result>> calls_;
 };
 
+// One band, in parts: see client::BandParts.
+DesignBatch::Result DesignInParts(const Service& service, const v1::DesignPrecoderRequest& request,
+                                  int at_once);
+
 }  // namespace precoder::cli
 
 #endif  // PRECODER_CLIENT_CLI_DESIGN_BATCH_H_

@@ -4,6 +4,9 @@
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_scheduler_observer.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <condition_variable>
@@ -25,20 +28,52 @@ void LiftThreadCeiling() {
   static_cast<void>(ceiling);
 }
 
+// oneTBB's threads move between arenas, so each sets the slice as it enters one.
+class TimeSlices final : public tbb::task_scheduler_observer {
+ public:
+  TimeSlices(tbb::task_arena& arena, std::chrono::nanoseconds slice)
+      : task_scheduler_observer(arena), slice_(slice) {
+    if (slice.count() > 0) observe(true);
+  }
+  ~TimeSlices() override { observe(false); }
+
+  void on_scheduler_entry(bool /*is_worker*/) override { Set(slice_); }
+  void on_scheduler_exit(bool /*is_worker*/) override { Set({}); }
+
+ private:
+  // A hint, so a failure is no matter. This glibc has neither the call nor its struct.
+  static void Set(std::chrono::nanoseconds slice) {
+    struct {
+      uint32_t size, policy;
+      uint64_t flags;
+      int32_t nice;
+      uint32_t priority;
+      uint64_t runtime, deadline, period;
+    } attributes{};
+    if (syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) != 0) return;
+    attributes.runtime = slice.count();
+    if (attributes.policy == SCHED_OTHER) syscall(SYS_sched_setattr, 0, &attributes, 0);
+  }
+
+  std::chrono::nanoseconds slice_;
+};
+
 }  // namespace
 
 struct Pool::Arena {
-  explicit Arena(int size) : threads(size, /*reserved_for_masters=*/0) {}
+  Arena(int size, std::chrono::milliseconds slice)
+      : threads(size, /*reserved_for_masters=*/0), slices(threads, slice) {}
 
   tbb::task_arena threads;
+  TimeSlices slices;
   std::mutex mutex;
   std::condition_variable idle;
   int unfinished = 0;
 };
 
-Pool::Pool(int threads) {
+Pool::Pool(int threads, std::chrono::milliseconds time_slice) {
   LiftThreadCeiling();
-  arena_ = std::make_unique<Arena>(threads > 0 ? threads : DefaultThreads());
+  arena_ = std::make_unique<Arena>(threads > 0 ? threads : DefaultThreads(), time_slice);
 }
 
 Pool::~Pool() {
@@ -63,6 +98,11 @@ void Pool::Run(absl::FunctionRef<void()> task) {
   std::future<void> done = packaged->get_future();
   Submit([packaged] { (*packaged)(); });
   done.get();
+}
+
+void RunAlone(absl::FunctionRef<void()> task) {
+  thread_local tbb::task_arena alone(1, /*reserved_for_masters=*/1);
+  alone.execute(task);
 }
 
 int AvailableThreads() { return tbb::this_task_arena::max_concurrency(); }

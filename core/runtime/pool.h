@@ -1,6 +1,7 @@
 #ifndef PRECODER_CORE_RUNTIME_POOL_H_
 #define PRECODER_CORE_RUNTIME_POOL_H_
 
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -16,8 +17,9 @@ namespace precoder {
 // depth; outside any pool they use every core. Thread-safe.
 class Pool {
  public:
-  // 0 takes one thread for each core.
-  explicit Pool(int threads);
+  // 0 threads is DefaultThreads. A `time_slice` above the system's own lets other threads that wake
+  // take the core at once, at no cost in the pool's share of it. Linux heeds it from version 6.12.
+  explicit Pool(int threads, std::chrono::milliseconds time_slice = {});
   // Waits for the tasks that were submitted.
   ~Pool();
 
@@ -31,6 +33,9 @@ class Pool {
   struct Arena;
   std::unique_ptr<Arena> arena_;
 };
+
+// Runs `task` on this thread, and keeps its parallel loops there too.
+void RunAlone(absl::FunctionRef<void()> task);
 
 // The number of threads that a parallel loop started here may use.
 int AvailableThreads();

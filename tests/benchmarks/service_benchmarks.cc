@@ -5,7 +5,6 @@
 #include <grpcpp/server_builder.h>
 
 #include <algorithm>
-#include <fstream>
 #include <numeric>
 
 #include "client/cli/stopwatch.h"
@@ -94,21 +93,12 @@ void RoundTrip(benchmark::State& state, int subcarriers, int calls) {
 BENCHMARK_CAPTURE(RoundTrip, band_of_1024, 2048, 1000)->Apply(Once);
 BENCHMARK_CAPTURE(RoundTrip, one_4x4, 2, 5000)->Apply(Once);
 
-double PeakMegabytes(pid_t process) {
-  std::ifstream status("/proc/" + std::to_string(process) + "/status");
-  double kibibytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:") status >> kibibytes;
-  }
-  return kibibytes * 1024e-6;
-}
-
 // The memory is after enough bands to fill the cache.
 void Scaling(benchmark::State& state, v1::Method method) {
   const Daemon daemon;
   const double usual =
       Median(state, TimeCalls(daemon.address, Job{testing::Qpsk(), 8, method}, 201));
-  state.counters["peak_MB"] = PeakMegabytes(daemon.process.pid());
+  state.counters["peak_MB"] = daemon.process.Megabytes("VmHWM:");
   const Job wide{testing::Qpsk(), 8, method, 20'480};
   state.counters["time_for_10x"] = Percentile(TimeCalls(daemon.address, wide, 21), 50) / usual;
 }

@@ -68,6 +68,20 @@ TEST_F(Cli, ReplicasShareACaptureAndGiveTheSameBits) {
   Run("health --server " + gone.address, 1);
 }
 
+TEST_F(Cli, ABandInPartsHasTheSameBits) {
+  Run("channel --subcarriers 41 --out h.npy");
+  for (const std::string flags :
+       {"", " --group-size 2 --unused 3-4", " --group-size 3 --grouping strength --streams 1",
+        " --method two-step-bound --evaluate"}) {
+    const nlohmann::json whole = Json("design h.npy --out whole.npy" + kLink + flags);
+    const nlohmann::json parts = Json("design h.npy --out parts.npy --parallel 2" + kLink + flags);
+    EXPECT_TRUE(ReadText("parts.npy") == ReadText("whole.npy")) << flags;
+    EXPECT_NEAR(parts["rate"], whole["rate"], 1e-12);
+    for (const char* key : {"groups", "group_rates", "active_streams", "iterations", "method"})
+      EXPECT_EQ(parts[key], whole[key]) << key << flags;
+  }
+}
+
 TEST_F(Cli, NoFlagsFileIsWrittenOver) {
   WriteText("points.csv", "1\n-1\n");
   EXPECT_THAT(Run("design h1.npy --noise 1 --constellation points.csv --out points.csv", 2),

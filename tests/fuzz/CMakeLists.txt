@@ -2,3 +2,7 @@
 add_executable(fuzz-readers readers.cc)
 target_link_libraries(fuzz-readers PRIVATE precoder::cli_files precoder_options)
 target_link_options(fuzz-readers PRIVATE -fsanitize=fuzzer)
+
+add_executable(fuzz-requests requests.cc)
+target_link_libraries(fuzz-requests PRIVATE precoder::client precoder::server)
+target_link_options(fuzz-requests PRIVATE -fsanitize=fuzzer)

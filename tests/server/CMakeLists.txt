@@ -1,5 +1,18 @@
 precoder_test(server_test
   SOURCES
-    admission_test.cc cache_test.cc daemon_test.cc mutation_test.cc scenarios_test.cc 
+     daemon_test.cc mutation_test.cc scenarios_test.cc 
     service_test.cc stream_test.cc
   LIBRARIES precoder::cache precoder::client precoder::server precoder_programs)
+
+# Under ThreadSanitizer, which must compile these sources itself, and cannot follow gRPC or oneTBB.
+precoder_test(race_test
+  SOURCES
+    admission_test.cc cache_test.cc
+    ${PROJECT_SOURCE_DIR}/server/cache.cc ${PROJECT_SOURCE_DIR}/server/work_queue.cc
+  LIBRARIES absl::flat_hash_map absl::int128 PkgConfig::xxhash precoder::runtime)
+target_compile_options(race_test PRIVATE -fsanitize=thread)
+target_link_options(race_test PRIVATE -fsanitize=thread)
+
+# Keeps the fuzzer compiling and linted where there is no libFuzzer.
+add_library(fuzz_requests OBJECT ../fuzz/requests.cc)
+target_link_libraries(fuzz_requests PRIVATE precoder::client precoder::server)

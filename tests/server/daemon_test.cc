@@ -5,6 +5,7 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/security/credentials.h>
 #include <gtest/gtest.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 
 #include <future>
@@ -206,6 +207,26 @@ TEST(Daemon, KeepsTheOperatorsLimits) {
   v1::CapacityRegionRequest region;
   region.set_points(4);
   EXPECT_THAT(client.CapacityRegion(region), IsTooLarge("4 points; this server's limit is 3"));
+}
+
+TEST(Daemon, RefusesHugeJobsWithinAMemoryCap) {
+  const Daemon daemon({"--memory-mib=128", "--threads=2"});
+  const client::Client client(daemon.address);
+  const v1::DesignPrecoderRequest usual = BandRequest(2048, "qpsk", v1::METHOD_AUTO);
+  ASSERT_TRUE(client.DesignPrecoder(usual).ok());
+  const auto bytes = static_cast<rlim_t>(1e6 * (daemon.process.Megabytes("VmData:") + 256));
+  const rlimit cap{bytes, bytes};
+  ASSERT_EQ(prlimit(daemon.process.pid(), RLIMIT_DATA, &cap, nullptr), 0);
+  for (const auto& [antennas, fft_size] :
+       {std::pair(2u, 1u << 20), {2, 1u << 31}, {64, 1u << 20}, {64, 2048}, {1, 1u << 20}}) {
+    v1::DesignPrecoderRequest request = usual;
+    v1::ChannelTaps& taps = *request.mutable_link()->mutable_channel_taps();
+    *taps.mutable_taps() = RandomArray({1, antennas, antennas}, 1);
+    taps.set_fft_size(fft_size);
+    EXPECT_TRUE(absl::IsOutOfRange(client.DesignPrecoder(request).status()))
+        << antennas << " " << fft_size;
+  }
+  EXPECT_TRUE(client.DesignPrecoder(BandRequest(2048, "qpsk", v1::METHOD_AUTO, 2)).ok());
 }
 
 TEST(Daemon, ABusyPortOrABadAddressIsOneClearLine) {

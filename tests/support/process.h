@@ -10,6 +10,8 @@
 
 #include <csignal>
 #include <cstdio>
+#include <ctime>
+#include <fstream>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -46,6 +48,25 @@ class Process {
   }
 
   pid_t pid() const { return pid_; }
+
+  double CpuSeconds() const {
+    clockid_t clock = 0;
+    timespec time{};
+    if (clock_getcpuclockid(pid_, &clock) != 0 || clock_gettime(clock, &time) != 0)
+      throw std::runtime_error("the process has ended");
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  }
+
+  // Of a line of its status, such as "VmRSS:".
+  double Megabytes(const std::string& field) const {
+    std::ifstream status("/proc/" + std::to_string(pid_) + "/status");
+    std::string word;
+    while (status >> word && word != field) {
+    }
+    double kibibytes = 0;
+    status >> kibibytes;
+    return kibibytes * 1024 / 1e6;
+  }
 
   // Up to and without `end`, or all that is left.
   std::string Read(int end = EOF) {

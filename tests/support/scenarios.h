@@ -1,9 +1,19 @@
 #ifndef PRECODER_TESTS_SUPPORT_SCENARIOS_H_
 #define PRECODER_TESTS_SUPPORT_SCENARIOS_H_
 
-// One small request for each scenario beyond a link, in text format.
+// One small request for each scenario, in text format.
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/str_cat.h"
 
 namespace precoder::testing {
+
+inline constexpr const char* kLink = R"(link {
+  channel { shape: [2, 2, 1] values: [1, 0, 0.5, 0, 0, 2, -1, 0] }
+  modulations { qam: 4 } noise { snr_db: 3 } } )";
 
 inline constexpr const char* kStatistical = R"(statistical {
   correlations {
@@ -50,6 +60,46 @@ inline constexpr const char* kDownlink =
 
 inline constexpr const char* kOutage =
     "outage { users: 2 antennas: 2 targets { rates_bits: [1, 2] gaps_db: 1 } draws: 1000 } ";
+
+inline std::vector<std::string> DesignRequests() {
+  return {kLink,
+          kStatistical,
+          kSampled,
+          absl::StrCat("relay { network ", kNetwork, "}"),
+          kUsers,
+          kUsersOnABand,
+          absl::StrCat("broadcast { targets { rates_bits: [1, 2] } ", kDownlink, "}"),
+          absl::StrCat("broadcast { uplink_powers { shape: 2 values: [1, 2] } ", kDownlink, "}")};
+}
+
+inline std::vector<std::string> InformationRequests() {
+  return {kLink, absl::StrCat(kStatistical, "averaging: AVERAGING_ASYMPTOTIC"),
+          absl::StrCat(kStatistical, "tolerance_bits: 0.1")};
+}
+
+inline std::vector<std::string> PowerRequests() {
+  return {kParallel, kEigenmodes, kEqualizer, absl::StrCat("relay_network ", kNetwork)};
+}
+
+inline std::vector<std::string> RegionRequests() {
+  return {absl::StrCat(kUsers, "points: 2"), absl::StrCat("broadcast { power: 2 ", kDownlink, "}"),
+          kOutage};
+}
+
+// Empty for a refusal, a missed deadline, or an answer whose numbers are finite.
+template <class Response>
+std::string FaultOf(const absl::StatusOr<Response>& response) {
+  const absl::Status& status = response.status();
+  if (absl::IsInvalidArgument(status) || absl::IsOutOfRange(status) ||
+      absl::IsDeadlineExceeded(status))
+    return "";
+  if (!status.ok()) return status.ToString();
+  std::string printed = response->ShortDebugString();
+  for (const char* wrong : {"nan", "values: inf", "bits: inf", "power: inf"}) {
+    if (printed.find(wrong) != std::string::npos) return printed;
+  }
+  return "";
+}
 
 }  // namespace precoder::testing
 

@@ -10,6 +10,7 @@
 #include "client/cli/shared_flags.h"
 #include "client/cli/stored_precoders.h"
 #include "client/cli/sweep.h"
+#include "client/cpp/band_parts.h"
 #include "client/cpp/messages.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/status_macros.h"
@@ -98,10 +99,10 @@ class Design final : public Command {
                       "Where to write the precoders: .npy, .npz, .mat, .csv or .json; or in\nfixed "
                       "point .coe, .mif, .hex or .mem. Repeat it for several"}}},
             quantize_.Declare(),
-            Section{
-                "Running",
-                {{"--parallel", "N", &parallel_,
-                  "Snapshots or SNRs to send at once (default: 2 for each of several servers)"}}},
+            Section{"Running",
+                    {{"--parallel", "N", &parallel_,
+                      "Snapshots, SNRs or parts of a band to send at once\n(default: 2 for each of "
+                      "several servers)"}}},
             sampling_.Declare(
                 "The standard error of each group's estimated rate (default: 0.01)"))};
   }
@@ -144,8 +145,12 @@ class Design final : public Command {
     return sweep.Over(input.channels, request.mutable_link()->mutable_noise(),
                       [&](int snapshot) -> absl::StatusOr<Outcome> {
                         fill(snapshot, request);
+                        const bool in_parts =
+                            sweep.levels() * snapshots == 1 && client::BandParts::CanSplit(request);
                         ASSIGN_OR_RETURN(const auto answer,
-                                         at_once > 1 ? batch.Next() : service.Stream(request));
+                                         at_once == 1 ? service.Stream(request)
+                                         : in_parts   ? DesignInParts(service, request, at_once)
+                                                      : batch.Next());
                         return Conclude(request, answer, service);
                       });
   }

@@ -1,0 +1,109 @@
+// Sends every kind of request to a server in this process. An input is a byte that names the RPC,
+// and then its request.
+
+#include <google/protobuf/text_format.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <memory>
+
+#include "client/cpp/client.h"
+#include "server/server.h"
+#include "tests/support/mutate.h"
+#include "tests/support/scenarios.h"
+
+namespace precoder::testing {
+namespace {
+
+using google::protobuf::Message;
+
+enum Rpc : uint8_t { kDesign, kInformation, kPower, kRegion, kStream, kRpcs };
+
+std::unique_ptr<Message> NewRequest(int rpc) {
+  if (rpc == kInformation) return std::make_unique<v1::MutualInformationRequest>();
+  if (rpc == kPower) return std::make_unique<v1::PowerAllocationRequest>();
+  if (rpc == kRegion) return std::make_unique<v1::CapacityRegionRequest>();
+  return std::make_unique<v1::DesignPrecoderRequest>();
+}
+
+std::vector<std::pair<int, std::string>> Seeds() {
+  std::vector<std::pair<int, std::string>> seeds = {{kStream, kLink}};
+  for (const auto& [rpc, texts] : {std::pair(kDesign, DesignRequests()),
+                                   {kInformation, InformationRequests()},
+                                   {kPower, PowerRequests()},
+                                   {kRegion, RegionRequests()}}) {
+    for (const std::string& text : texts) seeds.emplace_back(rpc, text);
+  }
+  return seeds;
+}
+
+template <class Response>
+void Judge(const absl::StatusOr<Response>& response, const Message& request) {
+  const std::string fault = FaultOf(response);
+  if (fault.empty()) return;
+  std::fprintf(stderr, "%s\nfrom %s\n", fault.c_str(), request.ShortDebugString().c_str());
+  std::abort();
+}
+
+void Send(int rpc, const Message& request) {
+  static const server::Server* const server =
+      server::Server::Start({.threads = 1,
+                             .cache_bytes = 1 << 20,
+                             .memory_bytes = 32 << 20,
+                             .limits = {.antennas = 32, .work = 3e10}})
+          .value()
+          .release();
+  static const auto* const client = new client::Client(server->InProcessChannel());
+  const client::CallOptions options{.timeout = std::chrono::milliseconds(100)};
+  if (const auto* own = dynamic_cast<const v1::DesignPrecoderRequest*>(&request)) {
+    Judge(rpc == kStream ? client->StreamDesigns(options).Design(*own)
+                         : client->DesignPrecoder(*own, options),
+          request);
+  }
+  if (const auto* own = dynamic_cast<const v1::MutualInformationRequest*>(&request))
+    Judge(client->MutualInformation(*own, options), request);
+  if (const auto* own = dynamic_cast<const v1::PowerAllocationRequest*>(&request))
+    Judge(client->PowerAllocation(*own, options), request);
+  if (const auto* own = dynamic_cast<const v1::CapacityRegionRequest*>(&request))
+    Judge(client->CapacityRegion(*own, options), request);
+}
+
+// Null if it is none.
+std::unique_ptr<Message> Parse(const uint8_t* data, size_t size) {
+  if (size < 2 || data[0] >= kRpcs) return nullptr;
+  std::unique_ptr<Message> request = NewRequest(data[0]);
+  return request->ParseFromArray(data + 1, static_cast<int>(size - 1)) ? std::move(request)
+                                                                       : nullptr;
+}
+
+size_t MutateInput(uint8_t* data, size_t size, size_t most, std::mt19937 engine) {
+  static const auto* const seeds = new auto(Seeds());
+  std::unique_ptr<Message> request = Parse(data, size);
+  int rpc = request ? data[0] : 0;
+  if (!request || engine() % 16 == 0) {
+    const auto& seed = (*seeds)[engine() % seeds->size()];
+    rpc = seed.first;
+    request = NewRequest(rpc);
+    if (!google::protobuf::TextFormat::ParseFromString(seed.second, request.get())) std::abort();
+  }
+  Mutate(*request, engine);
+  const std::string bytes = static_cast<char>(rpc) + request->SerializeAsString();
+  if (bytes.size() > most) return size;
+  std::ranges::copy(bytes, data);
+  return bytes.size();
+}
+
+}  // namespace
+}  // namespace precoder::testing
+
+// NOLINTBEGIN(readability-identifier-naming): libFuzzer calls them by these names.
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t most, unsigned seed) {
+  return precoder::testing::MutateInput(data, size, most, std::mt19937(seed));
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const auto request = precoder::testing::Parse(data, size);
+  if (request) precoder::testing::Send(data[0], *request);
+  return 0;
+}
+// NOLINTEND(readability-identifier-naming)

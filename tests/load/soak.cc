@@ -1,0 +1,156 @@
+// Drives a real precoderd on loopback at twice its capacity, with a mix of short, long, cancelled
+// and invalid requests, and prints its useful work and its memory over time.
+
+#include <grpcpp/create_channel.h>
+#include <grpcpp/security/credentials.h>
+
+#include <atomic>
+#include <thread>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/stopwatch.h"
+#include "client/cpp/client.h"
+#include "tests/support/process.h"
+#include "tests/support/requests.h"
+
+namespace precoder::benchmarks {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using Seconds = std::chrono::duration<double>;
+using testing::BandRequest;
+
+constexpr int kWindows = 10;
+constexpr int kCallers = 96;
+
+struct Kind {
+  v1::DesignPrecoderRequest request;
+  absl::StatusCode expected = absl::StatusCode::kOk;
+  client::CallOptions options;
+  // The server's processor time for one, when it has nothing else to do.
+  double seconds = 0;
+};
+
+// Twenty requests, sent in turn.
+std::vector<Kind> Mix() {
+  Kind abandoned{BandRequest(64, "qpsk", v1::METHOD_AUTO),
+                 absl::StatusCode::kDeadlineExceeded,
+                 {.timeout = Seconds(0.01)}};
+  abandoned.request.set_effort(v1::EFFORT_BEST);
+  Kind invalid{BandRequest(64, "qpsk", v1::METHOD_AUTO), absl::StatusCode::kInvalidArgument};
+  invalid.request.mutable_link()->mutable_noise()->set_variance(-1);
+  const Kind single{BandRequest(2, "qpsk", v1::METHOD_AUTO)};
+  const Kind band{BandRequest(2048, "16qam", v1::METHOD_AUTO)};
+  const Kind search{BandRequest(128, "8psk", v1::METHOD_GRID)};
+  return {single, band, single, search, single, band, invalid, single, band, abandoned,
+          single, band, single, search, single, band, invalid, single, band, single};
+}
+
+class Soak {
+ public:
+  Soak() : client_(WithoutRetries(daemon_.address)) {
+    for (Kind& kind : mix_) {
+      if (kind.expected != absl::StatusCode::kOk) continue;
+      constexpr int kRepeats = 5;
+      Send(kind);
+      const double before = daemon_.process.CpuSeconds();
+      for (int k = 0; k < kRepeats; ++k) Send(kind);
+      kind.seconds = (daemon_.process.CpuSeconds() - before) / kRepeats;
+    }
+  }
+
+  // Returns whether every call ended as it may.
+  bool Run(double seconds) {
+    const Window peak = Measure(seconds / kWindows, /*callers=*/6, /*rate=*/INFINITY);
+    absl::PrintF("%-10s%10s%10s%10s%14s%10s\n", "", "sent/s", "done/s", "busy/s", "useful cores",
+                 "MB");
+    Print("capacity", peak);
+    for (int window = 1; window <= kWindows; ++window) {
+      Print(absl::StrFormat("%.0f s", window * seconds / kWindows),
+            Measure(seconds / kWindows, kCallers, 2 * peak.sent));
+    }
+    return wrong_ == 0 && client_.CheckHealth().ok() && daemon_.process.Stop(SIGTERM) == 0;
+  }
+
+ private:
+  // Each per second.
+  struct Window {
+    double sent, done, busy, useful;
+  };
+
+  // Retries would multiply the load.
+  static std::shared_ptr<grpc::Channel> WithoutRetries(const std::string& address) {
+    grpc::ChannelArguments arguments;
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+    return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+  }
+
+  // Each is a new channel to the cache, in every group.
+  void Send(const Kind& kind) {
+    v1::DesignPrecoderRequest request = kind.request;
+    v1::Noise& noise = *request.mutable_link()->mutable_noise();
+    noise.set_variance(noise.variance() * (1 + 1e-9 * static_cast<double>(++serial_)));
+    const absl::Status status = client_.DesignPrecoder(request, kind.options).status();
+    if (absl::IsUnavailable(status) &&
+        std::string(status.message()).starts_with("the server is busy")) {
+      ++busy_;
+    } else if (status.code() == kind.expected ||
+               (kind.options.timeout && absl::IsDeadlineExceeded(status))) {
+      ++done_;
+      useful_ += kind.seconds;
+    } else if (++wrong_ < 5) {
+      absl::PrintF("unexpected: %s\n", status.ToString());
+    }
+  }
+
+  Window Measure(double seconds, int callers, double rate) {
+    done_ = busy_ = 0;
+    useful_ = 0;
+    const Clock::time_point start = Clock::now();
+    const cli::Stopwatch stopwatch;
+    std::atomic<int64_t> next = 0;
+    const auto call = [&] {
+      for (int64_t turn = next++;
+           std::max(static_cast<double>(turn) / rate, stopwatch.seconds()) < seconds;
+           turn = next++) {
+        std::this_thread::sleep_until(start + Seconds(static_cast<double>(turn) / rate));
+        Send(mix_[turn % mix_.size()]);
+      }
+    };
+    std::vector<std::jthread> threads(callers);
+    for (std::jthread& thread : threads) thread = std::jthread(call);
+    threads.clear();
+    const double took = stopwatch.seconds();
+    return {(done_ + busy_) / took, done_ / took, busy_ / took, useful_ / took};
+  }
+
+  void Print(const std::string& name, const Window& window) const {
+    absl::PrintF("%-10s%10.0f%10.0f%10.0f%14.2f%10.0f\n", name, window.sent, window.done,
+                 window.busy, window.useful, daemon_.process.Megabytes("VmRSS:"));
+    std::fflush(stdout);
+  }
+
+  testing::Daemon daemon_{{"--queue-length=16", "--log-level=error"}};
+  client::Client client_;
+  std::vector<Kind> mix_ = Mix();
+  std::atomic<int64_t> serial_ = 0;
+  std::atomic<int> done_ = 0;
+  std::atomic<int> busy_ = 0;
+  std::atomic<int> wrong_ = 0;
+  std::atomic<double> useful_ = 0;
+};
+
+}  // namespace
+}  // namespace precoder::benchmarks
+
+// NOLINTNEXTLINE(bugprone-exception-escape): a server that does not start should end it loudly.
+int main(int argc, char** argv) {
+  double seconds = 600;
+  if (argc > 2 ||
+      (argc == 2 && !(absl::SimpleAtod(argv[1], &seconds) && seconds > 0 && seconds <= 3600))) {
+    absl::FPrintF(stderr, "Usage: soak [SECONDS], of up to 3600\n");
+    return 2;
+  }
+  return precoder::benchmarks::Soak().Run(seconds) ? 0 : 1;
+}
