@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from processes import PATIENCE_SECONDS, run, running, wait_until
 
-SNAPSHOTS, SUBCARRIERS = 96, 16
+SNAPSHOTS, SUBCARRIERS = 96, 64
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +14,7 @@ def job(tmp_path_factory):
     parts = np.random.default_rng(2).normal(size=(2, SNAPSHOTS, SUBCARRIERS, 2, 2))
     np.save(path, parts[0] + 1j * parts[1])
     link = ["--axes", "snapshot,subcarrier,rx,tx", "--modulation", "qpsk", "--snr-db", 8]
-    return ["design", path, *link, "--group-size", 2, "--effort", "best"]
+    return ["design", path, *link, "--group-size", 2, "--method", "grid"]
 
 
 @pytest.fixture(scope="module")

@@ -42,7 +42,7 @@ def test_losing_a_replica_moves_only_its_own_channels(replicas, design_all):
     assert total(rest, "precoder_cache_hits_total") == kept
 
 
-def test_calls_without_the_header_take_turns(replicas, proxy):
+def test_calls_without_the_header_are_spread_too(replicas, proxy):
     with precoder.Client(proxy.address, timeout=PATIENCE_SECONDS) as client:
         for _ in range(30):
             client.channel_power([1.0, 0.5], "qpsk", power=2)
