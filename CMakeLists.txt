@@ -43,13 +43,16 @@ function(precoder_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
   add_library(precoder_${name} STATIC ${arg_SOURCES})
   add_library(precoder::${name} ALIAS precoder_${name})
-  target_link_libraries(precoder_${name} PUBLIC precoder_options ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  target_link_libraries(precoder_${name}
+    PUBLIC $<BUILD_INTERFACE:precoder_options> ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
 endfunction()
 
 add_subdirectory(proto)
 add_subdirectory(core)
 add_subdirectory(server)
 add_subdirectory(client)
+include(cmake/install.cmake)
+include(cmake/package.cmake)
 
 # For tests and benchmarks that run the built programs.
 add_library(precoder_programs INTERFACE)

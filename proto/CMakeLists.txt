@@ -6,7 +6,7 @@ list(TRANSFORM contract REPLACE "(.+)" "precoder/v1/\\1.proto")
 add_library(precoder_proto STATIC ${contract})
 add_library(precoder::proto ALIAS precoder_proto)
 target_link_libraries(precoder_proto PUBLIC gRPC::grpc++ protobuf::libprotobuf)
-target_include_directories(precoder_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(precoder_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 
 protobuf_generate(TARGET precoder_proto LANGUAGE cpp)
 protobuf_generate(TARGET precoder_proto LANGUAGE grpc
