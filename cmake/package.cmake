@@ -32,6 +32,6 @@ set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "The core and the C++ client, as a CMak
 # gRPC's own CMake package fails without pkg-config and its compiler plug-ins.
 string(JOIN ", " CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
   libabsl-dev libboost-dev libeigen3-dev libgrpc++-dev libhwy-dev libprotobuf-dev libtbb-dev
-  pkg-config protobuf-compiler-grpc)
+  pkg-config protobuf-compiler-grpc zlib1g-dev)
 
 include(CPack)
