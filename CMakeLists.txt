@@ -51,8 +51,8 @@ add_subdirectory(proto)
 add_subdirectory(core)
 add_subdirectory(server)
 add_subdirectory(client)
-include(cmake/install.cmake)
-include(cmake/package.cmake)
+include(deploy/cmake/install.cmake)
+include(deploy/cmake/package.cmake)
 
 # For tests and benchmarks that run the built programs.
 add_library(precoder_programs INTERFACE)

@@ -22,10 +22,10 @@ template <class Response>
 absl::StatusOr<Admitted> AdmitCall(absl::StatusOr<Call<Response>> prepared, Response& response) {
   ASSIGN_OR_RETURN(Call<Response> call, std::move(prepared));
   const auto answer = [call, &response](const CallContext& context) -> absl::StatusOr<int> {
-    ASSIGN_OR_RETURN(response,
-                     context.cache.Through<Response>(
-                         Caching::kWholeRequest, call.key, [&] { return call.run(context); },
-                         [](const Response& whole) { return whole.SpaceUsedLong(); }));
+    ASSIGN_OR_RETURN(response, context.cache.Through<Response>(
+                                   Caching::kWholeRequest, [&] { return call.key(); },
+                                   [&] { return call.run(context); },
+                                   [](const Response& whole) { return whole.SpaceUsedLong(); }));
     response.set_cached(context.cache.hits() > 0 && context.cache.misses() == 0);
     if constexpr (std::is_same_v<Response, v1::DesignPrecoderResponse>)
       return response.groups().sizes_size();

@@ -30,5 +30,5 @@ install(DIRECTORY proto/precoder ${PROJECT_BINARY_DIR}/proto/precoder
 install(EXPORT precoder NAMESPACE precoder:: FILE precoder-targets.cmake
   DESTINATION ${package} COMPONENT development)
 write_basic_package_version_file(precoder-config-version.cmake COMPATIBILITY SameMinorVersion)
-install(FILES cmake/precoder-config.cmake ${PROJECT_BINARY_DIR}/precoder-config-version.cmake
+install(FILES deploy/cmake/precoder-config.cmake ${PROJECT_BINARY_DIR}/precoder-config-version.cmake
   DESTINATION ${package} COMPONENT development)
