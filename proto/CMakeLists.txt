@@ -1,6 +1,6 @@
 set(contract
-  array broadcast design equalizer information link multiple_access power region relay service
-  statistical stream)
+  array broadcast code design equalizer information link multiple_access power region relay service
+  simulation statistical stream)
 list(TRANSFORM contract REPLACE "(.+)" "precoder/v1/\\1.proto")
 
 add_library(precoder_proto STATIC ${contract})

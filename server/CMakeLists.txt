@@ -10,12 +10,14 @@ precoder_library(server
   SOURCES
     calls/broadcast.cc calls/equalizer.cc calls/link_design.cc calls/link_rate.cc
     calls/multiple_access.cc calls/parallel_power.cc calls/relay.cc calls/statistical.cc
-    convert/arrays.cc convert/fields.cc convert/link.cc convert/options.cc convert/region.cc
+    convert/arrays.cc convert/equalizer.cc convert/fields.cc convert/link.cc convert/networks.cc
+    convert/options.cc convert/region.cc convert/simulation.cc
+    simulation/dirty_paper.cc simulation/equalizer.cc simulation/precoded.cc simulation/simulation.cc
     link_keys.cc metrics.cc pipeline.cc request_limits.cc request_log.cc security.cc server.cc task.cc
   PUBLIC absl::statusor
   PRIVATE
     absl::cleanup absl::time gRPC::grpc++_reflection nlohmann_json::nlohmann_json OpenSSL::Crypto
-    precoder::cache precoder::proto precoder::region prometheus-cpp::pull)
+    precoder::cache precoder::link precoder::proto precoder::region prometheus-cpp::pull)
 set_source_files_properties(flags.cc metrics.cc PROPERTIES
   COMPILE_DEFINITIONS PRECODER_VERSION="${PROJECT_VERSION}")
 

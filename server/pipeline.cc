@@ -1,14 +1,19 @@
 #include "server/pipeline.h"
 
+#include <deque>
 #include <mutex>
 #include <optional>
 #include <string>
 
 #include "core/runtime/cpu_quota.h"
 #include "server/calls/scenarios.h"
+#include "server/simulation/simulation.h"
 
 namespace precoder::server {
 namespace {
+
+using Clock = std::chrono::steady_clock;
+constexpr std::chrono::milliseconds kProgressInterval{100};
 
 grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), std::string(status.message())};
@@ -54,9 +59,6 @@ class Pipeline::StreamReactor final : public DesignStream {
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  static constexpr std::chrono::milliseconds kProgressInterval{100};
-
   void OnCancel() override {
     cancellation_.Cancel();
     pipeline_.workshop_.lanes.Expel(cancellation_);
@@ -70,8 +72,9 @@ class Pipeline::StreamReactor final : public DesignStream {
                   Task::Options{rpc_, context_.peer(), context_.deadline(), &cancellation_,
                                 std::bind_front(&StreamReactor::Tell, this),
                                 std::bind_front(&StreamReactor::OnChunkEnd, this)});
-    task_->Start(pipeline_.Receive(context_, request_, request_.chunk(), *result_.mutable_result(),
-                                   PrepareCall));
+    task_->Start(pipeline_.Receive(
+        context_, request_, request_.chunk(),
+        pipeline_.Admitting(request_.chunk(), *result_.mutable_result(), PrepareCall)));
   }
 
   // News that comes while other news is on its way is dropped.
@@ -137,6 +140,71 @@ class Pipeline::StreamReactor final : public DesignStream {
   std::optional<absl::Status> waiting_;
 };
 
+// Sends a task's points as they come. They wait here for a slow reader, so that it holds no core.
+class Pipeline::SimulationReactor final : public PointStream {
+ public:
+  SimulationReactor(Pipeline& pipeline, const char* rpc, const grpc::CallbackServerContext& context,
+                    const v1::SimulateLinkRequest& request)
+      : lanes_(pipeline.workshop_.lanes),
+        task_(pipeline.workshop_, {.rpc = rpc,
+                                   .peer = context.peer(),
+                                   .deadline = context.deadline(),
+                                   .cancellation = &cancellation_,
+                                   .on_end = std::bind_front(&SimulationReactor::OnEnd, this)}) {
+    task_.Start(pipeline.Receive(
+        context, request, request, [this, &request, max_work = pipeline.limits_.work] {
+          return AdmitSimulation(request, max_work,
+                                 std::bind_front(&SimulationReactor::Tell, this));
+        }));
+  }
+
+ private:
+  void OnCancel() override {
+    cancellation_.Cancel();
+    lanes_.Expel(cancellation_);
+  }
+  void OnDone() override { delete this; }
+
+  void Tell(bool finished, absl::FunctionRef<v1::SimulateLinkResponse()> write) {
+    std::unique_lock lock(mutex_);
+    if (!finished && (!unsent_.empty() || Clock::now() - last_news_ < kProgressInterval)) return;
+    last_news_ = Clock::now();
+    unsent_.push_back(write());
+    if (unsent_.size() == 1) Proceed(lock);
+  }
+
+  void OnEnd(const absl::Status& status) {
+    std::unique_lock lock(mutex_);
+    end_ = status;
+    if (unsent_.empty()) Proceed(lock);
+  }
+
+  void OnWriteDone(bool ok) override {
+    std::unique_lock lock(mutex_);
+    unsent_.pop_front();
+    if (!ok) unsent_.clear();
+    Proceed(lock);
+  }
+
+  // While no write is under way.
+  void Proceed(std::unique_lock<std::mutex>& lock) {
+    const v1::SimulateLinkResponse* next = unsent_.empty() ? nullptr : &unsent_.front();
+    const std::optional<absl::Status> end = end_;
+    lock.unlock();
+    if (next != nullptr) return StartWrite(next);
+    if (end) Finish(ToGrpc(*end));
+  }
+
+  Lanes& lanes_;
+  Cancellation cancellation_;
+  std::mutex mutex_;
+  // The first is being written.
+  std::deque<v1::SimulateLinkResponse> unsent_;
+  Clock::time_point last_news_ = Clock::now();
+  std::optional<absl::Status> end_;
+  Task task_;
+};
+
 Pipeline::Pipeline(const ServerOptions& options, Tokens tokens, Metrics& metrics)
     : limits_(options.limits),
       tokens_(std::move(tokens)),
@@ -152,6 +220,11 @@ Pipeline::Pipeline(const ServerOptions& options, Tokens tokens, Metrics& metrics
 grpc::ServerUnaryReactor* Pipeline::Launch(const char* rpc, grpc::CallbackServerContext& context,
                                            Arrival arrival) {
   return new UnaryReactor(workshop_, rpc, context, std::move(arrival));
+}
+
+PointStream* Pipeline::StartSimulation(const char* rpc, grpc::CallbackServerContext& context,
+                                       const v1::SimulateLinkRequest& request) {
+  return new SimulationReactor(*this, rpc, context, request);
 }
 
 DesignStream* Pipeline::StartStream(const char* rpc, grpc::CallbackServerContext& context) {

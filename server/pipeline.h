@@ -17,6 +17,8 @@ namespace precoder::server {
 
 using DesignStream = grpc::ServerBidiReactor<v1::StreamDesignsRequest, v1::StreamDesignsResponse>;
 
+using PointStream = grpc::ServerWriteReactor<v1::SimulateLinkResponse>;
+
 // Makes a prepared call answer into `response`, through the cache.
 template <class Response>
 absl::StatusOr<Admitted> AdmitCall(absl::StatusOr<Call<Response>> prepared, Response& response) {
@@ -47,27 +49,42 @@ class Pipeline {
   grpc::ServerUnaryReactor* Start(const char* rpc, grpc::CallbackServerContext& context,
                                   const Request& request, Response& response,
                                   Prepare<Request, Response> prepare) {
-    return Launch(rpc, context, Receive(context, request, request, response, prepare));
+    return Launch(rpc, context,
+                  Receive(context, request, request, Admitting(request, response, prepare)));
   }
 
   // Each chunk is a task, and is counted as a call.
   DesignStream* StartStream(const char* rpc, grpc::CallbackServerContext& context);
 
+  PointStream* StartSimulation(const char* rpc, grpc::CallbackServerContext& context,
+                               const v1::SimulateLinkRequest& request);
+
  private:
   class StreamReactor;
+  class SimulationReactor;
+
+  using Admit = std::function<absl::StatusOr<Admitted>()>;
+
+  template <class Request, class Response>
+  Admit Admitting(const Request& request, Response& response,
+                  Prepare<Request, Response> prepare) const {
+    return [=, this, &request, &response] {
+      return AdmitCall(prepare(request, limits_.work), response);
+    };
+  }
 
   // `message` is the request, or holds it.
-  template <class Request, class Response>
+  template <class Request>
   Arrival Receive(const grpc::CallbackServerContext& context,
                   const google::protobuf::Message& message, const Request& request,
-                  Response& response, Prepare<Request, Response> prepare) const {
+                  Admit admit) const {
     if (absl::Status status = tokens_.Check(context); !status.ok()) return {std::move(status)};
     const Extent extent = ExtentOf(request);
     return {extent.Check(limits_), static_cast<int64_t>(message.ByteSizeLong()),
             extent.EstimateBytes(),
-            [=, this, &message, &request, &response]() -> absl::StatusOr<Admitted> {
+            [admit = std::move(admit), &message]() -> absl::StatusOr<Admitted> {
               RETURN_IF_ERROR(CheckNoUnknownFields(message));
-              return AdmitCall(prepare(request, limits_.work), response);
+              return admit();
             }};
   }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "core/link/coded_burst.h"
+#include "core/link/scenarios/baseband.h"
 #include "core/runtime/errors.h"
 #include "core/signal/limits.h"
 
@@ -73,7 +75,11 @@ int64_t Extent::EstimateBytes() const {
   // the cache and on the wire.
   constexpr int kEntryBytes = 16;
   constexpr int kSubcarrierBytes = 256;
-  return kEntryBytes * (2 * entries(rx, 1) + 4 * entries(columns, points)) +
+  // Soft values and messages for a whole batch, on a few threads. A simulation keeps no point's
+  // precoders.
+  constexpr int kBitBytes = 1024;
+  return kEntryBytes * (2 * entries(rx, 1) + 4 * entries(columns, burst_bits > 0 ? 1 : points)) +
+         kBitBytes * static_cast<int64_t>(burst_bits) +
          (subcarriers > kMaxSubcarriers ? 0 : kSubcarrierBytes * static_cast<int64_t>(subcarriers));
 }
 
@@ -106,6 +112,26 @@ Extent ExtentOf(const v1::CapacityRegionRequest& request) {
                                           : Of(request.multiple_access());
   extent.points = request.weights().shape().empty() ? std::max(1u, request.points())
                                                     : request.weights().shape(0);
+  return extent;
+}
+
+Extent ExtentOf(const v1::SimulateLinkRequest& request) {
+  Extent extent;
+  if (request.has_link()) extent = Of(request.link());
+  if (request.has_multiple_access()) extent = Of(request.multiple_access());
+  if (request.has_turbo_equalizer()) extent = Of(request.turbo_equalizer().link());
+  if (request.has_broadcast()) extent = OfChannel(request.broadcast().channel());
+  if (request.has_test_bed()) {
+    extent = OfChannel(request.test_bed().taps());
+    extent.subcarriers = Baseband::kSubcarriers;
+  }
+  extent.points = std::max({1, request.snrs_db_size(), request.power_offsets_db_size()});
+  constexpr uint64_t kUsualLength = 16384;
+  constexpr uint64_t kUsualBitsOfASymbol = 4;
+  extent.burst_bits = std::clamp<uint64_t>(
+      std::max({uint64_t{request.length()}, uint64_t{request.alist().size()} / 40,
+                kUsualBitsOfASymbol * extent.subcarriers * extent.tx}),
+      kUsualLength, CodedBurst::kMaxBits);
   return extent;
 }
 

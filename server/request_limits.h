@@ -6,6 +6,7 @@
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
 #include "precoder/v1/region.pb.h"
+#include "precoder/v1/simulation.pb.h"
 #include "server/options.h"
 
 namespace precoder::server {
@@ -25,12 +26,15 @@ struct Extent {
   uint64_t points = 1;
   // The columns of one subcarrier's rows of a precoder.
   uint64_t columns = 0;
+  // About what a simulation sends at once.
+  uint64_t burst_bits = 0;
 };
 
 Extent ExtentOf(const v1::DesignPrecoderRequest& request);
 Extent ExtentOf(const v1::MutualInformationRequest& request);
 Extent ExtentOf(const v1::PowerAllocationRequest& request);
 Extent ExtentOf(const v1::CapacityRegionRequest& request);
+Extent ExtentOf(const v1::SimulateLinkRequest& request);
 
 }  // namespace precoder::server
 

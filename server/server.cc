@@ -24,8 +24,8 @@ class Service final : public v1::PrecoderService::CallbackService {
  public:
   Service(const ServerOptions& options, Tokens tokens, Metrics& metrics)
       : pipeline_(options, std::move(tokens), metrics) {
-    for (const char* rpc :
-         {kDesignPrecoder, kStreamDesigns, kPowerAllocation, kMutualInformation, kCapacityRegion}) {
+    for (const char* rpc : {kDesignPrecoder, kStreamDesigns, kPowerAllocation, kMutualInformation,
+                            kCapacityRegion, kSimulateLink}) {
       metrics.Declare(rpc);
     }
   }
@@ -58,7 +58,13 @@ class Service final : public v1::PrecoderService::CallbackService {
     return pipeline_.Start(kCapacityRegion, *context, *request, *response, PrepareCall);
   }
 
+  PointStream* SimulateLink(grpc::CallbackServerContext* context,
+                            const v1::SimulateLinkRequest* request) override {
+    return pipeline_.StartSimulation(kSimulateLink, *context, *request);
+  }
+
  private:
+  static constexpr const char* kSimulateLink = "SimulateLink";
   static constexpr const char* kCapacityRegion = "CapacityRegion";
   static constexpr const char* kDesignPrecoder = "DesignPrecoder";
   static constexpr const char* kStreamDesigns = "StreamDesigns";

@@ -4,7 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
+
 #include "client/cli/text.h"
 #include "core/runtime/errors.h"
 
@@ -14,7 +14,11 @@ std::string SpellEnum(const google::protobuf::EnumDescriptor& type, int value) {
   const google::protobuf::EnumValueDescriptor* found = type.FindValueByNumber(value);
   if (found == nullptr) return std::to_string(value);
   const size_t prefix = type.value(0)->name().rfind("UNSPECIFIED");
-  return absl::StrReplaceAll(absl::AsciiStrToLower(found->name().substr(prefix)), {{"_", "-"}});
+  std::string name = absl::AsciiStrToLower(found->name().substr(prefix));
+  for (size_t at = 1; at < name.size(); ++at) {
+    if (name[at] == '_') name[at] = absl::ascii_isdigit(name[at - 1]) ? '/' : '-';
+  }
+  return name;
 }
 
 absl::StatusOr<int> ParseEnum(const google::protobuf::EnumDescriptor& type, const char* flag,

@@ -10,7 +10,8 @@
 
 namespace precoder::cli {
 
-// An enum value as the command line spells it: METHOD_WATER_FILLING is water-filling.
+// An enum value as the command line spells it: METHOD_WATER_FILLING is water-filling, and
+// CODE_RA_1_3 is ra-1/3.
 std::string SpellEnum(const google::protobuf::EnumDescriptor& type, int value);
 // Empty text is the unspecified value.
 absl::StatusOr<int> ParseEnum(const google::protobuf::EnumDescriptor& type, const char* flag,

@@ -27,6 +27,7 @@ constexpr std::pair<const char*, const char*> kFamilies[] = {
     {"power", "Share power among channels or frequency bins"},
     {"mac", "Design for users who send to one receiver"},
     {"broadcast", "Design for users who receive from one transmitter"},
+    {"simulate", "Measure coded error rates"},
 };
 
 template <class T>
@@ -97,11 +98,32 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
 
   CommandLine line;
   std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> commands;
-  for (const auto make :
-       {DesignCommand, MiCommand, StatisticalCommand, ErgodicCommand, RelayDesignCommand,
-        RelayPowerCommand, MercuryCommand, WaterFillingCommand, ExitCommand, MacDesignCommand,
-        MacRegionCommand, BroadcastDesignCommand, BroadcastRegionCommand, OutageCommand,
-        InspectCommand, ChannelCommand, CallCommand, HealthCommand}) {
+  for (const auto make : {DesignCommand,
+                          MiCommand,
+                          StatisticalCommand,
+                          ErgodicCommand,
+                          RelayDesignCommand,
+                          RelayPowerCommand,
+                          MercuryCommand,
+                          WaterFillingCommand,
+                          ExitCommand,
+                          MacDesignCommand,
+                          MacRegionCommand,
+                          BroadcastDesignCommand,
+                          BroadcastRegionCommand,
+                          OutageCommand,
+                          SimulateLinkCommand,
+                          SimulateMacCommand,
+                          SimulateRelayCommand,
+                          SimulateRelayPowerCommand,
+                          SimulateTestBedCommand,
+                          SimulateExitCommand,
+                          SimulateDirtyPaperCommand,
+                          SimulateBroadcastCommand,
+                          InspectCommand,
+                          ChannelCommand,
+                          CallCommand,
+                          HealthCommand}) {
     std::unique_ptr<Command> command = make();
     CLI::App* added = AddCommand(app, *command, line);
     commands.emplace_back(added, std::move(command));

@@ -16,10 +16,10 @@ ProgressLine& ProgressLine::Get() {
   return line;
 }
 
-void ProgressLine::ShowStep(int step, int steps) {
+void ProgressLine::ShowStep(int step, int steps, double share) {
   step_ = step;
   steps_ = steps;
-  ShowWithinStep(0);
+  ShowWithinStep(share);
 }
 
 void ProgressLine::ShowWithinStep(double share) {

@@ -11,8 +11,8 @@ class ProgressLine {
   // There is one terminal.
   static ProgressLine& Get();
 
-  // The command has `steps` snapshots or noise levels, and is starting this one.
-  void ShowStep(int step, int steps);
+  // The command has `steps` snapshots or noise levels, and has done this share of this one.
+  void ShowStep(int step, int steps, double share = 0);
   void ShowWithinStep(double share);
 
   // Before anything else is printed.

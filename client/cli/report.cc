@@ -30,6 +30,17 @@ void Report::AddLine(const char* label, const std::string& text) {
   absl::StrAppendFormat(&summary, "%-10s%s\n", label, text);
 }
 
+void Report::AddChannel(const std::string& read, const std::string& notice,
+                        const std::string& channel) {
+  for (const auto& [label, key, text] :
+       {std::tuple("Read", "read", read), {"Notice", "notice", notice}}) {
+    if (text.empty()) continue;
+    AddLine(label, text);
+    json[key] = text;
+  }
+  AddLine("Channel", channel);
+}
+
 void Report::AddRate(const v1::Rate& rate, const char* unit) {
   std::string text = absl::StrFormat("%.4f bits per %s", rate.bits(), unit);
   if (rate.standard_error_bits() > 0) {

@@ -27,6 +27,9 @@ struct Report {
   // Adds "label  text" to the summary, in columns.
   void AddLine(const char* label, const std::string& text);
 
+  // How the file was read, unless that is empty, and what the channel was taken for.
+  void AddChannel(const std::string& read, const std::string& notice, const std::string& channel);
+
   // Adds the rate to both forms. It is in bits per `unit`.
   void AddRate(const v1::Rate& rate, const char* unit);
 

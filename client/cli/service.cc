@@ -79,6 +79,14 @@ absl::StatusOr<Answer<v1::CapacityRegionResponse>> Service::Call(
   return Invoke<v1::CapacityRegionResponse>(&client::Client::CapacityRegion, request, terms);
 }
 
+absl::StatusOr<std::vector<v1::SimulateLinkResponse>> Service::Simulate(
+    const v1::SimulateLinkRequest& request, const Terms& terms,
+    const client::Client::OnNews& on_news) const {
+  auto points = client_->SimulateLink(request, options_, on_news);
+  if (!points.ok()) return InFlagTerms(points.status(), terms);
+  return points;
+}
+
 absl::Status Service::CheckHealth() const {
   if (address_.empty()) return absl::InvalidArgumentError("--server is missing");
   const absl::Status status = client_->CheckHealth(options_);
@@ -102,10 +110,11 @@ absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const
     const auto same = [&](const auto& own) { return own.first == term.first; };
     if (std::none_of(terms.begin(), terms.end(), same)) terms.emplace_back(term);
   }
-  const google::protobuf::EnumDescriptor& methods = *v1::PowerMethod_descriptor();
-  for (int index = 0; index < methods.value_count(); ++index) {
-    const google::protobuf::EnumValueDescriptor& method = *methods.value(index);
-    terms.emplace_back(method.name(), SpellEnum(methods, method.number()));
+  for (const auto* type : {v1::PowerMethod_descriptor(), v1::Code_descriptor()}) {
+    for (int index = 0; index < type->value_count(); ++index) {
+      terms.emplace_back(type->value(index)->name(),
+                         SpellEnum(*type, type->value(index)->number()));
+    }
   }
   return {status.code(), absl::StrReplaceAll(status.message(), terms)};
 }

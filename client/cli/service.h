@@ -41,6 +41,10 @@ class Service {
   absl::StatusOr<Answer<v1::CapacityRegionResponse>> Call(const v1::CapacityRegionRequest& request,
                                                           const Terms& terms = {}) const;
 
+  absl::StatusOr<std::vector<v1::SimulateLinkResponse>> Simulate(
+      const v1::SimulateLinkRequest& request, const Terms& terms = {},
+      const client::Client::OnNews& on_news = nullptr) const;
+
   // Of a server that was named.
   absl::Status CheckHealth() const;
 

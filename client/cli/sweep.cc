@@ -159,13 +159,7 @@ absl::StatusOr<Report> Sweep::Over(const Channels& channels, v1::Noise* noise, R
   ASSIGN_OR_RETURN(Outcome all, levels() > 1 ? Gather(outcomes, "sweep") : std::move(outcomes[0]));
   Report& report = all.report;
   if (levels() > 1) report.charts = ChartRates(report.json["sweep"]);
-  for (const auto& [label, key, text] :
-       {std::tuple("Read", "read", channels.description), {"Notice", "notice", channels.notice}}) {
-    if (text.empty()) continue;
-    report.AddLine(label, text);
-    report.json[key] = text;
-  }
-  report.AddLine("Channel", all.input);
+  report.AddChannel(channels.description, channels.notice, all.input);
   report.summary += summary;
 
   for (const Output& output : outputs_) {

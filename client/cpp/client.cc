@@ -163,4 +163,18 @@ absl::StatusOr<v1::CapacityRegionResponse> Client::CapacityRegion(
   return Invoke(connection_->stub, connection_->token, &Stub::CapacityRegion, request, options);
 }
 
+absl::StatusOr<std::vector<v1::SimulateLinkResponse>> Client::SimulateLink(
+    const v1::SimulateLinkRequest& request, const CallOptions& options,
+    const OnNews& on_news) const {
+  Context context(options, connection_->token);
+  const auto stream = connection_->stub.SimulateLink(&context.call, request);
+  std::vector<v1::SimulateLinkResponse> points;
+  for (v1::SimulateLinkResponse news; stream->Read(&news);) {
+    if (on_news) on_news(news);
+    if (news.finished()) points.push_back(news);
+  }
+  if (const grpc::Status status = stream->Finish(); !status.ok()) return FromGrpc(status);
+  return points;
+}
+
 }  // namespace precoder::client

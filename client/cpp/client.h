@@ -7,6 +7,7 @@
 #include <optional>
 #include <stop_token>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "client/cpp/connection.h"
@@ -14,6 +15,7 @@
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
 #include "precoder/v1/region.pb.h"
+#include "precoder/v1/simulation.pb.h"
 
 namespace precoder::client {
 
@@ -75,6 +77,13 @@ class Client {
 
   absl::StatusOr<v1::CapacityRegionResponse> CapacityRegion(
       const v1::CapacityRegionRequest& request, const CallOptions& options = {}) const;
+
+  // Returns the finished points. `on_news` gets every response as it comes, those too, so it has
+  // the points before an error.
+  using OnNews = std::function<void(const v1::SimulateLinkResponse&)>;
+  absl::StatusOr<std::vector<v1::SimulateLinkResponse>> SimulateLink(
+      const v1::SimulateLinkRequest& request, const CallOptions& options = {},
+      const OnNews& on_news = nullptr) const;
 
  private:
   struct Connection;

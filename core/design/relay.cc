@@ -10,12 +10,17 @@
 
 namespace precoder {
 
-absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks blocks,
-                                          DesignOptions options, double max_work) {
+absl::Status CheckRelayBlocks(const RelayBlocks& blocks) {
   RETURN_IF_ERROR(CheckCount("block_length", blocks.block_length, 1, kMaxAntennas / 2));
   RETURN_IF_ERROR(CheckPositive("expected_gain", blocks.expected_gain));
-  RETURN_IF_ERROR(CheckTolerance(options.tolerance_bits));
   if (blocks.modulations.empty()) return BadInput("modulations is empty; relays need a modulation");
+  return absl::OkStatus();
+}
+
+absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks blocks,
+                                          DesignOptions options, double max_work) {
+  RETURN_IF_ERROR(CheckRelayBlocks(blocks));
+  RETURN_IF_ERROR(CheckTolerance(options.tolerance_bits));
   const int length = static_cast<int>(blocks.block_length);
   const int64_t entries = int64_t{4} * length * length * network.relays();
   RETURN_IF_ERROR(CheckEntries("relays' channels", entries, "Use a shorter block_length"));

@@ -19,6 +19,8 @@ struct RelayBlocks {
   double expected_gain = 1;
 };
 
+absl::Status CheckRelayBlocks(const RelayBlocks& blocks);
+
 struct RelayDesign {
   int relay = 0;
   // Through that relay, both 2L by 2L, with tr(G G^H) <= 2L.

@@ -126,6 +126,21 @@ absl::StatusOr<StreamPower> SolveStream(int stream, const StreamCoding& coding,
 
 }  // namespace
 
+absl::StatusOr<ExitChart> PredictChart(int stream, const StreamCoding& coding,
+                                       const Eigen::ArrayXd& snrs) {
+  ASSIGN_OR_RETURN(ExitChart chart, ChartDecoder(stream, coding));
+  for (const ExitPoint& point : chart.decoder) {
+    chart.equalizer.push_back(EqualizerPoint(coding.mix, point.output).Output(snrs));
+  }
+  return chart;
+}
+
+double SnrDbAt(const Band& band, double power) {
+  const std::span<const Complex> channel = band.subcarriers().entries();
+  return 10 *
+         std::log10(power * Eigen::ArrayXcd::Map(channel.data(), channel.size()).abs2().mean());
+}
+
 absl::StatusOr<ConvergenceJob> ConvergenceJob::Create(Band band, std::vector<StreamCoding> codings,
                                                       double max_work) {
   const int bins = band.subcarriers().count();
@@ -164,9 +179,7 @@ absl::StatusOr<ConvergentPower> ConvergenceJob::Run(const Cancellation& cancella
     result.iterations += solved[stream].least.iterations;
     result.converged &= solved[stream].least.converged;
   }
-  const std::span<const Complex> channel = band_.subcarriers().entries();
-  const double mean_gain = Eigen::ArrayXcd::Map(channel.data(), channel.size()).abs2().mean();
-  result.snr_db = 10 * std::log10(powers.sum() / bins * mean_gain);
+  result.snr_db = SnrDbAt(band_, powers.sum() / bins);
   powers *= band_.power();
   result.precoders = std::move(modes).AtPowers(result.powers);
   return result;

@@ -50,6 +50,13 @@ struct ConvergentPower {
   bool converged = true;
 };
 
+// A stream's chart at these SNRs, one for each bin.
+absl::StatusOr<ExitChart> PredictChart(int stream, const StreamCoding& coding,
+                                       const Eigen::ArrayXd& snrs);
+
+// As a band's SNR is defined, where a bin sends this share of the band's power on average.
+double SnrDbAt(const Band& band, double power);
+
 // The job of finding the least power, for each stream and frequency bin, that keeps the tunnel
 // between an iterative equalizer's EXIT curve and the decoder's open (Karjalainen, Tolli, Codreanu,
 // Juntti and Matsumoto, eq. 10). Stream d takes each bin's d-th mode. The problem is convex, and is
@@ -61,6 +68,8 @@ class ConvergenceJob {
                                                double max_work);
 
   const Band& band() const { return band_; }
+  // One for each stream, with shares that add up to 1.
+  const std::vector<StreamCoding>& codings() const { return codings_; }
 
   // INVALID_ARGUMENT, naming the stream and the point, if no power would do.
   absl::StatusOr<ConvergentPower> Run(

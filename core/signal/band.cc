@@ -193,6 +193,13 @@ absl::Status Band::CheckPrecoders(const char* field, const MatrixStack& precoder
   return absl::OkStatus();
 }
 
+absl::Status Band::CheckWithinPower(const MatrixStack& precoders) const {
+  double spent = 0;
+  for (int group = 0; group < groups_.count(); ++group)
+    spent += GroupPrecoder(precoders, group).squaredNorm();
+  return CheckSpent(spent / static_cast<double>(groups_.subcarriers().size()), power_);
+}
+
 Matrix Band::GroupPrecoder(const MatrixStack& precoders, int group) const {
   const int size = static_cast<int>(groups_[group].size());
   return precoders[group % precoders.count()].topLeftCorner(size * tx(), size * streams_) *

@@ -76,6 +76,8 @@ class Band {
   // Checks precoders as the user gives them: one for every group or one for each, with K tx rows,
   // K streams columns, and zeros outside a smaller group's corner. `field` names them in messages.
   absl::Status CheckPrecoders(const char* field, const MatrixStack& precoders) const;
+  // Of checked precoders, over the whole band, since its groups may have shared their power.
+  absl::Status CheckWithinPower(const MatrixStack& precoders) const;
   // One group's corner of checked precoders, at the link's scale.
   Matrix GroupPrecoder(const MatrixStack& precoders, int group) const;
 

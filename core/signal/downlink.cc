@@ -1,6 +1,8 @@
 #include "core/signal/downlink.h"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/runtime/checks.h"
@@ -35,6 +37,16 @@ long double DownlinkBand::Gain(int group, int user) const {
 Matrix DownlinkBand::Dual(int group) const {
   return band_.subcarriers()[groups()[group][0]].adjoint() *
          RealVector::Map(noise_variances_.data(), users()).cwiseSqrt().cwiseInverse().asDiagonal();
+}
+
+absl::StatusOr<std::vector<int>> DownlinkBand::EncodingOrder(
+    const std::vector<int64_t>& given) const {
+  std::vector<int> everyone(users());
+  std::iota(everyone.begin(), everyone.end(), 0);
+  if (given.empty()) return everyone;
+  if (std::ranges::is_permutation(everyone, given))
+    return std::vector<int>(given.begin(), given.end());
+  return BadInput("encoding_order must list each of the users 0 to %d once", users() - 1);
 }
 
 absl::Status DownlinkBand::CheckReached(int user) const {

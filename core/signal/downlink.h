@@ -26,6 +26,9 @@ class DownlinkBand {
   // Column k is h_k^H over its noise's amplitude: that user's channel in the dual uplink.
   Matrix Dual(int group) const;
 
+  // Checks that it lists every user once. None is by index.
+  absl::StatusOr<std::vector<int>> EncodingOrder(const std::vector<int64_t>& given) const;
+
   // Refuses a user whom no signal reaches on some subcarrier.
   absl::Status CheckReached(int user) const;
 

@@ -21,6 +21,8 @@ class Random {
     return Random(seed ^ 0x9e3779b97f4a7c15 * (task + 1));
   }
 
+  std::mt19937_64& engine() { return engine_; }
+
   // Such as a seed for something else.
   uint64_t Bits() { return engine_(); }
 

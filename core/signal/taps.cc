@@ -1,9 +1,9 @@
 #include "core/signal/taps.h"
 
-#include <unsupported/Eigen/FFT>
-#include <vector>
+#include <cmath>
 
 #include "core/runtime/errors.h"
+#include "core/signal/fourier.h"
 #include "core/signal/limits.h"
 
 namespace precoder {
@@ -11,15 +11,6 @@ namespace {
 
 // About a second's worth.
 constexpr double kMaxButterflies = 5e8;
-
-// A mixed-radix FFT spends this many products on each output.
-int SumOfPrimeFactors(int number) {
-  int sum = 0;
-  for (int factor = 2; factor * factor <= number; ++factor) {
-    for (; number % factor == 0; number /= factor) sum += factor;
-  }
-  return sum + number;
-}
 
 absl::Status CheckSize(const MatrixStack& taps, int64_t fft_size) {
   if (fft_size < taps.count()) {
@@ -33,8 +24,7 @@ absl::Status CheckSize(const MatrixStack& taps, int64_t fft_size) {
         "Send the band's frequency response in parts",
         fft_size, entries, kMaxSubcarriers, kMaxArrayEntries);
   }
-  const double butterflies =
-      static_cast<double>(entries) * SumOfPrimeFactors(static_cast<int>(fft_size));
+  const double butterflies = Fourier::Work(static_cast<int>(fft_size)) * taps.rows() * taps.cols();
   if (butterflies > kMaxButterflies) {
     return TooLarge(
         "fft_size %d has a large prime factor, so the transform needs %.2g products; the limit is "
@@ -52,16 +42,14 @@ absl::StatusOr<MatrixStack> FrequencyResponse(const MatrixStack& taps, int64_t f
     return BadInput("taps[%d][%d][%d] is %s; entries must be finite", bad->index, bad->row,
                     bad->col, bad->name);
   }
-  if (fft_size == 1) return taps;  // Eigen's FFT crashes on one point.
 
   MatrixStack band(static_cast<int>(fft_size), taps.rows(), taps.cols());
-  Eigen::FFT<double> fft;
-  std::vector<Complex> delays(fft_size);
-  std::vector<Complex> tones(fft_size);
+  Fourier fourier;
+  Eigen::ArrayXcd delays = Eigen::ArrayXcd::Zero(fft_size);
   for (int row = 0; row < taps.rows(); ++row) {
     for (int col = 0; col < taps.cols(); ++col) {
       for (int tap = 0; tap < taps.count(); ++tap) delays[tap] = taps[tap](row, col);
-      fft.fwd(tones.data(), delays.data(), fft_size);
+      const Eigen::ArrayXcd tones = fourier.ToFrequency(delays) * std::sqrt(fft_size);
       for (int tone = 0; tone < fft_size; ++tone) band[tone](row, col) = tones[tone];
     }
   }

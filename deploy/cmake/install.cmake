@@ -8,13 +8,13 @@ install(FILES LICENSE TYPE DOC RENAME copyright COMPONENT programs)
 
 add_library(precoder_core INTERFACE)
 add_library(precoder::core ALIAS precoder_core)
-target_link_libraries(precoder_core INTERFACE precoder::region)
+target_link_libraries(precoder_core INTERFACE precoder::link precoder::region)
 
 # Headers keep their paths from the root, so they get a root of their own.
 set(headers ${CMAKE_INSTALL_INCLUDEDIR}/precoder)
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/precoder)
 
-foreach(name runtime signal optimize information power design region core proto client)
+foreach(name runtime signal optimize information power design region link core proto client)
   set_target_properties(precoder_${name} PROPERTIES EXPORT_NAME ${name})
   target_compile_features(precoder_${name} INTERFACE cxx_std_20)
   install(TARGETS precoder_${name} EXPORT precoder

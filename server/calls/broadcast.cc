@@ -10,6 +10,7 @@
 #include "core/runtime/checks.h"
 #include "server/calls/scenarios.h"
 #include "server/convert/arrays.h"
+#include "server/convert/networks.h"
 #include "server/convert/region.h"
 
 namespace precoder::server {
@@ -27,15 +28,6 @@ constexpr EnumRow<v1::OrderSource, OrderSource> kOrderSources[] = {
     {v1::ORDER_SOURCE_HEURISTIC, OrderSource::kHeuristic},
     {v1::ORDER_SOURCE_IRRELEVANT, OrderSource::kIrrelevant},
 };
-
-absl::StatusOr<DownlinkBand> ReadBand(const v1::BroadcastChannel& given) {
-  BandSpec spec{
-      .unused_subcarriers = {given.unused_subcarriers().begin(), given.unused_subcarriers().end()},
-      .single_matrix = given.channel().shape_size() == 2};
-  ASSIGN_OR_RETURN(spec.channel, ReadStack(given.channel(), "channel",
-                                           "(users, tx) or (subcarriers, users, tx)"));
-  return DownlinkBand::Create(std::move(spec), ReadList(given.noise_variances()));
-}
 
 TargetSpec ReadTargets(const v1::BroadcastTargets& given) {
   return {ReadList(given.rates_bits()), ReadList(given.sinrs_db()), ReadList(given.gaps_db()),
@@ -134,7 +126,7 @@ DesignCall PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request, doub
                  {"method", "effort", "receiver", "block_size", "power_scope", "power_caps",
                   "search", "evaluate", "tolerance_bits", "seed", "align_phases"},
                  "a broadcast channel, whose settings are in broadcast"));
-  ASSIGN_OR_RETURN(DownlinkBand band, ReadBand(request.broadcast().channel()));
+  ASSIGN_OR_RETURN(DownlinkBand band, ReadDownlink(request.broadcast().channel()));
   ASSIGN_OR_RETURN(BroadcastOptions options, ReadOptions(request.broadcast()));
   ASSIGN_OR_RETURN(BroadcastJob job,
                    BroadcastJob::Create(std::move(band), std::move(options), max_work));
@@ -146,7 +138,7 @@ DesignCall PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request, doub
 RegionCall PrepareBroadcastRegion(const v1::CapacityRegionRequest& request, double max_work) {
   RETURN_IF_ERROR(CheckUnset(request, {"method", "effort", "precoders", "tolerance_bits"},
                              "a broadcast region"));
-  ASSIGN_OR_RETURN(DownlinkBand band, ReadBand(request.broadcast().channel()));
+  ASSIGN_OR_RETURN(DownlinkBand band, ReadDownlink(request.broadcast().channel()));
   ASSIGN_OR_RETURN(const WeightSpec weights, ReadWeights(request, band.users()));
   const double power = request.broadcast().has_power() ? request.broadcast().power() : band.tx();
   ASSIGN_OR_RETURN(DownlinkRegionJob job,

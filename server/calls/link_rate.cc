@@ -17,15 +17,6 @@ namespace {
 using Request = v1::MutualInformationRequest;
 using Response = v1::MutualInformationResponse;
 
-// The whole band's, since its groups may have shared their power.
-absl::Status CheckWithinPower(const Band& band, const MatrixStack& precoders) {
-  double spent = 0;
-  for (int group = 0; group < band.groups().count(); ++group) {
-    spent += band.GroupPrecoder(precoders, group).squaredNorm();
-  }
-  return CheckSpent(spent / static_cast<double>(band.groups().subcarriers().size()), band.power());
-}
-
 CacheKey KeyOf(Caching granularity, const MeasureOptions& options) {
   // Naming every member makes a new one a compile error here rather than a stale answer.
   const auto& [metric, tolerance_bits, seed, with_mmse_matrices] = options;
@@ -79,7 +70,7 @@ RateCall PrepareLinkRate(const Request& request, double max_work) {
       MeasureJob::Create(std::move(band), std::move(input.precoders), options, max_work));
   // An SNR is defined by the power, so precoders that spend more would make it a false one.
   if (admitted.precoders() && (request.link().has_power() || request.link().noise().has_snr_db())) {
-    RETURN_IF_ERROR(CheckWithinPower(admitted.band(), *admitted.precoders()));
+    RETURN_IF_ERROR(admitted.band().CheckWithinPower(*admitted.precoders()));
   }
 
   const auto job = std::make_shared<const MeasureJob>(std::move(admitted));

@@ -14,6 +14,7 @@
 #include "server/calls/scenarios.h"
 #include "server/convert/arrays.h"
 #include "server/convert/link.h"
+#include "server/convert/networks.h"
 #include "server/convert/options.h"
 #include "server/convert/region.h"
 #include "server/link_keys.h"
@@ -23,40 +24,11 @@ namespace {
 
 constexpr const char* kScenario = "multiple access";
 
-absl::StatusOr<BandSpec> ReadUser(const v1::MultipleAccessUser& user) {
-  BandSpec spec{.power = IfSet(user.has_power(), user.power()),
-                .streams = IfSet(user.has_streams(), user.streams()),
-                .single_matrix = user.channel().shape_size() == 2};
-  ASSIGN_OR_RETURN(spec.channel,
-                   ReadStack(user.channel(), "channel", "(rx, tx) or (subcarriers, rx, tx)"));
-  ASSIGN_OR_RETURN(spec.modulations, ReadModulations(user.modulations()));
-  return spec;
-}
-
-absl::StatusOr<UplinkBand> ReadBand(const v1::MultipleAccess& given) {
-  if (given.users_size() > kMaxAntennas) {
-    return TooLarge("there are %d users; the limit is %d", given.users_size(), kMaxAntennas);
-  }
-  UplinkSpec spec{
-      .unused_subcarriers = {given.unused_subcarriers().begin(), given.unused_subcarriers().end()}};
-  for (const v1::MultipleAccessUser& user : given.users()) {
-    absl::StatusOr<BandSpec> own = ReadUser(user);
-    RETURN_IF_ERROR(OfUser(spec.users.size(), own.status()));
-    spec.users.push_back(*std::move(own));
-  }
-  ASSIGN_OR_RETURN(spec.noise, ReadNoise(given.noise()));
-  return UplinkBand::Create(std::move(spec));
-}
-
 // Users' rates are differences of joint ones, so those are measured closely where that is cheap.
 template <class Request>
 double ToleranceOf(const Request& request, const UplinkBand& band) {
   if (request.has_tolerance_bits()) return request.tolerance_bits();
   return std::max(0.002, std::pow(JointAlphabet(band.uplink(0)).size(), 2) / 8000);
-}
-
-absl::StatusOr<MatrixStack> ReadPrecoders(const v1::ComplexArray& array, const char* field) {
-  return ReadStack(array, field, "(users, tx, streams) or (subcarriers, users, tx, streams)", 3, 4);
 }
 
 absl::StatusOr<std::vector<UplinkDesign>> DesignThroughCache(const MultipleAccessJob& job,
@@ -140,15 +112,15 @@ DesignCall PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, double 
   RETURN_IF_ERROR(CheckUnset(
       request, {"receiver", "block_size", "power_scope", "power_caps", "align_phases"}, kScenario));
   ASSIGN_OR_RETURN(DesignOptions options, ReadDesignOptions(request, Evaluated::kAlways));
-  ASSIGN_OR_RETURN(UplinkBand band, ReadBand(request.multiple_access()));
+  ASSIGN_OR_RETURN(UplinkBand band, ReadUplink(request.multiple_access()));
   options.tolerance_bits = ToleranceOf(request, band);
   if (!band.has_modulations()) {
     RETURN_IF_ERROR(CheckUnset(request, {"tolerance_bits", "seed"}, "Gaussian symbols"));
   }
   std::optional<MatrixStack> starts;
   if (request.search().has_start_precoders()) {
-    ASSIGN_OR_RETURN(starts,
-                     ReadPrecoders(request.search().start_precoders(), "search.start_precoders"));
+    ASSIGN_OR_RETURN(
+        starts, ReadUplinkPrecoders(request.search().start_precoders(), "search.start_precoders"));
   }
   ASSIGN_OR_RETURN(
       MultipleAccessJob admitted,
@@ -168,12 +140,12 @@ RegionCall PrepareUplinkRegion(const v1::CapacityRegionRequest& request, double 
   using Response = v1::CapacityRegionResponse;
   RETURN_IF_ERROR(
       CheckUnset(request, {"multiple_access.weights"}, "a region, which has weights of its own"));
-  ASSIGN_OR_RETURN(UplinkBand band, ReadBand(request.multiple_access()));
+  ASSIGN_OR_RETURN(UplinkBand band, ReadUplink(request.multiple_access()));
   ASSIGN_OR_RETURN(const DesignOptions options, ReadRegionOptions(request, band));
   ASSIGN_OR_RETURN(const WeightSpec weights, ReadWeights(request, band.users()));
   std::optional<MatrixStack> precoders;
   if (request.has_precoders()) {
-    ASSIGN_OR_RETURN(precoders, ReadPrecoders(request.precoders(), "precoders"));
+    ASSIGN_OR_RETURN(precoders, ReadUplinkPrecoders(request.precoders(), "precoders"));
   }
   ASSIGN_OR_RETURN(
       UplinkRegionJob admitted,

@@ -9,6 +9,7 @@
 #include "server/calls/scenarios.h"
 #include "server/convert/arrays.h"
 #include "server/convert/link.h"
+#include "server/convert/networks.h"
 #include "server/convert/options.h"
 
 namespace precoder::server {
@@ -19,23 +20,6 @@ constexpr EnumRow<v1::PowerMethod, RelayPowerMethod> kPowerMethods[] = {
     {v1::POWER_METHOD_NETWORK_BEAMFORMING, RelayPowerMethod::kNetworkBeamforming},
     {v1::POWER_METHOD_FULL_POWER, RelayPowerMethod::kFullPower},
 };
-
-absl::StatusOr<RelayNetwork> ReadNetwork(const v1::RelayNetwork& network) {
-  ASSIGN_OR_RETURN(const auto direct, ReadEntries(network.direct(), "direct", "(1)", 0, 1));
-  ASSIGN_OR_RETURN(const auto to, ReadEntries(network.to_relay(), "to_relay", "(relays)", 1, 1));
-  ASSIGN_OR_RETURN(const auto from,
-                   ReadEntries(network.from_relay(), "from_relay", "(relays)", 1, 1));
-  if (direct.size() != 1) return BadInput("direct has %d entries; it is one number", direct.size());
-  RelaySpec spec{.direct = direct[0],
-                 .to_relay = {to.begin(), to.end()},
-                 .from_relay = {from.begin(), from.end()},
-                 .relay_powers = ReadList(network.relay_powers())};
-  if (network.has_source_power()) spec.source_power = network.source_power();
-  if (network.has_noise()) {
-    ASSIGN_OR_RETURN(spec.noise, ReadNoise(network.noise()));
-  }
-  return RelayNetwork::Create(spec);
-}
 
 absl::StatusOr<v1::DesignPrecoderResponse> Design(const RelayJob& job,
                                                   const Cancellation& cancellation) {
@@ -86,10 +70,7 @@ DesignCall PrepareRelayDesign(const v1::DesignPrecoderRequest& request, double m
   const v1::RelaySelection& selection = request.relay();
   ASSIGN_OR_RETURN(const DesignOptions options, ReadDesignOptions(request, Evaluated::kUnlessAuto));
   ASSIGN_OR_RETURN(RelayNetwork network, ReadNetwork(selection.network()));
-  RelayBlocks blocks;
-  ASSIGN_OR_RETURN(blocks.modulations, ReadModulations(selection.network().modulations()));
-  if (selection.has_block_length()) blocks.block_length = selection.block_length();
-  if (selection.has_expected_gain()) blocks.expected_gain = selection.expected_gain();
+  ASSIGN_OR_RETURN(RelayBlocks blocks, ReadRelayBlocks(selection));
   ASSIGN_OR_RETURN(RelayJob job,
                    RelayJob::Create(std::move(network), std::move(blocks), options, max_work));
   auto call =

@@ -1,10 +1,14 @@
 find_package(benchmark CONFIG REQUIRED)
 
+# Only as a baseline.
+pkg_check_modules(itpp REQUIRED IMPORTED_TARGET itpp)
+
 add_executable(benchmarks
-  baseline.cc kernel_benchmarks.cc load_benchmarks.cc power_baseline.cc scenario_benchmarks.cc
-  service_benchmarks.cc)
+  baseline.cc kernel_benchmarks.cc link_benchmarks.cc load_benchmarks.cc power_baseline.cc
+  scenario_benchmarks.cc service_benchmarks.cc)
 target_link_libraries(benchmarks PRIVATE
-  benchmark::benchmark_main hwy::hwy precoder::client precoder::design precoder_programs)
+  benchmark::benchmark_main hwy::hwy PkgConfig::itpp
+  precoder::client precoder::design precoder::link precoder_programs)
 precoder_kernels(kernel_benchmarks.cc)
 set_source_files_properties(baseline.cc power_baseline.cc PROPERTIES COMPILE_OPTIONS -O3)
 

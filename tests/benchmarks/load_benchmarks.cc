@@ -1,7 +1,5 @@
 // A real precoderd whose cores are full.
 
-#include <google/protobuf/text_format.h>
-
 #include <thread>
 
 #include "tests/benchmarks/timing.h"
@@ -46,13 +44,6 @@ void SingleUnderLoad(benchmark::State& state, int subcarriers, v1::Effort effort
 BENCHMARK_CAPTURE(SingleUnderLoad, long_searches, 512, v1::EFFORT_BEST)->Apply(Once);
 BENCHMARK_CAPTURE(SingleUnderLoad, bands_of_1024, 2048, v1::EFFORT_FAST)->Apply(Once);
 
-template <class Request>
-Request Parse(const std::string& text) {
-  Request request;
-  if (!google::protobuf::TextFormat::ParseFromString(text, &request)) std::abort();
-  return request;
-}
-
 // The longest time from a cancel to the server's word that the job has ended, over several moments
 // of cancelling.
 template <class Request, class Rpc>
@@ -61,8 +52,9 @@ void TimeCancel(benchmark::State& state, Rpc rpc, const Request& request) {
   const client::Client client(daemon.address);
   double longest = 0;
   for (const int wait_ms : {40, 70, 110, 170, 260, 400}) {
-    std::jthread caller(
-        [&](const std::stop_token& stop) { (void)(client.*rpc)(request, {.stop = stop}); });
+    std::jthread caller([&](const std::stop_token& stop) {
+      (void)std::invoke(rpc, client, request, client::CallOptions{.stop = stop});
+    });
     std::this_thread::sleep_for(std::chrono::milliseconds(wait_ms));
     const cli::Stopwatch stopwatch;
     caller.request_stop();
@@ -145,6 +137,35 @@ void CancelOutage(benchmark::State& state) {
                  "outage { users: 6 antennas: 6 targets { rates_bits: 1 } draws: 1000000 }"));
 }
 BENCHMARK(CancelOutage)->Apply(Once);
+
+void CancelSimulation(benchmark::State& state, const char* text,
+                      const std::vector<uint32_t>& shape) {
+  auto request = Parse<v1::SimulateLinkRequest>(text);
+  request.set_frames(100000);
+  const v1::ComplexArray channel = testing::RandomArray(shape, 1);
+  if (request.has_link()) *request.mutable_link()->mutable_channel() = channel;
+  if (request.has_test_bed()) *request.mutable_test_bed()->mutable_taps() = channel;
+  if (request.has_turbo_equalizer())
+    *request.mutable_turbo_equalizer()->mutable_link()->mutable_channel() = channel;
+  TimeCancel(
+      state,
+      [](const client::Client& client, const auto&... arguments) {
+        return client.SimulateLink(arguments...);
+      },
+      request);
+}
+BENCHMARK_CAPTURE(CancelSimulation, link,
+                  "link { modulations { qam: 16 } } snrs_db: 5 length: 64800", {4, 4})
+    ->Apply(Once);
+BENCHMARK_CAPTURE(CancelSimulation, test_bed, "test_bed { modulations { qam: 16 } } snrs_db: 5",
+                  {128, 2, 2})
+    ->Apply(Once);
+BENCHMARK_CAPTURE(CancelSimulation, equalizer,
+                  "turbo_equalizer { link { noise { variance: 1 } } codings { mix { modulation { "
+                  "qam: 4 } } code: CODE_RA_1_4 } }",
+                  {512, 2, 2})
+    ->Apply(Once);
+BENCHMARK_CAPTURE(CancelSimulation, dirty_paper, "dirty_paper {} snrs_db: 5", {})->Apply(Once);
 
 }  // namespace
 }  // namespace precoder::benchmarks

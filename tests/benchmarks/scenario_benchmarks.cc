@@ -79,7 +79,7 @@ void Exit(benchmark::State& state, double qpsk_share) {
   v1::TurboEqualizer& equalizer = *request.mutable_turbo_equalizer();
   *equalizer.mutable_link()->mutable_channel() = client::MakeArray({512, 2, 2}, channel.entries());
   equalizer.mutable_link()->mutable_noise()->set_variance(1);
-  for (const v1::OuterCode code : {v1::OUTER_CODE_RA_1_3, v1::OUTER_CODE_RA_1_4}) {
+  for (const v1::Code code : {v1::CODE_RA_1_3, v1::CODE_RA_1_4}) {
     v1::StreamCoding& coding = *equalizer.add_codings();
     coding.set_code(code);
     coding.set_target(0.98);

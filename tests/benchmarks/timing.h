@@ -2,6 +2,7 @@
 #define PRECODER_TESTS_BENCHMARKS_TIMING_H_
 
 #include <benchmark/benchmark.h>
+#include <google/protobuf/text_format.h>
 
 #include <algorithm>
 #include <vector>
@@ -10,6 +11,13 @@
 #include "client/cpp/client.h"
 
 namespace precoder::benchmarks {
+
+template <class Request>
+Request Parse(const std::string& text) {
+  Request request;
+  if (!google::protobuf::TextFormat::ParseFromString(text, &request)) std::abort();
+  return request;
+}
 
 inline auto Call(const client::Client& client, const v1::DesignPrecoderRequest& request) {
   return client.DesignPrecoder(request).value();

@@ -1,5 +1,6 @@
 precoder_test(client_test
   SOURCES
     axes_test.cc capture_commands_test.cc cli_test.cc files_test.cc fixed_point_test.cc
-    formats_test.cc scenario_commands_test.cc table_test.cc ../fuzz/readers.cc
+    formats_test.cc scenario_commands_test.cc simulate_commands_test.cc
+    table_test.cc ../fuzz/readers.cc
   LIBRARIES nlohmann_json::nlohmann_json precoder::cli_files precoder_programs PkgConfig::matio)

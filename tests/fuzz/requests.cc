@@ -17,11 +17,12 @@ namespace {
 
 using google::protobuf::Message;
 
-enum Rpc : uint8_t { kDesign, kInformation, kPower, kRegion, kStream, kRpcs };
+enum Rpc : uint8_t { kDesign, kInformation, kPower, kRegion, kStream, kSimulation, kRpcs };
 
 std::unique_ptr<Message> NewRequest(int rpc) {
   if (rpc == kInformation) return std::make_unique<v1::MutualInformationRequest>();
   if (rpc == kPower) return std::make_unique<v1::PowerAllocationRequest>();
+  if (rpc == kSimulation) return std::make_unique<v1::SimulateLinkRequest>();
   if (rpc == kRegion) return std::make_unique<v1::CapacityRegionRequest>();
   return std::make_unique<v1::DesignPrecoderRequest>();
 }
@@ -31,7 +32,8 @@ std::vector<std::pair<int, std::string>> Seeds() {
   for (const auto& [rpc, texts] : {std::pair(kDesign, DesignRequests()),
                                    {kInformation, InformationRequests()},
                                    {kPower, PowerRequests()},
-                                   {kRegion, RegionRequests()}}) {
+                                   {kRegion, RegionRequests()},
+                                   {kSimulation, SimulationRequests()}}) {
     for (const std::string& text : texts) seeds.emplace_back(rpc, text);
   }
   return seeds;
@@ -66,6 +68,8 @@ void Send(int rpc, const Message& request) {
     Judge(client->PowerAllocation(*own, options), request);
   if (const auto* own = dynamic_cast<const v1::CapacityRegionRequest*>(&request))
     Judge(client->CapacityRegion(*own, options), request);
+  if (const auto* own = dynamic_cast<const v1::SimulateLinkRequest*>(&request))
+    Judge(client->SimulateLink(*own, options), request);
 }
 
 // Null if it is none.

@@ -1,7 +1,7 @@
 precoder_test(server_test
   SOURCES
-     daemon_test.cc mutation_test.cc scenarios_test.cc 
-    service_test.cc stream_test.cc
+    daemon_test.cc mutation_test.cc scenarios_test.cc service_test.cc simulation_test.cc
+    stream_test.cc
   LIBRARIES precoder::cache precoder::client precoder::server precoder_programs)
 
 # Under ThreadSanitizer, which must compile these sources itself, and cannot follow gRPC or oneTBB.

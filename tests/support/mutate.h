@@ -69,6 +69,13 @@ inline void Mutate(google::protobuf::Message& message, std::mt19937& engine) {
     case FieldDescriptor::CPPTYPE_ENUM:
       return fields.SetEnumValue(
           &message, field, static_cast<int>(engine() % (field->enum_type()->value_count() + 1)));
+    case FieldDescriptor::CPPTYPE_STRING: {
+      std::string text = fields.GetString(message, field);
+      text.replace(
+          engine() % (text.size() + 1), engine() % 3,
+          engine() % 2 == 0 ? std::to_string(count) : std::string(1, " \n#-x"[engine() % 5]));
+      return fields.SetString(&message, field, text);
+    }
     default:
       return;
   }

@@ -86,6 +86,47 @@ inline std::vector<std::string> RegionRequests() {
           kOutage};
 }
 
+inline std::vector<std::string> SimulationRequests() {
+  constexpr const char* kBrief = " length: 96 frames: 2 turbo_iterations: 2 ";
+  return {
+      absl::StrCat(kLink, kBrief,
+                   "method: METHOD_AUTO snrs_db: [0, 5] detector: DETECTOR_SPHERE nodes: 2"),
+      absl::StrCat(kLink, R"(alist: "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n" frames: 2)"),
+      absl::StrCat(kUsers, kBrief, "detector: DETECTOR_MMSE"),
+      absl::StrCat("relay { network ", kNetwork, "}", kBrief,
+                   "relay_index: 1 precoders { shape: [2, 1] values: [1, 0, 0, 1] }"),
+      absl::StrCat("relay { network ", kNetwork, "}", kBrief, "method: METHOD_AUTO"),
+      absl::StrCat("relay_network ", kNetwork, kBrief,
+                   "precoders { shape: 4 values: [1, 0, 0, 1, 0.5, 0, 1, 0] }"),
+      absl::StrCat(kEqualizer, kBrief, "code: CODE_RA_1_3 power_offsets_db: 1"),
+      absl::StrCat("turbo_equalizer { link { channel { shape: [1, 1] values: [1, 0] } noise { "
+                   "variance: 1 } } "
+                   "codings { mix { modulation { psk: 8 } } code: CODE_RA_1_4 } } powers { shape: "
+                   "[1, 1] values: 2 }",
+                   kBrief),
+      absl::StrCat(
+          "dirty_paper { noise { snr_db: 6 } interference_db: 10 } scheme: SCHEME_THP_TTCM",
+          kBrief),
+      absl::StrCat(
+          "broadcast { channel { shape: [2, 1] values: [1, 0, 0, 1] } noise_variances: 1 } "
+          "precoders { shape: [1, 2] values: [4, 0, 2, 0] } encoding_order: [1, 0]",
+          kBrief),
+      "test_bed { taps { shape: [2, 1, 2] values: [1, 0, 0, 1, 0.5, 0, 0, 0] } modulations { psk: "
+      "2 } noise { snr_db: 9 } } frames: 1 code: CODE_UNCODED"};
+}
+
+template <class Response>
+std::string Printed(const Response& response) {
+  return response.ShortDebugString();
+}
+
+template <class Response>
+std::string Printed(const std::vector<Response>& stream) {
+  std::string all;
+  for (const Response& response : stream) all += Printed(response);
+  return all;
+}
+
 // Empty for a refusal, a missed deadline, or an answer whose numbers are finite.
 template <class Response>
 std::string FaultOf(const absl::StatusOr<Response>& response) {
@@ -94,8 +135,9 @@ std::string FaultOf(const absl::StatusOr<Response>& response) {
       absl::IsDeadlineExceeded(status))
     return "";
   if (!status.ok()) return status.ToString();
-  std::string printed = response->ShortDebugString();
-  for (const char* wrong : {"nan", "values: inf", "bits: inf", "power: inf"}) {
+  std::string printed = Printed(*response);
+  for (const char* wrong :
+       {"nan", "values: inf", "bits: inf", "power: inf", "db: inf", "db: -inf"}) {
     if (printed.find(wrong) != std::string::npos) return printed;
   }
   return "";

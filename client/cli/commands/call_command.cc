@@ -1,10 +1,6 @@
 #include <google/protobuf/util/json_util.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
-#include <fstream>
-#include <iostream>
 
 #include "client/cli/command.h"
 #include "client/cli/files/plain_text.h"
@@ -19,11 +15,7 @@ namespace precoder::cli {
 namespace {
 
 absl::StatusOr<Json> ReadJson(const std::string& path) {
-  std::ifstream file;
-  if (path != "-") file.open(path, std::ios::binary);
-  if (!file) return BadInput("%s", std::strerror(errno));
-  ASSIGN_OR_RETURN(const std::string bytes, ReadAll(path == "-" ? std::cin : file));
-  ASSIGN_OR_RETURN(const std::string text, ToAscii(bytes));
+  ASSIGN_OR_RETURN(const std::string text, ReadText(path));
   return ParseJson(text);
 }
 
@@ -74,6 +66,15 @@ absl::StatusOr<Json> CallStream(const Json& json, const Service& service) {
   return results;
 }
 
+// The list of its finished points.
+absl::StatusOr<Json> CallSimulation(const Json& json, const Service& service) {
+  ASSIGN_OR_RETURN(const auto request, ToRequest<v1::SimulateLinkRequest>(json));
+  ASSIGN_OR_RETURN(const auto points, service.Simulate(request));
+  Json results = Json::array();
+  for (const v1::SimulateLinkResponse& point : points) results.push_back(ToJson(point));
+  return results;
+}
+
 constexpr struct {
   const char* name;
   absl::StatusOr<Json> (*call)(const Json&, const Service&);
@@ -83,20 +84,22 @@ constexpr struct {
     {"PowerAllocation", CallOnce<v1::PowerAllocationRequest>},
     {"MutualInformation", CallOnce<v1::MutualInformationRequest>},
     {"CapacityRegion", CallOnce<v1::CapacityRegionRequest>},
+    {"SimulateLink", CallSimulation},
 };
 
 class Call final : public Command {
  public:
   Usage Describe() override {
-    return {"call",
-            "Send any request, written in the API's JSON, and print the response",
-            "DesignPrecoder request.json",
-            {{"Call",
-              {{"rpc", "NAME", &rpc_,
-                "DesignPrecoder, PowerAllocation, MutualInformation, CapacityRegion;\nor "
-                "StreamDesigns, which takes a list",
-                true},
-               {"request", "FILE", &path_, "The request; - is standard input", true}}}}};
+    return {
+        "call",
+        "Send any request, written in the API's JSON, and print the response",
+        "DesignPrecoder request.json",
+        {{"Call",
+          {{"rpc", "NAME", &rpc_,
+            "DesignPrecoder, PowerAllocation, MutualInformation, CapacityRegion,\nSimulateLink; or "
+            "StreamDesigns, which takes a list",
+            true},
+           {"request", "FILE", &path_, "The request; - is standard input", true}}}}};
   }
 
   absl::StatusOr<Report> Run(const Service& service) const override {

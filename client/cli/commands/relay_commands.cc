@@ -1,8 +1,8 @@
 #include <numbers>
 
 #include "absl/strings/str_format.h"
+#include "client/cli/commands/relay_flags.h"
 #include "client/cli/enums.h"
-#include "client/cli/input_file.h"
 #include "client/cli/service.h"
 #include "client/cli/shared_flags.h"
 #include "client/cli/sweep.h"
@@ -12,73 +12,17 @@
 namespace precoder::cli {
 namespace {
 
-struct NetworkFlags {
-  std::vector<Section> Declare() {
-    return {
-        {"Network",
-         {{"--direct", "Z", &direct, "The channel from source to destination, such as 0.4-0.9j",
-           true},
-          {"--to-relay", "LIST", &to_relay, "From the source to each relay: a list or a file",
-           true},
-          {"--from-relay", "LIST", &from_relay, "From each relay to the destination", true},
-          {"--power", "X", &power, "The source's power, at a noise of 1 unless given (default: 1)"},
-          {"--relay-power", "LIST", &relay_power,
-           "One for all relays, or one for each (default: the source's)"}}},
-        noise.Declare("Network", "The source's power over the noise instead; 0:5:20 sweeps"),
-        modulation.Declare("Network")};
-  }
-
-  absl::StatusOr<v1::RelayNetwork> Read() const {
-    v1::RelayNetwork network;
-    ASSIGN_OR_RETURN(*network.mutable_direct(), ReadComplexList("--direct", direct));
-    ASSIGN_OR_RETURN(*network.mutable_to_relay(), ReadComplexList("--to-relay", to_relay));
-    ASSIGN_OR_RETURN(*network.mutable_from_relay(), ReadComplexList("--from-relay", from_relay));
-    ASSIGN_OR_RETURN(*network.mutable_relay_powers(), ReadRealList("--relay-power", relay_power));
-    ASSIGN_OR_RETURN(*network.mutable_modulations(), modulation.Read());
-    if (power) network.set_source_power(*power);
-    return network;
-  }
-
-  absl::StatusOr<Sweep> SweepTo(std::vector<Output> outputs) const {
-    return Sweep::Create(noise.OrUnit(), std::move(outputs));
-  }
-
-  std::string direct;
-  std::string to_relay;
-  std::string from_relay;
-  std::optional<double> power;
-  std::string relay_power;
-  NoiseFlags noise;
-  ModulationFlags modulation;
-};
-
-Terms NetworkTerms() {
-  return {{"block_length", "--block-length"}, {"expected_gain", "--expected-gain"},
-          {"from_relay", "--from-relay"},     {"relay_powers", "--relay-power"},
-          {"source_power", "--power"},        {"to_relay", "--to-relay"}};
-}
-
-std::string DescribeNetwork(const v1::RelayNetwork& network) {
-  return "a direct path and " + Counted(network.to_relay().shape(0), "relay");
-}
-
 class RelayDesign final : public Command {
  public:
   Usage Describe() override {
-    return {
-        "relay design", "Choose one relay, and precode over both time slots",
-        "--direct 0.4 --to-relay 1.2,0.7 --from-relay=-0.9j,1 --modulation qpsk --snr-db 5",
-        Join(network_.Declare(),
-             Section{"Network",
-                     {{"--block-length", "N", &block_length_, "Symbols in each slot (default: 1)"},
-                      {"--expected-gain", "X", &expected_gain_,
-                       "The mean of |to-relay|^2, by which a relay sets its gain (default: 1)"}}},
-             designer_.Declare(),
-             Section{"Output",
-                     {{"--out", "G.npy", &out_, "Where to write the precoder"},
-                      {"--channel-out", "H.npy", &channel_out_,
-                       "Where to write the two-hop channel, at unit noise"}}},
-             sampling_.Declare("The standard error of an estimated rate (default: 0.01)"))};
+    return {"relay design", "Choose one relay, and precode over both time slots",
+            "--direct 0.4 --to-relay 1.2,0.7 --from-relay=-0.9j,1 --modulation qpsk --snr-db 5",
+            Join(network_.Declare(), blocks_.Declare(), designer_.Declare(),
+                 Section{"Output",
+                         {{"--out", "G.npy", &out_, "Where to write the precoder"},
+                          {"--channel-out", "H.npy", &channel_out_,
+                           "Where to write the two-hop channel, at unit noise"}}},
+                 sampling_.Declare("The standard error of an estimated rate (default: 0.01)"))};
   }
 
   const char* plot_help() const override { return "Draw the rate over an SNR sweep"; }
@@ -89,8 +33,7 @@ class RelayDesign final : public Command {
     v1::DesignPrecoderRequest request;
     v1::RelaySelection& selection = *request.mutable_relay();
     ASSIGN_OR_RETURN(*selection.mutable_network(), network_.Read());
-    if (block_length_) selection.set_block_length(*block_length_);
-    if (expected_gain_) selection.set_expected_gain(*expected_gain_);
+    blocks_.Fill(selection);
     RETURN_IF_ERROR(designer_.Fill(request));
     sampling_.Fill(request);
 
@@ -115,8 +58,7 @@ class RelayDesign final : public Command {
   NetworkFlags network_;
   DesignerFlags designer_;
   SamplingFlags sampling_;
-  std::optional<uint32_t> block_length_;
-  std::optional<double> expected_gain_;
+  BlockFlags blocks_;
   std::string out_;
   std::string channel_out_;
 };

@@ -6,29 +6,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/runtime/checks.h"
+#include "core/signal/rounding.h"
 
 namespace precoder::cli {
 namespace {
-
-// In steps of the scale. Those that were rounded outwards the most give way first.
-void RoundWithinEnergy(std::span<const double> exact, std::span<int32_t> rounded) {
-  double excess = 0;
-  std::vector<std::pair<double, size_t>> outward;
-  for (size_t k = 0; k < exact.size(); ++k) {
-    rounded[k] = static_cast<int32_t>(std::lround(exact[k]));
-    const double overshoot = std::abs(static_cast<double>(rounded[k])) - std::abs(exact[k]);
-    excess += (rounded[k] - exact[k]) * (rounded[k] + exact[k]);
-    // For each unit of energy that it saves, a step inwards adds this much squared error.
-    if (overshoot > 0)
-      outward.emplace_back((1 - 2 * overshoot) / (2.0 * std::abs(rounded[k]) - 1), k);
-  }
-  std::sort(outward.begin(), outward.end());
-  for (const auto& [price, k] : outward) {
-    if (excess <= 0) break;
-    excess -= 2.0 * std::abs(rounded[k]) - 1;
-    rounded[k] -= rounded[k] > 0 ? 1 : -1;
-  }
-}
 
 std::string Comments(const FixedPoint& memory, const char* mark, std::vector<std::string> notes) {
   notes.push_back(absl::StrFormat("Shape %s, row-major: %d words of %d bits.",
@@ -65,9 +46,8 @@ absl::StatusOr<FixedPoint> FixedPoint::Of(const v1::ComplexArray& precoders, int
   RETURN_IF_ERROR(CheckBits(bits, fraction_bits));
   double largest = 0;
   for (const double part : precoders.values()) largest = std::max(largest, std::abs(part));
-  const double top = std::ldexp(1, bits - 1) - 1;
-  FixedPoint memory{bits, largest > 0 ? largest / top : 1, ShapeOf(precoders),
-                    std::vector<int32_t>(precoders.values_size())};
+  const std::span<const double> parts(precoders.values().data(), precoders.values_size());
+  FixedPoint memory{bits, FullScale(parts, bits), ShapeOf(precoders)};
   if (fraction_bits) {
     if (std::ldexp(1, -*fraction_bits) < memory.scale && largest > 0) {
       return BadInput(
@@ -80,15 +60,7 @@ absl::StatusOr<FixedPoint> FixedPoint::Of(const v1::ComplexArray& precoders, int
       return BadInput("the largest part is %g, below one step of --fraction-bits %d", largest,
                       *fraction_bits);
   }
-  std::vector<double> steps;
-  // The margin keeps the largest part from counting as rounded outwards.
-  for (const double part : precoders.values())
-    steps.push_back(std::clamp(part / memory.scale * (1 + 1e-15), -top, top));
-  const size_t run = 2 * entries_per_limit;
-  for (size_t first = 0; first < steps.size(); first += run) {
-    RoundWithinEnergy(std::span(steps).subspan(first, run),
-                      std::span(memory.parts).subspan(first, run));
-  }
+  memory.parts = RoundWithinEnergy(parts, bits, memory.scale, 2 * entries_per_limit);
   return memory;
 }
 

@@ -1,9 +1,14 @@
 #include "client/cli/files/plain_text.h"
 
+#include <cerrno>
 #include <cstdint>
+#include <cstring>
+#include <fstream>
+#include <iostream>
 
 #include "absl/strings/str_replace.h"
 #include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
 
 namespace precoder::cli {
 namespace {
@@ -51,6 +56,14 @@ absl::StatusOr<std::string> ReadAll(std::istream& stream, std::string start) {
       return TooLarge("text is limited to %d MiB", kMaxTextBytes >> 20);
   }
   return start;
+}
+
+absl::StatusOr<std::string> ReadText(const std::string& path) {
+  std::ifstream file;
+  if (path != "-") file.open(path, std::ios::binary);
+  if (!file) return BadInput("%s", std::strerror(errno));
+  ASSIGN_OR_RETURN(const std::string bytes, ReadAll(path == "-" ? std::cin : file));
+  return ToAscii(bytes);
 }
 
 }  // namespace precoder::cli

@@ -16,6 +16,9 @@ absl::StatusOr<std::string> ToAscii(const std::string& bytes);
 // `start`, and then the rest of a stream of text. OUT_OF_RANGE past 64 MiB.
 absl::StatusOr<std::string> ReadAll(std::istream& stream, std::string start = "");
 
+// A whole file through those two; - is standard input.
+absl::StatusOr<std::string> ReadText(const std::string& path);
+
 }  // namespace precoder::cli
 
 #endif  // PRECODER_CLIENT_CLI_FILES_PLAIN_TEXT_H_

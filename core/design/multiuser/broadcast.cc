@@ -94,19 +94,10 @@ absl::Status BroadcastJob::CheckGoal() {
 }
 
 absl::Status BroadcastJob::ReadOrder() {
-  std::vector<int> everyone(band_.users());
-  std::iota(everyone.begin(), everyone.end(), 0);
-  if (options_.order.empty()) {
-    if (!targets_) order_ = everyone;
-    return absl::OkStatus();
-  }
-  if (method() == BroadcastMethod::kZf)
+  if (options_.order.empty() && targets_) return absl::OkStatus();
+  if (!options_.order.empty() && method() == BroadcastMethod::kZf)
     return BadInput("encoding_order is set, but zf has no order");
-  if (options_.order.size() != everyone.size() ||
-      !std::is_permutation(everyone.begin(), everyone.end(), options_.order.begin())) {
-    return BadInput("encoding_order must list each of the users 0 to %d once", band_.users() - 1);
-  }
-  order_.assign(options_.order.begin(), options_.order.end());
+  ASSIGN_OR_RETURN(order_, band_.EncodingOrder(options_.order));
   return absl::OkStatus();
 }
 

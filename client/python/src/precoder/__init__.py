@@ -16,6 +16,7 @@ from precoder.calls.power import ChannelAllocation, EigenmodeAllocation
 from precoder.calls.relay import RelayAllocation, RelayDesign
 from precoder.calls.statistical import ErgodicRate, StatisticalDesign
 from precoder.client import Client
+from precoder.error_rates import ErrorRates, ExitTrajectory, Proportion, SimulatedPoint, Simulation
 from precoder.errors import (
     CancelledError,
     DeadlineExceededError,
@@ -45,8 +46,10 @@ __all__ = [
     "Design",
     "EigenmodeAllocation",
     "ErgodicRate",
+    "ErrorRates",
     "ExitAllocation",
     "ExitChart",
+    "ExitTrajectory",
     "IndexLists",
     "Information",
     "InvalidArgumentError",
@@ -58,11 +61,14 @@ __all__ = [
     "PermissionDeniedError",
     "PrecoderError",
     "Progress",
+    "Proportion",
     "Rate",
     "Region",
     "RelayAllocation",
     "RelayDesign",
     "ResourceExhaustedError",
+    "SimulatedPoint",
+    "Simulation",
     "StatisticalDesign",
     "Tls",
     "UnauthenticatedError",

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
+from precoder._call import Call
 from precoder._connection import DEFAULT_ADDRESS, Connection, Tls, channel_hash
 from precoder.errors import InvalidArgumentError
 
@@ -48,6 +49,13 @@ class BaseClient:
         stub = self._connection.stubs[rpc]
         metadata = self._connection.metadata + channel_hash(request)
         return stub(request, timeout=self._timeout, metadata=metadata)
+
+    def _start_simulation(self, call: Call[object]) -> Any:
+        if getattr(call, "rpc", None) != "SimulateLink":
+            raise InvalidArgumentError(
+                "stream_points takes a call such as calls.simulate_link(...)"
+            )
+        return self._start(call.rpc, call.request)
 
 
 def document_like(method: Any, build: Callable[..., object]) -> None:

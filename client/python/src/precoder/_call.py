@@ -16,7 +16,7 @@ class Call(Generic[Result_co]):
     Attributes:
         rpc: The RPC's name, such as "DesignPrecoder".
         request: Its message, from `precoder.v1`.
-        parse: Turns the response's message into the result.
+        parse: Turns the response's message, or a stream's list of them, into the result.
     """
 
     rpc: str

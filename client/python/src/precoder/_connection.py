@@ -72,7 +72,8 @@ class Connection:
         self.stubs = {method.name: self._stub(method) for method in _SERVICE.methods}
 
     def _stub(self, method: Any) -> Any:
-        make = self.channel.stream_stream if method.client_streaming else self.channel.unary_unary
+        sides = (method.client_streaming, method.server_streaming)
+        make = getattr(self.channel, "_".join("stream" if side else "unary" for side in sides))
         return make(
             f"/{_SERVICE.full_name}/{method.name}",
             message_factory.GetMessageClass(method.input_type).SerializeToString,

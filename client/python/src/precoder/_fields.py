@@ -93,6 +93,11 @@ def _set_scalar(message: Message, field: Any, value: Any) -> None:
             raise InvalidArgumentError(f"{field.name} is {value!r}; it must be True or False")
         setattr(message, field.name, bool(value))
         return
+    if field.type == FieldDescriptor.TYPE_STRING:
+        if not isinstance(value, str):
+            raise InvalidArgumentError(f"{field.name} must be text, as from Path.read_text()")
+        setattr(message, field.name, value)
+        return
     try:
         setattr(message, field.name, _real(field.name, numbers(field.name, value))[()])
     except (TypeError, ValueError):
@@ -133,7 +138,7 @@ def _enum_number(field: Any, value: object) -> int:
 
 @functools.cache
 def _choices(field: Any) -> dict[str, int]:
-    """Spells METHOD_TWO_STEP as two-step, and OUTER_CODE_RA_1_3 as ra-1/3."""
+    """Spells METHOD_TWO_STEP as two-step, and CODE_RA_1_3 as ra-1/3."""
     unspecified, *values = field.enum_type.values
     prefix = unspecified.name.removesuffix("UNSPECIFIED")
     choices = {}

@@ -1,7 +1,7 @@
 """The asyncio client."""
 
 from collections.abc import AsyncGenerator, AsyncIterable, Callable, Coroutine, Iterable
-from contextlib import suppress
+from contextlib import aclosing, suppress
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
 
 import grpc
@@ -10,6 +10,7 @@ from precoder import calls
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._stream import AnyDesign, DesignStream, Progress
+from precoder.error_rates import SimulatedPoint, Simulation
 from precoder.errors import DeadlineExceededError, from_rpc_error
 
 _Arguments = ParamSpec("_Arguments")
@@ -62,14 +63,41 @@ class AsyncClient(BaseClient):
     channel_power = _sending(calls.channel_power)
     eigenmode_power = _sending(calls.eigenmode_power)
     exit_power = _sending(calls.exit_power)
+    simulate_broadcast = _sending(calls.simulate_broadcast)
+    simulate_dirty_paper = _sending(calls.simulate_dirty_paper)
+    simulate_exit = _sending(calls.simulate_exit)
+    simulate_link = _sending(calls.simulate_link)
+    simulate_mac = _sending(calls.simulate_mac)
+    simulate_relay = _sending(calls.simulate_relay)
+    simulate_relay_power = _sending(calls.simulate_relay_power)
+    simulate_test_bed = _sending(calls.simulate_test_bed)
 
     async def send(self, call: Call[_Result]) -> _Result:
         """Sends a call that `precoder.calls` built, and returns its result."""
+        if call.rpc == "SimulateLink":
+            async with aclosing(self._simulate(call)) as responses:
+                return call.parse([each async for each in responses if each.finished])
         try:
             response = await self._start(call.rpc, call.request)
         except grpc.RpcError as failure:
             raise from_rpc_error(failure) from None
         return call.parse(response)
+
+    async def stream_points(self, call: Call[Simulation]) -> AsyncGenerator[SimulatedPoint, None]:
+        """As `Client.stream_points`, for `async for`."""
+        async with aclosing(self._simulate(call)) as responses:
+            async for response in responses:
+                yield SimulatedPoint.from_message(response)
+
+    async def _simulate(self, call: Call[object]) -> AsyncGenerator[Any, None]:
+        rpc = self._start_simulation(call)
+        try:
+            while (response := await rpc.read()) is not grpc.aio.EOF:
+                yield response
+        except grpc.RpcError as failure:
+            raise from_rpc_error(failure) from None
+        finally:
+            rpc.cancel()
 
     async def stream_designs(
         self,

@@ -1,6 +1,7 @@
 """The blocking client."""
 
 from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
 
 import grpc
@@ -9,6 +10,7 @@ from precoder import calls
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._stream import AnyDesign, DesignStream, Progress
+from precoder.error_rates import SimulatedPoint, Simulation
 from precoder.errors import from_rpc_error
 
 _Arguments = ParamSpec("_Arguments")
@@ -44,14 +46,44 @@ class Client(BaseClient):
     channel_power = _sending(calls.channel_power)
     eigenmode_power = _sending(calls.eigenmode_power)
     exit_power = _sending(calls.exit_power)
+    simulate_broadcast = _sending(calls.simulate_broadcast)
+    simulate_dirty_paper = _sending(calls.simulate_dirty_paper)
+    simulate_exit = _sending(calls.simulate_exit)
+    simulate_link = _sending(calls.simulate_link)
+    simulate_mac = _sending(calls.simulate_mac)
+    simulate_relay = _sending(calls.simulate_relay)
+    simulate_relay_power = _sending(calls.simulate_relay_power)
+    simulate_test_bed = _sending(calls.simulate_test_bed)
 
     def send(self, call: Call[_Result]) -> _Result:
         """Sends a call that `precoder.calls` built, and returns its result."""
+        if call.rpc == "SimulateLink":
+            return call.parse([each for each in self._simulate(call) if each.finished])
         try:
             response = self._start(call.rpc, call.request)
         except grpc.RpcError as failure:
             raise from_rpc_error(failure) from None
         return call.parse(response)
+
+    def stream_points(self, call: Call[Simulation]) -> Generator[SimulatedPoint, None, None]:
+        """Yields a simulation's counts as they grow, and each point as it is `finished`.
+
+        Closing the generator cancels the rest.
+
+        Args:
+            call: As in `calls.simulate_link(h, "qpsk", snr_db=range(10))`.
+        """
+        with closing(self._simulate(call)) as responses:
+            yield from map(SimulatedPoint.from_message, responses)
+
+    def _simulate(self, call: Call[object]) -> Generator[Any, None, None]:
+        responses = self._start_simulation(call)
+        try:
+            yield from responses
+        except grpc.RpcError as failure:
+            raise from_rpc_error(failure) from None
+        finally:
+            responses.cancel()
 
     def stream_designs(
         self,

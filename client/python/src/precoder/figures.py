@@ -11,9 +11,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from precoder import Client, Coding, Design, ExitAllocation, PrecoderError, local_server, plot
+from precoder import (
+    Client,
+    Coding,
+    Design,
+    ExitAllocation,
+    PrecoderError,
+    Simulation,
+    local_server,
+    plot,
+)
 from precoder._arrays import Reals
-from precoder.options import BroadcastMethod, Method, RelayPowerMethod
+from precoder.options import BasicMethod, BroadcastMethod, Method, RelayPowerMethod, Scheme
 
 if TYPE_CHECKING:  # Without matplotlib, it is `plot` that says what to install.
     from matplotlib.figure import Figure
@@ -136,15 +145,59 @@ def broadcast_outages(client: Client) -> Figure:
     return figure
 
 
+def mac_error_rates(client: Client) -> Figure:
+    """Wang, Zeng and Xiao: what those precoders are worth to a code of rate 3/4."""
+    snrs: dict[BasicMethod, Reals] = {
+        "auto": np.arange(3, 4.3, 0.2),
+        "none": np.arange(10.5, 12.8, 0.25),
+    }
+    curves: dict[str, Simulation] = {
+        method: client.simulate_mac(
+            MAC_CHANNELS,
+            "bpsk",
+            snr_db=snr_db,
+            method=method,
+            code="wimax-3/4a",
+            length=9600,
+            frames=200,
+        )
+        for method, snr_db in snrs.items()
+    }
+    return plot.error_rates(curves, title="Multiple access: two 2x2 users, BPSK, LDPC of rate 3/4")
+
+
+def dirty_paper_error_rates(client: Client) -> Figure:
+    """Uppal: codes of 1 bit per real sample, for which capacity needs 4.77 dB."""
+    thresholds: dict[Scheme, float] = {
+        "ttcm": 5.8,
+        "nested-mean": 6.2,
+        "nested-turbo": 6.3,
+        "nested-tcq": 6.4,
+        "thp-ttcm": 7.5,
+    }
+    curves: dict[str, Simulation] = {
+        scheme: client.simulate_dirty_paper(
+            snr_db=snr_db + np.arange(-0.3, 0.15, 0.1),
+            interference_db=None if scheme == "ttcm" else 20,
+            scheme=scheme,
+            frames=200,
+        )
+        for scheme, snr_db in thresholds.items()
+    }
+    return plot.error_rates(curves, title="Dirty-paper codes, beside TTCM with no interference")
+
+
 FIGURES: dict[str, Callable[[Client], Figure]] = {
     "rate": link_rates,
     "mac-region": mac_regions,
+    "mac-ber": mac_error_rates,
     "relay-power": relay_power_rates,
     "relay-design": relay_design_rates,
     "statistical": statistical_rates,
     "exit-chart": equalizer_charts,
     "exit-power": equalizer_powers,
     "broadcast-outage": broadcast_outages,
+    "dirty-paper": dirty_paper_error_rates,
 }
 
 

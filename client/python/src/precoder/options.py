@@ -24,4 +24,16 @@ Averaging = Literal["monte-carlo", "asymptotic"]
 PourMethod = Literal["auto", "water-filling"]
 RelayPowerMethod = Literal["auto", "network-beamforming", "full-power"]
 BroadcastMethod = Literal["duality", "direct", "zf-dpc", "zf"]
-OuterCode = Literal["ra-1/3", "ra-1/4"]
+RepeatAccumulateCode = Literal["ra-1/3", "ra-1/4"]
+Code = Literal[
+    RepeatAccumulateCode,
+    "uncoded",
+    "wimax-1/2",
+    "wimax-2/3a",
+    "wimax-2/3b",
+    "wimax-3/4a",
+    "wimax-3/4b",
+    "wimax-5/6",
+]
+Detector = Literal["map", "mmse", "sphere"]
+Scheme = Literal["nested-turbo", "nested-mean", "nested-tcq", "thp-ttcm", "thp", "ttcm"]

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from precoder._arrays import Reals, flat, numbers, shaped
 from precoder.calls.broadcast import OutageCurve
 from precoder.calls.equalizer import ExitChart
+from precoder.error_rates import ExitTrajectory, Simulation
 from precoder.errors import InvalidArgumentError
 from precoder.results import Region
 
@@ -100,11 +101,15 @@ def power_per_subcarrier(
 
 
 def exit_charts(
-    charts: Sequence[ExitChart], path: FilePath | None = None, *, title: str = ""
+    charts: Sequence[ExitChart],
+    path: FilePath | None = None,
+    *,
+    title: str = "",
+    trajectories: Sequence[ExitTrajectory] = (),
 ) -> Figure:
     """Draws each stream's tunnel, between the equalizer's curve and the decoder's below it.
 
-    A dotted line marks how far the tunnel is kept open.
+    A dotted line marks how far the tunnel is kept open. A simulation's `trajectories` are stairs.
     """
     figure, axes = _canvas(
         title, "Decoder output, equalizer prior (bits)", "Equalizer output, decoder input (bits)"
@@ -115,6 +120,13 @@ def exit_charts(
         axes.plot(chart.decoder_output, chart.decoder_input, "--", color=line.get_color())
         axes.vlines(chart.reached, 0, 1, colors=line.get_color(), linestyles=":", linewidth=1)
         labels += [f"Equalizer, stream {stream}", f"Decoder, stream {stream}"]
+    for stream, (measured, line) in enumerate(
+        zip(trajectories, axes.get_lines()[::2], strict=False)
+    ):
+        priors = np.append(0, measured.decoder_output)
+        outputs = np.append(measured.equalizer_output[0], measured.equalizer_output)
+        axes.step(priors, outputs, where="pre", color=line.get_color(), linewidth=0.7)
+        labels.append(f"Measured, stream {stream}")
     axes.set(xlim=(0, 1), ylim=(0, 1))
     return _finish(figure, axes, labels, path, legend_at="upper left")
 
@@ -130,6 +142,37 @@ def outage_against_power(
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
     return _finish(figure, axes, list(curves), path)
+
+
+def error_rates(
+    curves: Mapping[str, Simulation],
+    path: FilePath | None = None,
+    *,
+    title: str = "",
+    of: Literal["bits", "frames"] = "bits",
+) -> Figure:
+    """Draws error rates with their confidence intervals. Points with no errors go on a line below."""
+    if of not in ("bits", "frames"):
+        raise InvalidArgumentError(f"of is {of!r}; it must be bits or frames")
+    points = [point for curve in curves.values() for point in curve.points]
+    field, label = "noise_variance", "Noise variance"
+    for axis in (("snr_db", "SNR (dB)"), ("power_offset_db", "Power above the design's (dB)")):
+        if all(getattr(point, axis[0]) is not None for point in points):
+            field, label = axis
+    figure, axes = _canvas(title, label, "Bit error rate" if of == "bits" else "Frame error rate")
+    axes.set_yscale("log")
+    floor = 0.5 / max((getattr(point.errors, of).trials for point in points), default=1)
+    for curve, marker in zip(curves.values(), itertools.cycle(_MARKERS)):
+        seen = [(getattr(point, field), getattr(point.errors, of)) for point in curve.points]
+        rows = sorted((x, each.rate, each.low, each.high) for x, each in seen)
+        x, rate, low, high = np.reshape(rows, (-1, 4)).T
+        (line,) = axes.plot(x, np.maximum(rate, floor), marker=marker, markersize=4)
+        axes.vlines(
+            x[rate > 0], low[rate > 0], high[rate > 0], colors=line.get_color(), linewidth=1
+        )
+    axes.axhline(floor, color="gray", linestyle="--", linewidth=1)
+    axes.set_ylim(floor / 2, 1.2)
+    return _finish(figure, axes, [*curves, "no errors"], path)
 
 
 def save(figure: Figure, path: FilePath) -> None:

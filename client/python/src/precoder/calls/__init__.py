@@ -10,6 +10,16 @@ from precoder.calls.link import design, mutual_information
 from precoder.calls.multiple_access import mac_design, mac_region
 from precoder.calls.power import channel_power, eigenmode_power
 from precoder.calls.relay import relay_design, relay_power
+from precoder.calls.simulation import (
+    simulate_broadcast,
+    simulate_dirty_paper,
+    simulate_exit,
+    simulate_link,
+    simulate_mac,
+    simulate_relay,
+    simulate_relay_power,
+    simulate_test_bed,
+)
 from precoder.calls.statistical import ergodic_rate, statistical_design
 
 __all__ = [
@@ -26,5 +36,13 @@ __all__ = [
     "mutual_information",
     "relay_design",
     "relay_power",
+    "simulate_broadcast",
+    "simulate_dirty_paper",
+    "simulate_exit",
+    "simulate_link",
+    "simulate_mac",
+    "simulate_relay",
+    "simulate_relay_power",
+    "simulate_test_bed",
     "statistical_design",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from precoder._arrays import Complexes, Reals, read_complexes, reals, shaped
 from precoder._call import Call
 from precoder._fields import exactly_one, fill, modulation_message
 from precoder.calls.link import fill_channel
-from precoder.options import Modulation, OuterCode
+from precoder.options import Modulation, RepeatAccumulateCode
 from precoder.results import Allocation
 from precoder.v1 import equalizer_pb2, power_pb2
 
@@ -31,7 +32,7 @@ class Coding:
 
     mix: Modulation | Mapping[str, float] | Sequence[tuple[Modulation, float]]
     _: KW_ONLY
-    code: OuterCode | None = None
+    code: RepeatAccumulateCode | None = None
     decoder_curve: ArrayLike | None = None
     code_rate: float | None = None
     target: float | None = None
@@ -55,6 +56,13 @@ class ExitChart:
     equalizer_output: Reals
     reached: float
     bits: float
+
+    @classmethod
+    def from_message(cls, chart: equalizer_pb2.ExitChart) -> Self:
+        """Converts the service's message."""
+        curves = (chart.decoder_input, chart.decoder_output, chart.equalizer_output)
+        decoder_input, decoder_output, equalizer_output = map(reals, curves)
+        return cls(decoder_input, decoder_output, equalizer_output, chart.reached, chart.bits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,13 +98,24 @@ def exit_power(
         fft_size: The number of bins, if `channel` is an impulse response.
     """
     request = power_pb2.PowerAllocationRequest()
-    equalizer = request.turbo_equalizer
+    fill_equalizer(request.turbo_equalizer, channel, coding, noise, streams, fft_size)
+    return Call("PowerAllocation", request, _parse)
+
+
+def fill_equalizer(
+    equalizer: equalizer_pb2.TurboEqualizer,
+    channel: ArrayLike,
+    coding: Coding | Sequence[Coding],
+    noise: float,
+    streams: int | None,
+    fft_size: int | None,
+) -> None:
+    """Sets the scenario from the arguments of `exit_power`."""
     fill_channel(equalizer.link, channel, fft_size)
     fill(equalizer.link, streams=streams)
     fill(equalizer.link.noise, variance=noise)
     for each in [coding] if isinstance(coding, Coding) else coding:
         _fill_coding(equalizer.codings.add(), each)
-    return Call("PowerAllocation", request, _parse)
 
 
 def _fill_coding(message: equalizer_pb2.StreamCoding, coding: Coding) -> None:
@@ -112,19 +131,9 @@ def _fill_coding(message: equalizer_pb2.StreamCoding, coding: Coding) -> None:
 
 
 def _parse(response: power_pb2.PowerAllocationResponse) -> ExitAllocation:
-    charts = tuple(
-        ExitChart(
-            reals(chart.decoder_input),
-            reals(chart.decoder_output),
-            reals(chart.equalizer_output),
-            chart.reached,
-            chart.bits,
-        )
-        for chart in response.equalizer.charts
-    )
     return ExitAllocation.from_message(
         response,
         precoders=read_complexes(response.precoders),
-        charts=charts,
+        charts=tuple(map(ExitChart.from_message, response.equalizer.charts)),
         snr_db=response.equalizer.snr_db,
     )

@@ -88,7 +88,7 @@ def mac_design(
     """
     request = design_pb2.DesignPrecoderRequest()
     system = request.multiple_access
-    _fill_users(system, channels, modulation, power, streams)
+    fill_users(system, channels, modulation, power, streams)
     fill_noise(system.noise, noise, snr_db)
     fill(system, weights=weights, unused_subcarriers=unused_subcarriers)
     fill(request, method=method, effort=effort, tolerance_bits=tolerance_bits, seed=seed)
@@ -122,7 +122,7 @@ def mac_region(
         precoders: Instead of `method`: those whose region is wanted, (users, tx, streams).
     """
     request = region_pb2.CapacityRegionRequest()
-    _fill_users(request.multiple_access, channels, modulation, power, streams)
+    fill_users(request.multiple_access, channels, modulation, power, streams)
     fill_noise(request.multiple_access.noise, noise, snr_db)
     fill(request, points=points, weights=shaped("weights", weights, "points, users"))
     fill(request, precoders=shaped("precoders", precoders, "users, tx, streams"))
@@ -130,13 +130,14 @@ def mac_region(
     return Call("CapacityRegion", request, _parse_region)
 
 
-def _fill_users(
+def fill_users(
     system: multiple_access_pb2.MultipleAccess,
     channels: Iterable[ArrayLike],
     modulation: Modulation | Sequence[Modulations] | None,
     power: ArrayLike | None,
     streams: ArrayLike | None,
 ) -> None:
+    """Adds the users."""
     for index, channel in enumerate(channels):
         matrices = shaped(f"channels[{index}]", channel, "rx, tx", "subcarriers, rx, tx")
         fill(system.users.add(), channel=matrices)

@@ -82,7 +82,7 @@ def relay_design(
     """
     request = design_pb2.DesignPrecoderRequest()
     network = request.relay.network
-    _fill_network(network, direct, to_relay, from_relay, noise, snr_db)
+    fill_network(network, direct, to_relay, from_relay, noise, snr_db)
     fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
     fill(request.relay, block_length=block_length, expected_gain=expected_gain)
     fill(request, method=method, effort=effort, receiver=receiver, block_size=block_size)
@@ -117,13 +117,13 @@ def relay_power(
     """
     request = power_pb2.PowerAllocationRequest()
     network = request.relay_network
-    _fill_network(network, direct, to_relay, from_relay, noise, snr_db)
+    fill_network(network, direct, to_relay, from_relay, noise, snr_db)
     fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
     fill(request, method=method, tolerance_bits=tolerance_bits, seed=seed)
     return Call("PowerAllocation", request, _parse_allocation)
 
 
-def _fill_network(
+def fill_network(
     network: relay_pb2.RelayNetwork,
     direct: complex,
     to_relay: ArrayLike,
@@ -131,6 +131,7 @@ def _fill_network(
     noise: float | None,
     snr_db: float | None,
 ) -> None:
+    """Sets a network's channels, and its noise if that is given."""
     fill(network, direct=flat("direct", direct), to_relay=flat("to_relay", to_relay))
     fill(network, from_relay=flat("from_relay", from_relay))
     if noise is not None or snr_db is not None:

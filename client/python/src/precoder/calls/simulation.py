@@ -1,0 +1,243 @@
+"""Coded error rates. The shared keyword arguments are in `precoder.calls.simulation_options`."""
+
+from collections.abc import Iterable, Sequence
+from typing import Unpack
+
+from numpy.typing import ArrayLike
+
+from precoder._arrays import shaped
+from precoder._call import Call
+from precoder._fields import fill
+from precoder.calls.equalizer import Coding, fill_equalizer
+from precoder.calls.link import fill_channel
+from precoder.calls.multiple_access import fill_users
+from precoder.calls.relay import fill_network
+from precoder.calls.simulation_options import (
+    CodeOptions,
+    PrecodedOptions,
+    SchemeOptions,
+    fill_levels,
+    finish,
+    finish_precoded,
+)
+from precoder.error_rates import Simulation
+from precoder.options import (
+    BasicMethod,
+    Grouping,
+    Method,
+    Modulation,
+    Modulations,
+    RelayPowerMethod,
+)
+from precoder.v1.simulation_pb2 import SimulateLinkRequest
+
+
+def simulate_link(
+    channel: ArrayLike,
+    modulation: Modulations,
+    *,
+    method: Method | None = None,
+    power: float | None = None,
+    streams: int | None = None,
+    fft_size: int | None = None,
+    group_size: int | None = None,
+    grouping: Grouping | None = None,
+    unused_subcarriers: ArrayLike | None = None,
+    **options: Unpack[PrecodedOptions],
+) -> Call[Simulation]:
+    """Measures the error rates of a link or a band. Its arguments are those of `design`.
+
+    Args:
+        method: How to design the precoders. Default: "none".
+        options: The noise, precoders, code, detector and when to stop: see `PrecodedOptions`.
+    """
+    request = SimulateLinkRequest()
+    link = request.link
+    fill_channel(link, channel, fft_size)
+    fill(link, modulations=modulation, power=power, streams=streams)
+    fill(link.band, group_size=group_size, grouping=grouping, unused_subcarriers=unused_subcarriers)
+    fill(request, method=method)
+    return finish_precoded(request, link.noise, options)
+
+
+def simulate_mac(
+    channels: Iterable[ArrayLike],
+    modulation: Modulation | Sequence[Modulations],
+    *,
+    method: BasicMethod | None = None,
+    power: ArrayLike | None = None,
+    streams: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    unused_subcarriers: ArrayLike | None = None,
+    **options: Unpack[PrecodedOptions],
+) -> Call[Simulation]:
+    """The same for users who send to one receiver, each with a code. See `mac_design`."""
+    request = SimulateLinkRequest()
+    system = request.multiple_access
+    fill_users(system, channels, modulation, power, streams)
+    fill(system, weights=weights, unused_subcarriers=unused_subcarriers)
+    fill(request, method=method)
+    return finish_precoded(request, system.noise, options)
+
+
+def simulate_relay(
+    direct: complex,
+    to_relay: ArrayLike,
+    from_relay: ArrayLike,
+    modulation: Modulations,
+    *,
+    method: Method | None = None,
+    relay: int | None = None,
+    power: float | None = None,
+    relay_powers: ArrayLike | None = None,
+    block_length: int | None = None,
+    expected_gain: float | None = None,
+    **options: Unpack[PrecodedOptions],
+) -> Call[Simulation]:
+    """The same through one relay. See `relay_design`.
+
+    Args:
+        relay: The one that `precoders` is for.
+    """
+    request = SimulateLinkRequest()
+    network = request.relay.network
+    fill_network(network, direct, to_relay, from_relay, None, None)
+    fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
+    fill(request.relay, block_length=block_length, expected_gain=expected_gain)
+    fill(request, method=method, relay_index=relay)
+    return finish_precoded(request, network.noise, _at_unit_noise(options))
+
+
+def simulate_relay_power(
+    direct: complex,
+    to_relay: ArrayLike,
+    from_relay: ArrayLike,
+    modulation: Modulations,
+    *,
+    method: RelayPowerMethod | None = None,
+    power: float | None = None,
+    relay_powers: ArrayLike | None = None,
+    **options: Unpack[PrecodedOptions],
+) -> Call[Simulation]:
+    """The same through relays that all forward. See `relay_power`.
+
+    Args:
+        method: Default: "full-power", unless `precoders` has the `relay_coefficients`.
+    """
+    request = SimulateLinkRequest()
+    network = request.relay_network
+    fill_network(network, direct, to_relay, from_relay, None, None)
+    fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
+    fill(request, power_method=method)
+    return finish_precoded(request, network.noise, _at_unit_noise(options))
+
+
+def simulate_test_bed(
+    taps: ArrayLike,
+    modulation: Modulations,
+    *,
+    method: Method | None = None,
+    group_size: int | None = None,
+    grouping: Grouping | None = None,
+    window_taps: int | None = None,
+    word_bits: int | None = None,
+    **options: Unpack[PrecodedOptions],
+) -> Call[Simulation]:
+    """Sounds a channel, designs and rounds precoders, and sends whole OFDM frames through it.
+
+    The code is by default "wimax-3/4a" of length 2040, with 2 turbo iterations.
+
+    Args:
+        taps: The impulse response, shaped (taps, rx, 2).
+        group_size: The subcarriers that share a precoder, of 2048. Default: 2.
+        window_taps: The taps that a channel estimate keeps. Default: 20, or 4 more than there are.
+        word_bits: The bits of each part of a precoder. Default: 16.
+    """
+    request = SimulateLinkRequest()
+    bed = request.test_bed
+    fill(bed, taps=shaped("taps", taps, "taps, rx, tx"), modulations=modulation)
+    fill(
+        bed, group_size=group_size, grouping=grouping, window_taps=window_taps, word_bits=word_bits
+    )
+    fill(request, method=method)
+    return finish_precoded(request, bed.noise, options)
+
+
+def simulate_exit(
+    channel: ArrayLike,
+    coding: Coding | Sequence[Coding],
+    *,
+    noise: float,
+    streams: int | None = None,
+    fft_size: int | None = None,
+    powers: ArrayLike | None = None,
+    power_offset_db: ArrayLike | None = None,
+    **options: Unpack[CodeOptions],
+) -> Call[Simulation]:
+    """Runs a turbo equalizer, and measures its trajectories. See `exit_power`.
+
+    Args:
+        powers: Shaped (streams, bins). Default: those that `exit_power` finds.
+        power_offset_db: How much more to send, at each point. Default: 0.
+        options: See `CodeOptions`. A `Coding` with only a decoder's curve needs `code` or `alist`.
+    """
+    request = SimulateLinkRequest()
+    fill_equalizer(request.turbo_equalizer, channel, coding, noise, streams, fft_size)
+    fill(
+        request, powers=shaped("powers", powers, "streams, bins"), power_offsets_db=power_offset_db
+    )
+    return finish(request, options, CodeOptions)
+
+
+def simulate_dirty_paper(
+    *,
+    noise: float | None = None,
+    snr_db: ArrayLike | None = None,
+    interference_db: float | None = None,
+    **options: Unpack[SchemeOptions],
+) -> Call[Simulation]:
+    """Measures a code of 1 bit per real sample on y = x + s + n, where the encoder knows s.
+
+    Args:
+        noise: The variance of n; x has unit power. This or `snr_db` is required.
+        snr_db: One SNR, or a list with one for each point. Capacity needs 4.77 dB.
+        interference_db: The power of s. Default: no interference.
+        options: See `SchemeOptions`.
+    """
+    request = SimulateLinkRequest()
+    request.dirty_paper.SetInParent()
+    fill_levels(request, request.dirty_paper.noise, noise, snr_db)
+    fill(request.dirty_paper, interference_db=interference_db)
+    return finish(request, options, SchemeOptions)
+
+
+def simulate_broadcast(
+    channel: ArrayLike,
+    precoders: ArrayLike,
+    encoding_order: ArrayLike,
+    *,
+    noise: ArrayLike,
+    power_offset_db: ArrayLike | None = None,
+    **options: Unpack[SchemeOptions],
+) -> Call[Simulation]:
+    """Encodes, precodes and decodes a downlink, at 2 bits for each user. See `broadcast_design`.
+
+    Args:
+        channel: Shaped (users, tx).
+        precoders: A design's, shaped (tx, users).
+        encoding_order: That design's. The first user has the scheme "ttcm".
+        noise: One variance for all users, or one for each.
+        power_offset_db: How much more to send, at each point. Default: 0.
+        options: See `SchemeOptions`.
+    """
+    request = SimulateLinkRequest()
+    fill(request.broadcast, channel=shaped("channel", channel, "users, tx"), noise_variances=noise)
+    fill(request, precoders=shaped("precoders", precoders, "tx, users"))
+    fill(request, encoding_order=encoding_order, power_offsets_db=power_offset_db)
+    return finish(request, options, SchemeOptions)
+
+
+def _at_unit_noise(options: PrecodedOptions) -> PrecodedOptions:
+    if options.get("noise") is None and options.get("snr_db") is None:
+        options["noise"] = 1
+    return options

@@ -1,0 +1,134 @@
+#include "server/simulation/simulation.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/runtime/checks.h"
+#include "server/convert/fields.h"
+#include "server/convert/simulation.h"
+#include "server/simulation/scenarios.h"
+
+namespace precoder::server {
+namespace {
+
+using Request = v1::SimulateLinkRequest;
+
+constexpr int kMaxPoints = 1000;
+constexpr const char* kWayOut = "Use fewer frames, iterations or points";
+
+// The scenarios, as bits of a set.
+enum Scenario : unsigned {
+  kLink = 1,
+  kUplink = 2,
+  kRelay = 4,
+  kNetwork = 8,
+  kTestBed = 16,
+  kEqualizer = 32,
+  kPaper = 64,
+  kDownlink = 128
+};
+constexpr unsigned kDesigned = kLink | kUplink | kRelay | kTestBed;
+constexpr unsigned kDetected = kDesigned | kNetwork;
+
+constexpr struct {
+  Request::ScenarioCase field;
+  Scenario scenario;
+  const char* name;
+  Prepared (*prepare)(const Request&, double);
+} kScenarios[] = {
+    {Request::kLink, kLink, "a link", PrepareLink},
+    {Request::kMultipleAccess, kUplink, "multiple access", PrepareUplink},
+    {Request::kRelay, kRelay, "one relay", PrepareRelay},
+    {Request::kRelayNetwork, kNetwork, "a relay network", PrepareRelayNetwork},
+    {Request::kTestBed, kTestBed, "the test bed", PrepareTestBed},
+    {Request::kTurboEqualizer, kEqualizer, "a turbo equalizer", PrepareEqualizer},
+    {Request::kDirtyPaper, kPaper, "a dirty-paper channel", PrepareDirtyPaper},
+    {Request::kBroadcast, kDownlink, "a broadcast channel", PrepareDownlink},
+};
+
+// The fields that not all scenarios use.
+constexpr std::pair<const char*, unsigned> kUses[] = {
+    {"snrs_db", kDetected | kPaper},
+    {"power_offsets_db", kEqualizer | kDownlink},
+    {"precoders", kDetected | kDownlink},
+    {"method", kDesigned},
+    {"effort", kDesigned},
+    {"receiver", kDesigned},
+    {"power_method", kNetwork},
+    {"relay_index", kRelay},
+    {"powers", kEqualizer},
+    {"encoding_order", kDownlink},
+    {"skip_inactive_streams", kLink | kUplink | kRelay},
+    {"code", kDetected | kEqualizer},
+    {"alist", kDetected | kEqualizer},
+    {"scheme", kPaper | kDownlink},
+    {"top_share", kPaper | kDownlink},
+    {"detector", kDetected},
+    {"nodes", kDetected},
+    {"list_size", kDetected},
+    {"decoder_iterations", kDetected | kEqualizer},
+};
+
+int CountPoints(const Request& request) {
+  return std::max({1, request.snrs_db_size(), request.power_offsets_db_size()});
+}
+
+absl::Status CheckPoints(const Request& request) {
+  if (CountPoints(request) > kMaxPoints) {
+    return TooLarge("there are %d points; the limit is %d", CountPoints(request), kMaxPoints);
+  }
+  const auto list = [](const auto& field) {
+    return std::span<const double>(field.data(), field.size());
+  };
+  RETURN_IF_ERROR(CheckEachBetween("snrs_db", list(request.snrs_db()), -80, 80));
+  return CheckEachBetween("power_offsets_db", list(request.power_offsets_db()), -80, 80);
+}
+
+absl::Status RunPoint(const Point& point, const SimulationOptions& options,
+                      const Cancellation& cancellation, const TellPoint& tell) {
+  const auto tell_counts = [&](bool finished, const Simulated& counts) {
+    tell(finished, [&] {
+      v1::SimulateLinkResponse response = point.heading;
+      response.set_finished(finished);
+      WriteErrors(counts, response);
+      if (point.write_readings) point.write_readings(counts.readings, response);
+      return response;
+    });
+  };
+  ASSIGN_OR_RETURN(const Simulated counts, Simulate(*point.experiment, options, cancellation,
+                                                    std::bind_front(tell_counts, false)));
+  tell_counts(true, counts);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Admitted> AdmitSimulation(const Request& request, double max_work, TellPoint tell) {
+  const auto* row = std::ranges::find(kScenarios, request.scenario_case(),
+                                      [](const auto& each) { return each.field; });
+  if (row == std::end(kScenarios)) return NoScenario(request);
+  for (const auto& [field, users] : kUses) {
+    if ((users & row->scenario) == 0) RETURN_IF_ERROR(CheckUnset(request, {field}, row->name));
+  }
+  RETURN_IF_ERROR(CheckPoints(request));
+  const int points = CountPoints(request);
+  ASSIGN_OR_RETURN(const SimulationOptions options, ReadSimulationOptions(request));
+  ASSIGN_OR_RETURN(MakePoint make, row->prepare(request, max_work / points));
+
+  const auto answer = [=, make = std::move(make),
+                       tell = std::move(tell)](const CallContext& call) -> absl::StatusOr<int> {
+    for (int index = 0; index < points; ++index) {
+      ASSIGN_OR_RETURN(Point point, make(index, call));
+      const BurstShape shape = point.experiment->shape();
+      RETURN_IF_ERROR(
+          CheckWork("the simulation", points * SimulationWork(shape, options), max_work, kWayOut));
+      point.heading.set_point(index);
+      point.heading.set_rate_bits(shape.BitsPerUse());
+      RETURN_IF_ERROR(RunPoint(point, options, call.cancellation, tell));
+    }
+    return 0;
+  };
+  return Admitted{Caching::kNone, INFINITY, answer};
+}
+
+}  // namespace precoder::server
