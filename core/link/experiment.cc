@@ -8,9 +8,22 @@
 namespace precoder {
 namespace {
 
+int64_t FramesInABatch(const BurstShape& shape) {
+  return int64_t{kBatch} * std::ranges::min(shape.users, {}, &BurstShape::User::frames).frames;
+}
+
 int64_t BatchesFor(const BurstShape& shape, int64_t frames) {
-  const int fewest = std::ranges::min(shape.users, {}, &BurstShape::User::frames).frames;
-  return (frames - 1) / (int64_t{kBatch} * fewest) + 1;
+  return (frames - 1) / FramesInABatch(shape) + 1;
+}
+
+// Longer rounds keep the threads busier, but hold more outcomes, and waste more when the errors
+// come in.
+int64_t BatchesForEachThread(const BurstShape& shape, int64_t done_by_each) {
+  constexpr int64_t kFewCounts = 1 << 14;
+  int64_t counts = 0;
+  for (const BurstShape::User& user : shape.users)
+    counts += int64_t{user.frames} * shape.iterations;
+  return std::clamp<int64_t>(std::min(done_by_each / 4, kFewCounts / counts), 1, 16);
 }
 
 // What one burst adds to some error rates.
@@ -103,6 +116,10 @@ double BurstShape::BitsPerUse() const {
   return bits / channel_uses;
 }
 
+double FramesWithin(const BurstShape& shape, double work) {
+  return std::floor(work / shape.work) * static_cast<double>(FramesInABatch(shape));
+}
+
 double SimulationWork(const BurstShape& shape, const SimulationOptions& options) {
   return shape.work * static_cast<double>(BatchesFor(shape, options.frames));
 }
@@ -115,10 +132,9 @@ absl::StatusOr<Simulated> Simulate(const Experiment& experiment, const Simulatio
   Tally tally(shape, options);
   for (int64_t done = 0; done < batches && !tally.HasEnoughErrors();) {
     if (done > 0) on_progress(tally.result());
-    // Longer rounds keep the threads busier, but waste more when the errors come in.
     const int threads = AvailableThreads();
     const int round = static_cast<int>(
-        std::min(batches - done, threads * std::clamp<int64_t>(done / (4 * threads), 1, 16)));
+        std::min(batches - done, threads * BatchesForEachThread(shape, done / threads)));
     ASSIGN_OR_RETURN(const std::vector<BatchOutcome> outcomes,
                      ParallelMap<BatchOutcome>(round, cancellation, [&](int k) {
                        Random random = Random::ForTask(options.seed, done + k);

@@ -91,6 +91,9 @@ struct Simulated {
   Readings readings;
 };
 
+// The most frames that surely take no more than so many terms.
+double FramesWithin(const BurstShape& shape, double work);
+
 // The most that it can take, in terms.
 double SimulationWork(const BurstShape& shape, const SimulationOptions& options);
 

@@ -23,6 +23,10 @@ using Request = v1::SimulateLinkRequest;
 using AtNoise = std::function<absl::StatusOr<Point>(const v1::Noise&, const CodingOptions&,
                                                     const Cancellation&)>;
 
+bool Designs(const Request& request) {
+  return request.method() != 0 && request.method() != v1::METHOD_NONE;
+}
+
 struct Designer {
   // As another RPC would.
   template <class Other>
@@ -44,7 +48,7 @@ struct Designer {
   absl::StatusOr<std::optional<v1::ComplexArray>> Precoders(
       const v1::DesignPrecoderRequest& design) const {
     if (request.has_precoders()) return request.precoders();
-    if (request.method() == 0 || request.method() == v1::METHOD_NONE) return std::nullopt;
+    if (!Designs(request)) return std::nullopt;
     ASSIGN_OR_RETURN(const v1::DesignPrecoderResponse response, Design(design));
     return response.precoders();
   }
@@ -69,7 +73,7 @@ Prepared Prepare(const Request& request, double max_work, const Precoded& scenar
   if (request.has_precoders()) {
     RETURN_IF_ERROR(CheckUnset(request, {"method", "power_method"}, "precoders that are given"));
   }
-  if (request.method() == 0 || request.method() == v1::METHOD_NONE) {
+  if (!Designs(request)) {
     RETURN_IF_ERROR(
         CheckUnset(request, {"multiple_access.weights"}, "precoders that are not designed"));
   }
@@ -311,8 +315,8 @@ absl::StatusOr<AtNoise> DesignTestBed(const v1::Noise& noise, const Designer& de
   link.mutable_noise()->set_variance(1);
   link.set_power(Baseband::kAntennas);
   link.mutable_band()->set_grouping(bed.grouping());
-  if (bed.has_group_size() || !request.has_precoders())
-    link.mutable_band()->set_group_size(bed.has_group_size() ? bed.group_size() : 2);
+  if (Designs(request)) link.mutable_band()->set_group_size(2);
+  if (bed.has_group_size()) link.mutable_band()->set_group_size(bed.group_size());
   ASSIGN_OR_RETURN(const auto given, designer.Precoders(design));
   ASSIGN_OR_RETURN(PrecodedBand sounded, PrecodedBand::Of(link, given ? &*given : nullptr));
   if (sounded.precoders)
@@ -380,6 +384,10 @@ Prepared PrepareTestBed(const Request& request, double max_work) {
     RETURN_IF_ERROR(CheckCount("group_size", IfSet(bed.has_group_size(), bed.group_size()), 1,
                                Observation::kMaxStreams / Baseband::kAntennas));
     RETURN_IF_ERROR(CheckModulated(!bed.modulations().empty()));
+    if (request.has_precoders() && bed.grouping() == v1::GROUPING_STRENGTH) {
+      return BadInput(
+          "grouping by strength follows the sounding, so given precoders would not fit the groups");
+    }
     return ReadAir(bed, noise).status();
   };
   return Prepare(request, max_work,

@@ -14,7 +14,7 @@ namespace {
 using Request = v1::SimulateLinkRequest;
 
 constexpr int kMaxPoints = 1000;
-constexpr const char* kWayOut = "Use fewer frames, iterations or points";
+constexpr const char* kWayOut = "Use fewer frames, iterations or points, or set frame_errors";
 
 // The scenarios, as bits of a set.
 enum Scenario : unsigned {
@@ -120,11 +120,16 @@ absl::StatusOr<Admitted> AdmitSimulation(const Request& request, double max_work
     for (int index = 0; index < points; ++index) {
       ASSIGN_OR_RETURN(Point point, make(index, call));
       const BurstShape shape = point.experiment->shape();
+      SimulationOptions own = options;
+      // There `frames` is only a cap, and people set it high.
+      if (own.frame_errors)
+        own.frames = static_cast<int64_t>(
+            std::clamp<double>(FramesWithin(shape, max_work / points), 1, own.frames));
       RETURN_IF_ERROR(
-          CheckWork("the simulation", points * SimulationWork(shape, options), max_work, kWayOut));
+          CheckWork("the simulation", points * SimulationWork(shape, own), max_work, kWayOut));
       point.heading.set_point(index);
       point.heading.set_rate_bits(shape.BitsPerUse());
-      RETURN_IF_ERROR(RunPoint(point, options, call.cancellation, tell));
+      RETURN_IF_ERROR(RunPoint(point, own, call.cancellation, tell));
     }
     return 0;
   };

@@ -72,7 +72,7 @@ BENCHMARK_CAPTURE(DecodeLdpc, 9600_three_quarters, CodeFamily::kWimax34A, 9600, 
 
 // Information bits a second through a real precoderd, near each one's threshold.
 void SimulateLink(benchmark::State& state, const char* text, const std::vector<uint32_t>& shape) {
-  const testing::Daemon daemon({});
+  const testing::Daemon daemon({"--log-level=error"});
   auto request = Parse<v1::SimulateLinkRequest>(text);
   if (request.has_link())
     *request.mutable_link()->mutable_channel() = testing::RandomArray(shape, 1);

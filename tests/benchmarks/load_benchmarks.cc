@@ -158,7 +158,7 @@ BENCHMARK_CAPTURE(CancelSimulation, link,
                   "link { modulations { qam: 16 } } snrs_db: 5 length: 64800", {4, 4})
     ->Apply(Once);
 BENCHMARK_CAPTURE(CancelSimulation, test_bed, "test_bed { modulations { qam: 16 } } snrs_db: 5",
-                  {128, 2, 2})
+                  {120, 2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(CancelSimulation, equalizer,
                   "turbo_equalizer { link { noise { variance: 1 } } codings { mix { modulation { "

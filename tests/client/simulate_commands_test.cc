@@ -25,6 +25,19 @@ TEST_F(Cli, SimulatesACurveForEachPrecoder) {
   EXPECT_THAT(Run("simulate link" + link + "--code turbo", 2), HasSubstr("wimax-2/3a"));
 }
 
+TEST_F(Cli, SimulatesStoredPrecodersOnlyOnTheirOwnGroups) {
+  Save("taps.npy", {2, 2, 2}, {2, 1, 1, 1, 0, 1, -1, 0});
+  const std::string link = " taps.npy --modulation qpsk --snr-db 5 ";
+  Run("design" + link + "--fft-size 2048 --group-size 2 --grouping adjacent --out g.npz");
+  const std::string given = link + "--precoder g.npz --frames 4 ";
+  EXPECT_THAT(Run("simulate test-bed" + given, 2), HasSubstr("give --grouping"));
+  EXPECT_THAT(Run("simulate link" + given + "--fft-size 2048", 2), HasSubstr("give --grouping"));
+  const json rows =
+      Json("simulate link" + given +
+           "--fft-size 2048 --grouping adjacent --method auto --code uncoded")["sweep"];
+  EXPECT_EQ(rows[0]["ber"], rows[1]["ber"]);
+}
+
 // Three repeats of a bit have three times its SNR.
 TEST_F(Cli, SimulatesACallersMatrix) {
   Save("one.npy", {1, 1}, {1});

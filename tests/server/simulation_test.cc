@@ -40,10 +40,11 @@ class Simulation : public Service {
     code: CODE_WIMAX_3_4A length: 9600 frames: 16 )";
 };
 
-TEST_F(Simulation, DesignedUsersNeedAbout8DbLess) {
-  EXPECT_THAT(Ber(paper_users + "method: METHOD_AUTO snrs_db: [3, 4.5]"),
+// The first user alone needs 12.6 dB for its 1.5 bits, which the paper's sum rate does not show.
+TEST_F(Simulation, DesignedUsersDecodeNear4DbAndOthers10DbLater) {
+  EXPECT_THAT(Ber(paper_users + "method: METHOD_AUTO snrs_db: [3.5, 4.3]"),
               ElementsAre(Gt(1e-2), Lt(1e-4)));
-  EXPECT_THAT(Ber(paper_users + "snrs_db: [11, 13]"), ElementsAre(Gt(1e-3), Lt(1e-4)));
+  EXPECT_THAT(Ber(paper_users + "snrs_db: [13.5, 14.3]"), ElementsAre(Gt(1e-3), Lt(1e-4)));
 }
 
 TEST_F(Simulation, RelaysGainWhatTheirRatesPromise) {
@@ -62,14 +63,14 @@ TEST_F(Simulation, RelaysGainWhatTheirRatesPromise) {
 TEST_F(Simulation, TheTestBedRanksTheMethodsAsThePaperDoes) {
   Request bed = With(Request(), "test_bed { modulations { qam: 4 } } frames: 64");
   *bed.mutable_test_bed()->mutable_taps() = RandomArray({12, 2, 2}, 3);
-  for (const auto& [detector, snr_db] : {std::pair("MAP", 6.0), {"SPHERE", 6.0}, {"MMSE", 6.0}}) {
+  for (const char* detector : {"MAP", "SPHERE", "MMSE"}) {
     const auto of = [&](const char* method) {
-      return Ber(
-          StrCat("detector: DETECTOR_", detector, " method: METHOD_", method, " snrs_db: ", snr_db),
-          bed)[0];
+      return Ber(StrCat("detector: DETECTOR_", detector, " method: METHOD_", method, " snrs_db: 6"),
+                 bed)[0];
     };
     const double diversity = of("MAX_DIVERSITY");
-    EXPECT_LT(of("GRID"), diversity) << detector;
+    // A linear filter cannot part the streams that the grid superposes.
+    EXPECT_EQ(of("GRID") < diversity, std::string(detector) != "MMSE") << detector;
     EXPECT_LT(diversity, of("DIAGONALIZE")) << detector;
     EXPECT_LT(diversity, of("WATER_FILLING")) << detector;
   }
@@ -109,8 +110,8 @@ TEST_F(Simulation, ADownlinkDecodesAtItsDesignedPowerAndNotBelow) {
     v1::DesignPrecoderRequest design;
     *design.mutable_broadcast()->mutable_channel() = channel;
     const auto beams = Design(
-                           "broadcast { targets { rates_bits: 2 channel_code_gap_db: 1 "
-                           "dirty_paper_gap_db: 1.55 } }",
+                           "broadcast { targets { rates_bits: 2 channel_code_gap_db: 1.15 "
+                           "dirty_paper_gap_db: 1.6 } }",
                            design)
                            .value();
     Request request;
@@ -144,6 +145,15 @@ TEST_F(Simulation, AnInactiveStreamLosesItsDataUnlessItIsSkipped) {
   const auto skipped = Simulate(half + "skip_inactive_streams: true")->front();
   EXPECT_EQ(skipped.errors().bits().errors(), 0);
   EXPECT_EQ(skipped.rate_bits(), 2);
+}
+
+TEST_F(Simulation, AnyCapOnFramesWillDoBesideACountOfErrors) {
+  EXPECT_EQ(Simulate(identity + "snrs_db: [-5, -4] frames: 2000000000 frame_errors: 3")
+                ->back()
+                .errors()
+                .frames()
+                .errors(),
+            3);
 }
 
 TEST_F(Simulation, ALongPointReportsItsCountsAndCanBeCancelled) {

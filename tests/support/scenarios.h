@@ -94,7 +94,7 @@ inline std::vector<std::string> SimulationRequests() {
       absl::StrCat(kLink, R"(alist: "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n" frames: 2)"),
       absl::StrCat(kUsers, kBrief, "detector: DETECTOR_MMSE"),
       absl::StrCat("relay { network ", kNetwork, "}", kBrief,
-                   "relay_index: 1 precoders { shape: [2, 1] values: [1, 0, 0, 1] }"),
+                   "relay_index: 1 precoders { shape: [2, 2] values: [1, 0, 0, 1, 0, 0, 0, 0] }"),
       absl::StrCat("relay { network ", kNetwork, "}", kBrief, "method: METHOD_AUTO"),
       absl::StrCat("relay_network ", kNetwork, kBrief,
                    "precoders { shape: 4 values: [1, 0, 0, 1, 0.5, 0, 1, 0] }"),

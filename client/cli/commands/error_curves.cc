@@ -114,7 +114,9 @@ void AddTable(const std::string& name, const Points& points, Report& report) {
   const auto describe = [](const v1::Proportion& of) {
     return absl::StrFormat("%.2e (%.1e to %.1e)", of.rate(), of.low(), of.high());
   };
-  absl::StrAppendFormat(&report.summary, "\n%s, at a rate of %.4g bits\n", name,
+  absl::StrAppendFormat(&report.summary,
+                        "\n%s: %d information bits in a frame, and %.4g in a channel use\n", name,
+                        points[0].errors().bits().trials() / points[0].errors().frames().trials(),
                         points[0].rate_bits());
   add_row(AxisOf(points[0]).first, "Frames", "BER (95% interval)", "FER (95% interval)", "");
   for (const Point& point : points) {

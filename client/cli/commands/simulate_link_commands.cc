@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
 #include "client/cli/commands/equalizer_flags.h"
 #include "client/cli/commands/simulation_flags.h"
 #include "client/cli/enums.h"
@@ -15,6 +16,24 @@
 
 namespace precoder::cli {
 namespace {
+
+// Refuses precoders that were designed for other groups than the link's. Its group size becomes
+// theirs, so that the methods beside them are designed alike.
+absl::Status LoadPrecoders(const std::string& path, const LinkInput& input, const Service& service,
+                           v1::Link& link, v1::SimulateLinkRequest& request) {
+  ASSIGN_OR_RETURN(const StoredPrecoders precoders, StoredPrecoders::Load(path));
+  if (precoders.empty()) return absl::OkStatus();
+  // The cheapest call that tells the groups.
+  v1::MutualInformationRequest measure;
+  *measure.mutable_link() = link;
+  *measure.mutable_precoders() = *request.mutable_precoders() = precoders.For(input, 0);
+  measure.mutable_link()->mutable_noise()->set_variance(1);
+  measure.set_metric(v1::METRIC_GAUSSIAN);
+  ASSIGN_OR_RETURN(const auto answer, service.Call(measure));
+  const uint32_t tx = input.channels.capture.snapshots[0].shape().end()[-1];
+  link.mutable_band()->set_group_size(request.precoders().shape().end()[-2] / tx);
+  return precoders.CheckGroups(input, 0, answer.response.groups());
+}
 
 class SimulateLink final : public Command {
  public:
@@ -34,30 +53,13 @@ class SimulateLink final : public Command {
     v1::Link& link = *request.mutable_link() = input.link;
     input.SetSnapshot(0, link);
     ASSIGN_OR_RETURN(Report report, ReportChannel(input.channels, DescribeChannel(link)));
-    ASSIGN_OR_RETURN(const StoredPrecoders precoders, StoredPrecoders::Load(flags_.precoder));
-    if (!precoders.empty()) {
-      *request.mutable_precoders() = precoders.For(input, 0);
-      ASSIGN_OR_RETURN(const v1::IndexLists groups, GroupsOf(request, service));
-      RETURN_IF_ERROR(precoders.CheckGroups(input, 0, groups));
-    }
+    RETURN_IF_ERROR(LoadPrecoders(flags_.precoder, input, service, link, request));
     ASSIGN_OR_RETURN(const std::vector<Curve> curves,
                      flags_.Curves(request, noise_, *link.mutable_noise()));
     return RunCurves(curves, service, {}, std::move(report));
   }
 
  private:
-  // Those on which the service would use the precoders, by its cheapest call that tells.
-  static absl::StatusOr<v1::IndexLists> GroupsOf(const v1::SimulateLinkRequest& request,
-                                                 const Service& service) {
-    v1::MutualInformationRequest measure;
-    *measure.mutable_link() = request.link();
-    *measure.mutable_precoders() = request.precoders();
-    measure.mutable_link()->mutable_noise()->set_variance(1);
-    measure.set_metric(v1::METRIC_GAUSSIAN);
-    ASSIGN_OR_RETURN(const auto answer, service.Call(measure));
-    return answer.response.groups();
-  }
-
   LinkFlags link_;
   NoiseFlags noise_;
   PrecodedFlags flags_;
@@ -92,7 +94,7 @@ class SimulateTestBed final : public Command {
                  {"--word-bits", "N", &word_bits_, "Of each part of a precoder (default: 16)"}}},
             modulation_.Declare("Test bed"), noise_.Declare("Test bed"), capture_.Declare(),
             flags_.Declare("Default: auto,grid,max-diversity,diagonalize,water-filling",
-                           /*is_test_bed=*/true))};
+                           PrecodedFlags::System::kTestBed))};
   }
 
   const char* plot_help() const override { return kErrorPlotHelp; }
@@ -117,7 +119,13 @@ class SimulateTestBed final : public Command {
 
     PrecodedFlags flags = flags_;
     if (!flags.precoder.empty()) {
-      ASSIGN_OR_RETURN(*request.mutable_precoders(), LoadArray(flags.precoder, "precoders"));
+      LinkInput band{.channels = channels};
+      *band.link.mutable_channel_taps()->mutable_taps() = bed.taps();
+      band.link.mutable_channel_taps()->set_fft_size(2048);
+      band.link.mutable_band()->set_grouping(grouping);
+      if (group_size_) band.link.mutable_band()->set_group_size(*group_size_);
+      RETURN_IF_ERROR(LoadPrecoders(flags.precoder, band, service, band.link, request));
+      bed.set_group_size(band.link.band().group_size());
     } else if (flags.methods.empty()) {
       flags.methods = "auto,grid,max-diversity,diagonalize,water-filling";
     }
@@ -140,7 +148,9 @@ class SimulateTestBed final : public Command {
     if (!path_.empty()) {
       if (channel_seed_)
         return BadInput("--channel-seed would have no effect on a channel from a file");
-      return capture_.Read(path_, Layout::kLink);
+      ASSIGN_OR_RETURN(Channels taps, capture_.Read(path_, Layout::kLink));
+      taps.description = absl::StrReplaceAll(taps.description, {{"(subcarrier,", "(tap,"}});
+      return taps;
     }
     if (capture_.given())
       return BadInput("the flags that say how to read a file need a channel's file");

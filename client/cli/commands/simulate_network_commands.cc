@@ -102,11 +102,12 @@ class SimulateRelay final : public Command {
 class SimulateRelayPower final : public Command {
  public:
   Usage Describe() override {
-    return {"simulate relay-power", "The same through relays that all forward, as in `relay power`",
-            "--direct 0.5 --to-relay 0.7,-0.7,1j --from-relay 0.9j,2.1,0.3 --modulation qpsk "
-            "--snr-db 6:2:16 --method auto,full-power",
-            Join(network_.Declare(),
-                 flags_.Declare("auto, network-beamforming or full-power (default)"))};
+    return {
+        "simulate relay-power", "The same through relays that all forward, as in `relay power`",
+        "--direct 0.5 --to-relay 0.7,-0.7,1j --from-relay 0.9j,2.1,0.3 --modulation qpsk "
+        "--snr-db 6:2:16 --method auto,full-power",
+        Join(network_.Declare(), flags_.Declare("auto, network-beamforming or full-power (default)",
+                                                PrecodedFlags::System::kRelayNetwork))};
   }
 
   const char* plot_help() const override { return kErrorPlotHelp; }

@@ -22,7 +22,7 @@ struct SchemeFlags {
                "for each"},
               {"--length", "N", &length, "Real samples in a codeword (default: 10000)"},
               {"--top-share", "X", &top_share,
-               "Of samples from the top encoder (default: the scheme's best)"},
+               "Of samples from the top encoder (default: 0.8; for ttcm 0.5)"},
               {"--turbo-iterations", "N", &turbo_iterations, "The most (default: 30)"}}},
             stop.Declare()};
   }
@@ -89,7 +89,7 @@ class SimulateBroadcast final : public Command {
   Usage Describe() override {
     return {"simulate broadcast",
             "Encode, precode and decode a whole downlink, at 2 bits for each user",
-            "h.npy --noise 1 --channel-code-gap-db 1 --dirty-paper-gap-db 1.55 "
+            "h.npy --noise 1 --channel-code-gap-db 1.15 --dirty-paper-gap-db 1.6 "
             "--power-offset-db=-1,0 --frames 50",
             Join(channel_.Declare(), targets_.DeclareGaps("Design, as in `broadcast design`"),
                  Section{"Precoder",

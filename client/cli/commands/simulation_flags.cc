@@ -75,18 +75,25 @@ absl::Status CodeFlags::Fill(v1::SimulateLinkRequest& request) const {
   return absl::OkStatus();
 }
 
-std::vector<Section> PrecodedFlags::Declare(const char* method_help, bool is_test_bed) {
+std::vector<Section> PrecodedFlags::Declare(const char* method_help, System system) {
+  const bool is_test_bed = system == System::kTestBed;
+  Section precoders{"Precoders, with a curve for each",
+                    {{"--precoder", "G.npy", &precoder, "Your own, as a design writes them"},
+                     {"--method", "NAMES", &methods, method_help},
+                     {"--design-snr-db", "X", &design_snr_db,
+                      is_test_bed ? "Where to sound and design (default: the middle of --snr-db)"
+                                  : "Design once, here (default: at each SNR)"}}};
+  if (system != System::kRelayNetwork) {
+    precoders.flags.push_back({"--effort", "NAME", &effort, "For auto: fast (default) or best"});
+    precoders.flags.push_back(
+        {"--receiver", "NAME", &receiver, "For auto: joint (default), bicm or mmse"});
+  }
+  if (system == System::kOther) {
+    precoders.flags.push_back({"--skip-inactive-streams", "", &skip_inactive_streams,
+                               "Send no data on a stream that has no power"});
+  }
   return Join(
-      Section{"Precoders, with a curve for each",
-              {{"--precoder", "G.npy", &precoder, "Your own, as a design writes them"},
-               {"--method", "NAMES", &methods, method_help},
-               {"--effort", "NAME", &effort, "For auto: fast (default) or best"},
-               {"--receiver", "NAME", &receiver, "For auto: joint (default), bicm or mmse"},
-               {"--design-snr-db", "X", &design_snr_db,
-                is_test_bed ? "Where to sound and design (default: the middle of --snr-db)"
-                            : "Design once, here (default: at each SNR)"},
-               {"--skip-inactive-streams", "", &skip_inactive_streams,
-                "Send no data on a stream that has no power"}}},
+      precoders,
       Section{
           "Detector",
           {{"--detector", "NAME", &detector, "map (default), mmse or sphere"},

@@ -41,7 +41,9 @@ struct CodeFlags {
 
 // Those of the systems with a precoder and a detector.
 struct PrecodedFlags {
-  std::vector<Section> Declare(const char* method_help, bool is_test_bed = false);
+  enum class System { kOther, kRelayNetwork, kTestBed };
+
+  std::vector<Section> Declare(const char* method_help, System system = System::kOther);
 
   // A curve for the precoders in `request`, if it has any, and one for each method. `design_noise`
   // is the request's scenario's.

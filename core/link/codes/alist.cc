@@ -1,7 +1,7 @@
 #include "core/link/codes/alist.h"
 
 #include <algorithm>
-#include <utility>
+
 #include <vector>
 
 #include "absl/strings/ascii.h"
@@ -47,6 +47,8 @@ class Numbers {
     return BadInput("line %d has %d for %s, which must be from %d to %d", line, value, what, least,
                     most);
   }
+
+  bool empty() const { return numbers_.empty(); }
 
   void SkipPadding() {
     while (next_ < numbers_.size() && numbers_[next_].value == 0) ++next_;
@@ -112,6 +114,7 @@ absl::Status CheckAgree(const Lists& columns, const Lists& rows) {
 absl::StatusOr<ParityChecks> Parse(absl::string_view text) {
   if (text.size() > kMaxBytes) return TooLarge("the limit is %d MiB", kMaxBytes >> 20);
   ASSIGN_OR_RETURN(Numbers numbers, Numbers::Of(text));
+  if (numbers.empty()) return BadInput("it has no numbers; it is a file's text, not its name");
   ASSIGN_OR_RETURN(const int width, numbers.Next("the length", 1, ParityChecks::kMaxLength));
   ASSIGN_OR_RETURN(const int height,
                    numbers.Next("the number of checks", 1, ParityChecks::kMaxLength));
@@ -123,8 +126,7 @@ absl::StatusOr<ParityChecks> Parse(absl::string_view text) {
   RETURN_IF_ERROR(ReadPlaces(numbers, width, rows));
   RETURN_IF_ERROR(numbers.CheckEnd());
   RETURN_IF_ERROR(CheckAgree(columns, rows));
-  if (width < height) std::swap(columns, rows);
-  ParityChecks checks(static_cast<int>(columns.size()));
+  ParityChecks checks(width);
   for (const std::vector<int>& row : rows) checks.Add(row);
   return checks;
 }

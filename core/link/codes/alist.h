@@ -7,10 +7,10 @@
 
 namespace precoder {
 
-// Reads MacKay's alist form: the matrix's two sizes, its largest weights, each column's weight and
-// each row's, and then the places of each column's ones and of each row's, counted from 1. The
-// lists may be padded with zeros. The longer side is the code's length, so the transpose reads
-// alike. Lines of text before the numbers are skipped, as are comments from '#' or '%'.
+// Reads MacKay's alist form: the code's length and its number of checks, the largest weights, each
+// column's weight and each row's, and then the places of each column's ones and of each row's,
+// counted from 1. The lists may be padded with zeros. Lines of text before the numbers are skipped,
+// as are comments from '#' or '%'.
 absl::StatusOr<ParityChecks> ParseAlist(absl::string_view text);
 
 }  // namespace precoder

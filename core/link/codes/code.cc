@@ -33,7 +33,12 @@ absl::StatusOr<Code> Code::Create(ParityChecks checks, const Cancellation& cance
     (code.AddRemedy(std::move(effects[bit])) ? code.dense_bits_ : code.message_places_)
         .push_back(bit);
   }
-  if (code.message_places_.empty()) return BadInput("the checks leave no bit to carry a message");
+  if (code.message_places_.empty()) {
+    return BadInput(
+        "%d checks on %d bits leave none to carry a message; an alist starts with the length, and "
+        "then the number of checks",
+        code.checks_.count(), code.length());
+  }
   std::ranges::reverse(code.message_places_);
   return code;
 }

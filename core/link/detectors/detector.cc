@@ -31,6 +31,17 @@ std::vector<int> OrderForSphere(const Matrix& a, const std::vector<bool>& in_ful
   return order;
 }
 
+// The MMSE filter inverts I + A^H A in single precision.
+absl::Status CheckInvertible(const Matrix& a) {
+  constexpr double kMaxCondition = 3e5;
+  const RealVector errors = InvertTriangle(RegularizedTriangle(a)).rowwise().squaredNorm();
+  if (errors.cwiseProduct(a.colwise().squaredNorm().transpose()).maxCoeff() <= kMaxCondition)
+    return absl::OkStatus();
+  return BadInput(
+      "streams that overlap this much are too far above the noise for the detector mmse; use "
+      "sphere or map, or an SNR below 50 dB");
+}
+
 }  // namespace
 
 absl::StatusOr<const Mapping*> Mappings::Of(const Constellation& constellation) {
@@ -85,6 +96,7 @@ absl::StatusOr<Detector> Detector::Create(const Matrix& a, std::span<const Mappi
   }
   if (options.kind == DetectorKind::kSphere)
     RETURN_IF_ERROR(detector.PlanSphere(a, mappings, options));
+  if (options.kind == DetectorKind::kMmse) RETURN_IF_ERROR(CheckInvertible(a));
   if (options.kind == DetectorKind::kMap) {
     if (detector.bits_ > kMaxMapBits) {
       return TooLarge(

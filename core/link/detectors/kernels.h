@@ -41,8 +41,8 @@ void DetectMap(const Observation& use);
 // Gaussian (Wang and Poor, 1999).
 void DetectMmse(const Observation& use);
 
-// A list that has no vector against a bit says no more of it than this. On the test bed both 3
-// and 9 did worse.
+// A list that leaves vectors out may lack the best one against a bit, so it says no more than
+// this. On the test bed both 3 and 9 did worse.
 inline constexpr float kSurestOfAList = 5;
 
 // The list fixed-complexity sphere decoder (Barbero and Thompson, 2008). From the last stream to

@@ -94,7 +94,7 @@ struct Search {
     }
   }
 
-  void WriteLlrs() const {
+  void WriteLlrs(float surest) const {
     Weigh(found, weights);
     for (size_t stream = 0, place = 0; stream < use.streams.size(); ++stream) {
       for (int bit = 0; bit < use.streams[stream]->bits; ++bit, ++place) {
@@ -107,8 +107,8 @@ struct Search {
           zero += hn::IfThenZeroElse(is_one, weights[k]);
           one += hn::IfThenElseZero(is_one, weights[k]);
         }
-        SetPart(Extrinsic(zero, one, Part(use.priors[place], first), kSurestOfAList),
-                use.llrs[place], first);
+        SetPart(Extrinsic(zero, one, Part(use.priors[place], first), surest), use.llrs[place],
+                first);
       }
     }
   }
@@ -131,6 +131,8 @@ void Sphere(const Observation& use, std::span<const int> nodes, int list_size) {
   const size_t points = CountPoints(use);
   size_t candidates = 1;
   for (const int count : nodes) candidates *= count;
+  double vectors = 1;
+  for (const Mapping* mapping : use.streams) vectors *= static_cast<double>(mapping->points.size());
   Scratch scratch((2 * points + candidates * (2 + streams) + streams) * sizeof(Floats));
   Search search{use,
                 nodes,
@@ -152,7 +154,8 @@ void Sphere(const Observation& use, std::span<const int> nodes, int list_size) {
     search.found = 0;
     search.Descend(static_cast<int>(streams) - 1, Zeros<float>(), Zeros<float>(), received, points);
     search.KeepNearest(list_size);
-    search.WriteLlrs();
+    search.WriteLlrs(std::min<double>(list_size, candidates) == vectors ? kSurestLlr
+                                                                        : kSurestOfAList);
   }
 }
 

@@ -12,9 +12,8 @@ namespace {
 constexpr int kMaxSamples = 1 << 15;
 // So that no sample is taken for certain.
 constexpr float kLeastLikelihood = 1e-7f;
-// Without a period the levels need not be even. Closer inner ones make them more like a Gaussian's.
-const float kInner = getenv("INNER") ? atof(getenv("INNER")) : 0.5;
-const float kPlainLevels[] = {-1.5, -kInner, kInner, 1.5};
+// Of 4PAM's levels, from 0 to 3.
+constexpr float kMiddle = 1.5;
 
 using Floats = Eigen::Array<float, kBatch, 1>;
 
@@ -59,11 +58,6 @@ BatchBit UncodedBit(std::span<const BatchBit> inputs, int sample) {
   return sum;
 }
 
-double BestTopShare(PaperScheme scheme) {
-  if (scheme == PaperScheme::kNestedTcq) return 0.825;
-  return scheme > PaperScheme::kNestedTcq ? 0.8 : 0.5;
-}
-
 }  // namespace
 
 PaperCode::PaperCode(const PaperCodeOptions& options, double top_share)
@@ -74,12 +68,11 @@ PaperCode::PaperCode(const PaperCodeOptions& options, double top_share)
 absl::StatusOr<PaperCode> PaperCode::Create(const PaperCodeOptions& options,
                                             const Cancellation& cancellation) {
   RETURN_IF_ERROR(CheckCount("length", options.samples, 64, kMaxSamples));
-  const double top_share = options.top_share.value_or(BestTopShare(options.scheme));
+  const double top_share =
+      options.top_share.value_or(options.scheme == PaperScheme::kTtcm ? 0.5 : 0.8);
   RETURN_IF_ERROR(CheckBetween("top_share", top_share, 0.5, 1));
   PaperCode code(options, top_share);
-  double power = options.scheme == PaperScheme::kTtcm
-                     ? (kPlainLevels[2] * kPlainLevels[2] + kPlainLevels[3] * kPlainLevels[3]) / 2
-                     : code.Period() * code.Period() / 12;
+  double power = options.scheme == PaperScheme::kTtcm ? 1.25 : code.Period() * code.Period() / 12;
   if (code.is_nested()) {
     // The dither makes every target uniform, so the power is the mean for such targets. This many
     // samples find it to about 0.1%.
@@ -169,7 +162,7 @@ std::vector<BatchReal> PaperCode::Place(std::span<const BatchReal> signal,
     const Floats scaled = scale * View(signal[sample]);
     View(places[sample]) = cancels_interference()
                                ? Wrap(scaled + Period() * View(shared.dither[sample]), Period())
-                               : scaled;
+                               : Floats(scaled + kMiddle);
   }
   return places;
 }
@@ -181,9 +174,8 @@ std::vector<BatchReal> PaperCode::Encode(std::span<const BatchBit> message,
                                     ? DistancesFrom(message, Place(interference, shared))
                                     : ChooseLevels(message, {});
   for (BatchReal& sample : sent) {
-    for (float& value : sample)
-      value = static_cast<float>(step_) *
-              (cancels_interference() ? value : kPlainLevels[static_cast<int>(value)]);
+    View(sample) =
+        static_cast<float>(step_) * (View(sample) - (cancels_interference() ? 0 : kMiddle));
   }
   return sent;
 }
@@ -216,10 +208,8 @@ void PaperCode::Decode(std::span<const BatchReal> received, const SharedKnowledg
   for (int sample = 0; sample < samples(); ++sample) {
     std::array<Floats, 4> squares;
     for (int level = 0; level < 4; ++level) {
-      const Floats place = View(places[sample]);
-      squares[level] = (cancels_interference() ? Wrap(place - static_cast<float>(level), 4)
-                                               : place - kPlainLevels[level])
-                           .square();
+      const Floats distance = View(places[sample]) - static_cast<float>(level);
+      squares[level] = (cancels_interference() ? Wrap(distance, 4) : distance).square();
     }
     const Floats nearest = squares[0].min(squares[1]).min(squares[2]).min(squares[3]);
     for (int level = 0; level < 4; ++level) {

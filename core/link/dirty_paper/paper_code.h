@@ -31,7 +31,7 @@ enum class PaperScheme {
 struct PaperCodeOptions {
   PaperScheme scheme = PaperScheme::kNestedTurbo;
   int64_t samples = 10000;
-  // T. Default: the best that was measured for the scheme.
+  // T. Default: the best that was measured, which is 0.5 for kTtcm and otherwise 0.8.
   std::optional<double> top_share;
   int iterations = 30;
 };

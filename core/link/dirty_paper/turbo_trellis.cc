@@ -35,16 +35,15 @@ class Register {
   std::array<BatchBit, kMemory + 1> values_ = {};
 };
 
-// Evenly, but where the bottom encoder's samples are few, each is moved by one at random. Its
-// parity repeats every 15 steps after a single 1, and every fifth of those bits can be 0: so a
-// strict pattern, such as that of 80%, would leave light codewords.
+// Evenly, with a slip of one sample now and then. The parity after a single 1 repeats every 15
+// steps, so every fifth bit of it is that of a 4-state code. That makes a share of 80% converge 0.1
+// dB sooner than those near it, but leaves some errors unseen for as long as the pattern holds.
 std::vector<bool> DealToTop(int samples, double share) {
+  constexpr int kBetweenSlips = 1001;
   std::vector<bool> is_top(samples);
-  Random random(0);
-  for (int k = 0; k < samples; ++k) {
-    is_top[k] = std::floor((k + 1) * share + 1e-6) > std::floor(k * share + 1e-6);
-    if (share > 2.0 / 3 && k > 0 && !is_top[k] && random.Bits() % 2 == 0)
-      std::vector<bool>::swap(is_top[k], is_top[k - 1]);
+  for (int sample = 0; sample < samples; ++sample) {
+    const int place = sample + sample / kBetweenSlips;
+    is_top[sample] = std::floor((place + 1) * share + 1e-6) > std::floor(place * share + 1e-6);
   }
   return is_top;
 }

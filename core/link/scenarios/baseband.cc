@@ -36,11 +36,11 @@ int StrongestWindow(const RealVector& energies, int window) {
 
 absl::StatusOr<Air> Air::Create(MatrixStack taps, const NoiseLevel& noise) {
   if (taps.cols() != kAntennas || taps.rows() < 1 || taps.rows() > kMaxReceivers ||
-      taps.count() < 1 || taps.count() > kPrefix) {
+      taps.count() < 1 || taps.count() > Baseband::kMaxTaps) {
     return BadInput(
         "taps is shaped (%d, %d, %d); the test bed takes an impulse response of (taps, rx, %d), "
         "with up to %d taps and %d rx",
-        taps.count(), taps.rows(), taps.cols(), kAntennas, kPrefix, kMaxReceivers);
+        taps.count(), taps.rows(), taps.cols(), kAntennas, Baseband::kMaxTaps, kMaxReceivers);
   }
   RETURN_IF_ERROR(taps.CheckFinite("taps"));
   long double energy = 0;

@@ -22,6 +22,8 @@ struct Baseband {
   static constexpr int kAntennas = 2;
   static constexpr int kSubcarriers = 2048;
   static constexpr int kPrefix = 128;
+  // The rest of the prefix is for an error in the timing.
+  static constexpr int kMaxTaps = 120;
   static constexpr int kPreamble = 256;
   static constexpr int kHeader = 144;
   static constexpr int kSymbols = 2;
@@ -34,7 +36,7 @@ struct Baseband {
 // A multipath channel from two antennas of unit power, at unit noise.
 class Air {
  public:
-  // `taps` is (taps, rx, 2), and no longer than the prefix. An SNR is that of a band at the default
+  // `taps` is (taps, rx, 2). An SNR is that of a band at the default
   // power.
   static absl::StatusOr<Air> Create(MatrixStack taps, const NoiseLevel& noise);
 

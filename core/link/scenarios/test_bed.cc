@@ -172,9 +172,9 @@ class TestBedExperiment final : public Experiment {
 }  // namespace
 
 absl::StatusOr<int> WindowFor(const Air& air, std::optional<int64_t> window_taps) {
-  RETURN_IF_ERROR(CheckCount("window_taps", window_taps, 1, Baseband::kPrefix));
+  RETURN_IF_ERROR(CheckCount("window_taps", window_taps, 1, Baseband::kMaxTaps));
   return static_cast<int>(
-      window_taps.value_or(std::clamp(air.taps().count() + 4, 20, Baseband::kPrefix)));
+      window_taps.value_or(std::clamp(air.taps().count() + 4, 20, Baseband::kMaxTaps)));
 }
 
 MatrixStack Sound(const Air& air, int window, uint64_t seed) {

@@ -111,9 +111,7 @@ TEST(Alist, ReadsAlikeHoweverItWasSaved) {
        {std::string(kHamming), absl::StrReplaceAll(kHamming, {{" 0", ""}}),
         absl::StrReplaceAll(kHamming, {{"\n", " \r\n\r\n"}, {" ", "\t"}}),
         "\xef\xbb\xbfHamming (7, 4)\n# by rows\n" +
-            absl::StrReplaceAll(kHamming, {{"4 4 4", "4,4,4 % weights"}}),
-        std::string("3 7\n4 3\n4 4 4\n2 2 2 3 1 1 1\n1 2 4 5\n1 3 4 6\n2 3 4 7\n1 2\n1 3\n2 3\n1 2 "
-                    "3\n1\n2\n3")}) {
+            absl::StrReplaceAll(kHamming, {{"4 4 4", "4,4,4 % weights"}})}) {
     EXPECT_THAT(
         RowsOf(ParseAlist(text).value()),
         ElementsAre(ElementsAre(0, 1, 3, 4), ElementsAre(0, 2, 3, 5), ElementsAre(1, 2, 3, 6)));
@@ -131,6 +129,15 @@ TEST(Alist, SaysWhatIsWrong) {
   EXPECT_THAT(with("2 3 4 7", "2 3 4 7 1"), IsBadInput("goes on after"));
   EXPECT_THAT(with("4 4 4", "4 4.5 4"), IsBadInput("line 4 has \"4.5\""));
   EXPECT_THAT(with("7 3\n3", "2000000000 3\n3"), IsBadInput("from 1 to 65536"));
+}
+
+TEST(Alist, MayHaveMoreChecksThanBitsIfTheyAreDependent) {
+  EXPECT_EQ(Code::Create(*ParseAlist("2 3 3 2 3 3 2 2 2 1 2 3 1 2 3 1 2 1 2 1 2"))
+                ->message_places()
+                .size(),
+            1);
+  EXPECT_THAT(Code::Create(*ParseAlist("2 3 2 2 2 2 1 2 1 1 2 2 3 1 1 2 2")),
+              IsBadInput("starts with the length"));
 }
 
 using SumProduct = EverySimdTarget;

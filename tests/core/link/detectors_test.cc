@@ -129,6 +129,15 @@ TEST_P(Detectors, AFullSphereKeepsTheNearestVectors) {
   }
 }
 
+TEST_P(Detectors, ASphereThatKeepsEverythingIsMap) {
+  const Use use({Qam(16), Qpsk()}, 2, 3, {DetectorKind::kSphere, {16, 16}, /*list_size=*/64});
+  for (int burst = 0; burst < kBatch; ++burst) {
+    for (int bit = 0; bit < 6; ++bit)
+      use.Expect(burst, bit, kSurestLlr,
+                 [&](int label) { return std::exp(-use.Distance(label, burst)); });
+  }
+}
+
 TEST_P(Detectors, AllFindWhatWasSentAtAnyHighSnr) {
   for (const DetectorOptions& options : {DetectorOptions{DetectorKind::kMap},
                                          {DetectorKind::kMmse},
@@ -152,6 +161,8 @@ TEST(Detector, SearchesTheWeakestStreamInFullAndThenTheStrongest) {
   const Matrix a{{2, 0, 0}, {0, 0.1, 0}, {0, 0, 5}};
   EXPECT_EQ(Detector::Create(a, streams, {DetectorKind::kSphere, {1, 1, 4}})->order(),
             (std::vector{0, 2, 1}));
+  EXPECT_THAT(Detector::Create(Matrix::Constant(3, 3, 1e4), streams, {DetectorKind::kMmse}),
+              IsBadInput("use sphere or map"));
   EXPECT_THAT(mappings.Of(Psk(6)), IsBadInput("power of two"));
   EXPECT_THAT(Detector::Create(a, std::vector(3, *mappings.Of(Qam(64))), {}),
               IsTooLarge("Use sphere or mmse"));

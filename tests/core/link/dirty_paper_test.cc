@@ -97,11 +97,11 @@ TEST(DirtyPaper, TheErrorRateIgnoresTheInterferencesPower) {
 }
 
 TEST(DirtyPaper, EachSchemeWorksNearItsGapAndNoneAtCapacity) {
-  for (const auto& [scheme, gap_db] : {std::pair(kTtcm, 1.1),
-                                       {kThpTtcm, 2.9},
-                                       {kNestedTcq, 1.8},
-                                       {kNestedTurbo, 1.65},
-                                       {kNestedMean, 1.55}}) {
+  for (const auto& [scheme, gap_db] : {std::pair(kTtcm, 1.15),
+                                       {kThpTtcm, 2.7},
+                                       {kNestedTcq, 1.7},
+                                       {kNestedTurbo, 1.53},
+                                       {kNestedMean, 1.45}}) {
     const double interference_db = scheme == kTtcm ? -80 : 20;
     EXPECT_LT(BitErrorRate(RunAt({scheme}, kCapacityDb + gap_db, interference_db, 32)), 1e-4)
         << gap_db;

@@ -79,7 +79,7 @@ class SchemeOptions(RunOptions, total=False):
 
     Attributes:
         scheme: Default: "nested-turbo".
-        top_share: The share of samples from the top encoder. Default: the scheme's best.
+        top_share: The share of samples from the top encoder. Default: 0.8, and for "ttcm" 0.5.
     """
 
     scheme: Scheme | None
