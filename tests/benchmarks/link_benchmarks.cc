@@ -89,16 +89,16 @@ void SimulateLink(benchmark::State& state, const char* text, const std::vector<u
   "link { modulations { qam: 4 } band { group_size: 2 } } method: METHOD_AUTO code: " \
   "CODE_WIMAX_3_4A frames: 5000 "
 BENCHMARK_CAPTURE(SimulateLink, band_map, PRECODER_BAND "snrs_db: 5.5", {2048, 2, 2})->Apply(Once);
-BENCHMARK_CAPTURE(SimulateLink, band_sphere, PRECODER_BAND "snrs_db: 7 detector: DETECTOR_SPHERE",
+BENCHMARK_CAPTURE(SimulateLink, band_sphere, PRECODER_BAND "snrs_db: 6 detector: DETECTOR_SPHERE",
                   {2048, 2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(SimulateLink, band_mmse,
-                  PRECODER_BAND "snrs_db: 7 detector: DETECTOR_MMSE receiver: RECEIVER_MMSE",
+                  PRECODER_BAND "snrs_db: 8.5 detector: DETECTOR_MMSE receiver: RECEIVER_MMSE",
                   {2048, 2, 2})
     ->Apply(Once);
-BENCHMARK_CAPTURE(SimulateLink, test_bed,
-                  "test_bed { modulations { qam: 4 } } method: METHOD_AUTO frames: 2000 snrs_db: 7",
-                  {16, 2, 2})
+BENCHMARK_CAPTURE(
+    SimulateLink, test_bed,
+    "test_bed { modulations { qam: 4 } } method: METHOD_AUTO frames: 2000 snrs_db: 6.5", {16, 2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(SimulateLink, dirty_paper,
                   "dirty_paper { interference_db: 20 } frames: 640 snrs_db: 6.3", {})

@@ -49,7 +49,7 @@ TEST_P(PaperCodes, DecodeWithoutTheInterferenceAtUnitPower) {
           power += std::pow(sent[sample][k], 2) / (kBatch * kSamples);
         }
       }
-      EXPECT_NEAR(power, 1, 0.015);
+      EXPECT_NEAR(power, 1, 0.02);  // Four standard errors of a uniform signal's.
       std::vector<BatchBit> decoded;
       receiver.Decode(
           heard, {dither, 0.01}, Cancellation::Never(),

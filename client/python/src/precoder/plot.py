@@ -151,7 +151,7 @@ def error_rates(
     title: str = "",
     of: Literal["bits", "frames"] = "bits",
 ) -> Figure:
-    """Draws error rates with their confidence intervals. Points with no errors go on a line below."""
+    """Draws error rates with their intervals. Points with no errors go on a line below."""
     if of not in ("bits", "frames"):
         raise InvalidArgumentError(f"of is {of!r}; it must be bits or frames")
     points = [point for curve in curves.values() for point in curve.points]

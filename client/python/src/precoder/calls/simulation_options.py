@@ -56,7 +56,7 @@ class PrecodedOptions(CodeOptions, total=False):
         precoders: Your own, instead of a `method`. Default: no precoding.
         effort: For the method "auto".
         receiver: For the method "auto".
-        skip_inactive_streams: Whether a stream without power carries no data. By default it loses it.
+        skip_inactive_streams: Whether a stream without power carries no data. Default: False.
         detector: Default: "map".
         nodes: The sphere decoder's branches at each level, such as [1, 1, 4, 4].
         list_size: The candidates that it keeps. Default: 16.
