@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
+#include <thread>
 
 #include "client/cpp/client.h"
 #include "server/server.h"
@@ -39,8 +40,17 @@ std::vector<std::pair<int, std::string>> Seeds() {
   return seeds;
 }
 
-template <class Response>
-void Judge(const absl::StatusOr<Response>& response, const Message& request) {
+// If the request is of that type. A call that missed its deadline may still hold the memory; one
+// that never lets go of it ends in libFuzzer's timeout.
+template <class Request>
+void Judge(const Message& request, auto send) {
+  const auto* own = dynamic_cast<const Request*>(&request);
+  if (own == nullptr) return;
+  auto response = send(*own);
+  while (absl::IsUnavailable(response.status())) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    response = send(*own);
+  }
   const std::string fault = FaultOf(response);
   if (fault.empty()) return;
   std::fprintf(stderr, "%s\nfrom %s\n", fault.c_str(), request.ShortDebugString().c_str());
@@ -57,19 +67,18 @@ void Send(int rpc, const Message& request) {
           .release();
   static const auto* const client = new client::Client(server->InProcessChannel());
   const client::CallOptions options{.timeout = std::chrono::milliseconds(100)};
-  if (const auto* own = dynamic_cast<const v1::DesignPrecoderRequest*>(&request)) {
-    Judge(rpc == kStream ? client->StreamDesigns(options).Design(*own)
-                         : client->DesignPrecoder(*own, options),
-          request);
-  }
-  if (const auto* own = dynamic_cast<const v1::MutualInformationRequest*>(&request))
-    Judge(client->MutualInformation(*own, options), request);
-  if (const auto* own = dynamic_cast<const v1::PowerAllocationRequest*>(&request))
-    Judge(client->PowerAllocation(*own, options), request);
-  if (const auto* own = dynamic_cast<const v1::CapacityRegionRequest*>(&request))
-    Judge(client->CapacityRegion(*own, options), request);
-  if (const auto* own = dynamic_cast<const v1::SimulateLinkRequest*>(&request))
-    Judge(client->SimulateLink(*own, options), request);
+  Judge<v1::DesignPrecoderRequest>(request, [&](const auto& own) {
+    return rpc == kStream ? client->StreamDesigns(options).Design(own)
+                          : client->DesignPrecoder(own, options);
+  });
+  Judge<v1::MutualInformationRequest>(
+      request, [&](const auto& own) { return client->MutualInformation(own, options); });
+  Judge<v1::PowerAllocationRequest>(
+      request, [&](const auto& own) { return client->PowerAllocation(own, options); });
+  Judge<v1::CapacityRegionRequest>(
+      request, [&](const auto& own) { return client->CapacityRegion(own, options); });
+  Judge<v1::SimulateLinkRequest>(
+      request, [&](const auto& own) { return client->SimulateLink(own, options); });
 }
 
 // Null if it is none.
