@@ -81,6 +81,17 @@ void AddSecurityFlags(CLI::App& app, SecurityOptions& security) {
                "Listen beyond loopback without TLS and authentication");
 }
 
+// CLI11 passes over a variable that is set but empty, which would turn a guard off.
+void ReadEmptyVariables(CLI::App& app, ServerOptions& options) {
+  for (const CLI::Option* option : app.get_options()) {
+    const char* value = std::getenv(option->get_envname().c_str());
+    if (option->count() > 0 || value == nullptr || *value != 0) continue;
+    if (!option->check_lname("metrics-listen"))
+      throw CLI::ValidationError(option->get_envname(), "is empty");
+    options.metrics_listen.clear();
+  }
+}
+
 }  // namespace
 
 std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
@@ -107,6 +118,7 @@ std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
   app.set_version_flag("--version", PRECODER_VERSION);
   try {
     app.parse(argc, argv);
+    ReadEmptyVariables(app, options);
     if (options.listen.empty()) throw CLI::ValidationError("--listen", "must be HOST:PORT");
     if (!(options.limits.work > 0)) throw CLI::ValidationError("--max-work", "must be positive");
   } catch (const CLI::Success& help) {

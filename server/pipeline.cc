@@ -55,7 +55,12 @@ class Pipeline::StreamReactor final : public DesignStream {
  public:
   StreamReactor(Pipeline& pipeline, const char* rpc, const grpc::CallbackServerContext& context)
       : pipeline_(pipeline), rpc_(rpc), context_(context) {
-    StartRead(&request_);
+    // Without this, a stream that sends nothing would need no token.
+    if (const absl::Status status = pipeline.tokens_.Check(context); !status.ok()) {
+      NewTask().Start({status});
+    } else {
+      StartRead(&request_);
+    }
   }
 
  private:
@@ -65,14 +70,17 @@ class Pipeline::StreamReactor final : public DesignStream {
   }
   void OnDone() override { delete this; }
 
+  Task& NewTask() {
+    return task_.emplace(pipeline_.workshop_,
+                         Task::Options{rpc_, context_.peer(), context_.deadline(), &cancellation_,
+                                       std::bind_front(&StreamReactor::Tell, this),
+                                       std::bind_front(&StreamReactor::OnChunkEnd, this)});
+  }
+
   void OnReadDone(bool ok) override {
     if (!ok) return Finish(grpc::Status::OK);
     last_news_ = Clock::now();
-    task_.emplace(pipeline_.workshop_,
-                  Task::Options{rpc_, context_.peer(), context_.deadline(), &cancellation_,
-                                std::bind_front(&StreamReactor::Tell, this),
-                                std::bind_front(&StreamReactor::OnChunkEnd, this)});
-    task_->Start(pipeline_.Receive(
+    NewTask().Start(pipeline_.Receive(
         context_, request_, request_.chunk(),
         pipeline_.Admitting(request_.chunk(), *result_.mutable_result(), PrepareCall)));
   }
@@ -117,7 +125,9 @@ class Pipeline::StreamReactor final : public DesignStream {
     } else if (!ok) {
       Finish(grpc::Status::CANCELLED);
     } else {
+      request_.clear_chunk();
       result_.clear_result();
+      task_.reset();
       result_.set_chunk(result_.chunk() + 1);
       StartRead(&request_);
     }

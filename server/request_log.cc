@@ -1,7 +1,10 @@
 #include "server/request_log.h"
 
+#include <poll.h>
+#include <unistd.h>
+
 #include <cmath>
-#include <cstdio>
+#include <mutex>
 #include <nlohmann/json.hpp>
 
 #include "absl/time/clock.h"
@@ -36,9 +39,18 @@ void LogCall(LogLevel level, const CallRecord& call, const absl::Status& status,
       {"precoders", call.precoders},
       {"cache_hits", call.cache_hits}};
   if (!status.ok()) line["message"] = std::string(status.message().substr(0, kLongestMessage));
+  // A reader that has stalled must not stall the service. A line is shorter than what a pipe with
+  // any room takes at once.
+  static std::mutex mutex;
+  static int64_t dropped = 0;
+  const std::lock_guard lock(mutex);
+  if (dropped > 0) line["dropped_before"] = dropped;
   const std::string text =
       line.dump(-1, ' ', /*ensure_ascii=*/true, nlohmann::json::error_handler_t::replace) + '\n';
-  std::fwrite(text.data(), 1, text.size(), stderr);
+  pollfd output = {STDERR_FILENO, POLLOUT};
+  const bool written = poll(&output, 1, 0) == 1 && output.revents == POLLOUT &&
+                       write(STDERR_FILENO, text.data(), text.size()) > 0;
+  dropped = written ? 0 : dropped + 1;
 }
 
 }  // namespace precoder::server

@@ -82,7 +82,8 @@ void Task::End(absl::Status status) {
   record_.status = status.code();
   record_.total_time = Clock::now() - arrived_;
   admitted_ = {};
-  memory_.reset();
+  // An answer holds its memory until it is sent, when its owner destroys this task.
+  if (!status.ok()) memory_.reset();
   workshop_.metrics.Record(record_);
   LogCall(workshop_.log_level, record_, status, options_.peer);
   // Moved out first, since it may destroy this task.

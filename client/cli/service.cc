@@ -93,7 +93,11 @@ absl::Status Service::CheckHealth() const {
   return status.ok() ? status : InFlagTerms(status, {});
 }
 
-int Service::replicas() const { return 1 + static_cast<int>(std::ranges::count(address_, ',')); }
+int Service::replicas() const {  // gRPC does not tell how many stand behind a name.
+  constexpr int kUsualBehindAName = 4;
+  return address_.starts_with("dns:") ? kUsualBehindAName
+                                      : 1 + static_cast<int>(std::ranges::count(address_, ','));
+}
 
 absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const {
   if (absl::IsUnavailable(status)) {

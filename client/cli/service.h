@@ -48,7 +48,7 @@ class Service {
   // Of a server that was named.
   absl::Status CheckHealth() const;
 
-  // How many servers were listed; 1 if there is one name, whatever is behind it.
+  // How many servers were listed, or a guess for those behind dns:///.
   int replicas() const;
 
   // The same service, with calls that `stop` cancels. Its Call is thread-safe.

@@ -84,6 +84,17 @@ absl::Status CheckPoints(const Request& request) {
   return CheckEachBetween("power_offsets_db", list(request.power_offsets_db()), -80, 80);
 }
 
+// Of one point, whatever the system and its precoders. It spares a hopeless request the queue.
+double LeastWork(const Request& request, const SimulationOptions& options) {
+  constexpr double kForEachBit = 20;
+  constexpr uint32_t kShortestDefault = 2040;
+  const uint32_t length = request.has_length()  ? request.length()
+                          : request.has_alist() ? 1
+                                                : kShortestDefault;
+  return kForEachBit * std::min<double>(length, ParityChecks::kMaxLength) *
+         static_cast<double>(options.frames);
+}
+
 absl::Status RunPoint(const Point& point, const SimulationOptions& options,
                       const Cancellation& cancellation, const TellPoint& tell) {
   const auto tell_counts = [&](bool finished, const Simulated& counts) {
@@ -113,6 +124,9 @@ absl::StatusOr<Admitted> AdmitSimulation(const Request& request, double max_work
   RETURN_IF_ERROR(CheckPoints(request));
   const int points = CountPoints(request);
   ASSIGN_OR_RETURN(const SimulationOptions options, ReadSimulationOptions(request));
+  if (!options.frame_errors)
+    RETURN_IF_ERROR(
+        CheckWork("the simulation", points * LeastWork(request, options), max_work, kWayOut));
   ASSIGN_OR_RETURN(MakePoint make, row->prepare(request, max_work / points));
 
   const auto answer = [=, make = std::move(make),

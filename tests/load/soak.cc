@@ -5,6 +5,8 @@
 #include <grpcpp/security/credentials.h>
 
 #include <atomic>
+#include <map>
+#include <numeric>
 #include <thread>
 
 #include "absl/strings/numbers.h"
@@ -25,26 +27,36 @@ constexpr int kWindows = 10;
 constexpr int kCallers = 96;
 
 struct Kind {
+  enum class Way { kCall, kStream, kSimulation };
+
+  const char* name;
   v1::DesignPrecoderRequest request;
   absl::StatusCode expected = absl::StatusCode::kOk;
   client::CallOptions options;
+  Way way = Way::kCall;
   // The server's processor time for one, when it has nothing else to do.
   double seconds = 0;
 };
 
 // Twenty requests, sent in turn.
 std::vector<Kind> Mix() {
-  Kind abandoned{BandRequest(64, "qpsk", v1::METHOD_AUTO),
+  Kind abandoned{"abandoned",
+                 BandRequest(64, "qpsk", v1::METHOD_AUTO),
                  absl::StatusCode::kDeadlineExceeded,
                  {.timeout = Seconds(0.01)}};
   abandoned.request.set_effort(v1::EFFORT_BEST);
-  Kind invalid{BandRequest(64, "qpsk", v1::METHOD_AUTO), absl::StatusCode::kInvalidArgument};
+  Kind invalid{"invalid", BandRequest(64, "qpsk", v1::METHOD_AUTO),
+               absl::StatusCode::kInvalidArgument};
   invalid.request.mutable_link()->mutable_noise()->set_variance(-1);
-  const Kind single{BandRequest(2, "qpsk", v1::METHOD_AUTO)};
-  const Kind band{BandRequest(2048, "16qam", v1::METHOD_AUTO)};
-  const Kind search{BandRequest(128, "8psk", v1::METHOD_GRID)};
-  return {single, band, single, search, single, band, invalid, single, band, abandoned,
-          single, band, single, search, single, band, invalid, single, band, single};
+  const Kind single{"one QPSK design", BandRequest(2, "qpsk", v1::METHOD_AUTO)};
+  const Kind band{"1024 16QAM designs", BandRequest(2048, "16qam", v1::METHOD_AUTO)};
+  const Kind search{"64 8PSK grids", BandRequest(128, "8psk", v1::METHOD_GRID)};
+  const Kind streamed{
+      .name = "the 1024 on a stream", .request = band.request, .way = Kind::Way::kStream};
+  const Kind simulated{
+      .name = "16 coded frames", .request = single.request, .way = Kind::Way::kSimulation};
+  return {single, band, single, search, single, band, invalid, single, streamed, abandoned,
+          single, band, single, search, single, band, invalid, single, band,     simulated};
 }
 
 class Soak {
@@ -52,7 +64,7 @@ class Soak {
   Soak() : client_(WithoutRetries(daemon_.address)) {
     for (Kind& kind : mix_) {
       if (kind.expected != absl::StatusCode::kOk) continue;
-      constexpr int kRepeats = 5;
+      constexpr int kRepeats = 20;
       Send(kind);
       const double before = daemon_.process.CpuSeconds();
       for (int k = 0; k < kRepeats; ++k) Send(kind);
@@ -62,6 +74,14 @@ class Soak {
 
   // Returns whether every call ended as it may.
   bool Run(double seconds) {
+    std::map<std::string, std::vector<double>> costs;
+    for (const Kind& kind : mix_) {
+      if (kind.seconds > 0) costs[kind.name].push_back(1e3 * kind.seconds);
+    }
+    for (const auto& [name, each] : costs) {
+      absl::PrintF("%-24s%8.2f ms of a core\n", name,
+                   std::reduce(each.begin(), each.end()) / each.size());
+    }
     const Window peak = Measure(seconds / kWindows, /*callers=*/6, /*rate=*/INFINITY);
     absl::PrintF("%-10s%10s%10s%10s%14s%10s\n", "", "sent/s", "done/s", "busy/s", "useful cores",
                  "MB");
@@ -86,12 +106,22 @@ class Soak {
     return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
   }
 
+  absl::Status Call(const Kind& kind, const v1::DesignPrecoderRequest& request) const {
+    if (kind.way == Kind::Way::kCall) return client_.DesignPrecoder(request, kind.options).status();
+    if (kind.way == Kind::Way::kStream)
+      return client_.StreamDesigns(kind.options).Design(request).status();
+    v1::SimulateLinkRequest simulation;
+    *simulation.mutable_link() = request.link();
+    simulation.set_frames(16);
+    return client_.SimulateLink(simulation, kind.options).status();
+  }
+
   // Each is a new channel to the cache, in every group.
   void Send(const Kind& kind) {
     v1::DesignPrecoderRequest request = kind.request;
     v1::Noise& noise = *request.mutable_link()->mutable_noise();
     noise.set_variance(noise.variance() * (1 + 1e-9 * static_cast<double>(++serial_)));
-    const absl::Status status = client_.DesignPrecoder(request, kind.options).status();
+    const absl::Status status = Call(kind, request);
     if (absl::IsUnavailable(status) &&
         std::string(status.message()).starts_with("the server is busy")) {
       ++busy_;

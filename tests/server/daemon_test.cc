@@ -181,6 +181,16 @@ TEST(Daemon, DropsWorkWhoseDeadlinePassesInTheQueue) {
   EXPECT_EQ(Metric(daemon, R"(precoder_queued_requests{lane="batch"})"), 0);
 }
 
+TEST(Daemon, ServesOnWhenNobodyReadsItsLog) {
+  Daemon daemon({"--log-level=info"});
+  const client::Client client(daemon.address);
+  // Several times what a pipe holds.
+  for (int call = 0; call < 1000; ++call) {
+    ASSERT_THAT(client.DesignPrecoder({}, {.timeout = std::chrono::seconds(20)}),
+                IsBadInput("scenario"));
+  }
+}
+
 TEST(Daemon, StillServesAsALameDuck) {
   const Daemon daemon({"--lame-duck-seconds=600"});
   const client::Client client(daemon.address);

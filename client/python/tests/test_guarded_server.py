@@ -130,3 +130,19 @@ def test_the_log_has_a_line_for_each_call_and_no_token():
     statuses = [json.loads(line)["status"] for line in log.splitlines()]
     assert statuses == ["OK", "UNAUTHENTICATED", "INVALID_ARGUMENT"]
     assert "secret" not in log
+
+
+def test_an_empty_variable_does_not_turn_a_guard_off():
+    ports = ["--listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"]
+    refused = run("precoderd", *ports, *TLS, PRECODERD_TLS_CLIENT_CA="")
+    assert refused.returncode == 2
+    assert "PRECODERD_TLS_CLIENT_CA: is empty" in refused.stderr
+
+
+def test_even_an_empty_stream_needs_a_token():
+    with (
+        precoder.local_server(arguments=["--token-file=tokens"]) as address,
+        precoder.Client(address, timeout=20) as client,
+        pytest.raises(precoder.UnauthenticatedError),
+    ):
+        list(client.stream_designs([]))

@@ -86,9 +86,10 @@ std::vector<Code::Bitset> Code::EffectsOnLeftovers() const {
   for (size_t k = 0; k < leftover_checks_.size(); ++k) {
     for (const int bit : checks_[leftover_checks_[k]]) effects[bit].set(k);
   }
-  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
-    for (const int bit : checks_[step->check]) {
-      if (bit != step->bit) effects[bit] ^= effects[step->bit];
+  for (size_t left = steps_.size(); left > 0; --left) {
+    const Step& step = steps_[left - 1];
+    for (const int bit : checks_[step.check]) {
+      if (bit != step.bit) effects[bit] ^= effects[step.bit];
     }
   }
   return effects;

@@ -55,6 +55,11 @@ class Connection:
             ("grpc.per_rpc_retry_buffer_size", 2**31 - 1),
             # The default lets a replica that has restarted stand idle for up to two minutes.
             ("grpc.max_reconnect_backoff_ms", 2000),
+            # A machine that is lost resets no connection, so its calls would wait for ever.
+            ("grpc.keepalive_time_ms", 10000),
+            ("grpc.keepalive_timeout_ms", 10000),
+            ("grpc.http2.ping_timeout_ms", 10000),
+            ("grpc.http2.max_pings_without_data", 0),
         ]
         first, *others = address.split(",")
         if others:
