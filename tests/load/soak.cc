@@ -82,13 +82,24 @@ class Soak {
       absl::PrintF("%-24s%8.2f ms of a core\n", name,
                    std::reduce(each.begin(), each.end()) / each.size());
     }
-    const Window peak = Measure(seconds / kWindows, /*callers=*/6, /*rate=*/INFINITY);
-    absl::PrintF("%-10s%10s%10s%10s%14s%10s\n", "", "sent/s", "done/s", "busy/s", "useful cores",
-                 "MB");
-    Print("capacity", peak);
+    absl::PrintF("%-8s%8s%8s%8s%14s%13s%8s%6s\n", "", "sent/s", "done/s", "busy/s", "useful cores",
+                 "at capacity", "share", "MB");
+    // A shared machine's speed drifts, so each window is judged by the capacity just before and
+    // after it.
+    const auto capacity = [&] {
+      return Measure(std::max(0.3, seconds / kWindows / 10), /*callers=*/6, /*rate=*/INFINITY);
+    };
+    Window before = capacity();
     for (int window = 1; window <= kWindows; ++window) {
-      Print(absl::StrFormat("%.0f s", window * seconds / kWindows),
-            Measure(seconds / kWindows, kCallers, 2 * peak.sent));
+      const Window overload = Measure(seconds / kWindows, kCallers, 2 * before.sent);
+      const double megabytes = daemon_.process.Megabytes("VmRSS:");
+      const Window after = capacity();
+      const double peak = (before.useful + after.useful) / 2;
+      absl::PrintF("%4.0f s  %8.0f%8.0f%8.0f%14.2f%13.2f%7.0f%%%6.0f\n",
+                   window * seconds / kWindows, overload.sent, overload.done, overload.busy,
+                   overload.useful, peak, 100 * overload.useful / peak, megabytes);
+      std::fflush(stdout);
+      before = after;
     }
     return wrong_ == 0 && client_.CheckHealth().ok() && daemon_.process.Stop(SIGTERM) == 0;
   }
@@ -153,12 +164,6 @@ class Soak {
     threads.clear();
     const double took = stopwatch.seconds();
     return {(done_ + busy_) / took, done_ / took, busy_ / took, useful_ / took};
-  }
-
-  void Print(const std::string& name, const Window& window) const {
-    absl::PrintF("%-10s%10.0f%10.0f%10.0f%14.2f%10.0f\n", name, window.sent, window.done,
-                 window.busy, window.useful, daemon_.process.Megabytes("VmRSS:"));
-    std::fflush(stdout);
   }
 
   testing::Daemon daemon_{{"--queue-length=16", "--log-level=error"}};
