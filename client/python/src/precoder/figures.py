@@ -149,7 +149,7 @@ def mac_error_rates(client: Client) -> Figure:
     """Wang, Zeng and Xiao: what those precoders are worth to a code of rate 3/4."""
     snrs: dict[BasicMethod, Reals] = {
         "auto": np.arange(3, 4.3, 0.2),
-        "none": np.arange(10.5, 12.8, 0.25),
+        "none": np.arange(12, 14.3, 0.25),
     }
     curves: dict[str, Simulation] = {
         method: client.simulate_mac(
