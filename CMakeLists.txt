@@ -1,9 +1,10 @@
 cmake_minimum_required(VERSION 3.25)
-project(precoder VERSION 0.1.0 LANGUAGES C CXX)
+project(precoder VERSION 1.0.0 LANGUAGES C CXX)
 
 option(PRECODER_TESTS "Build the tests" OFF)
 option(PRECODER_BENCHMARKS "Build the benchmarks" OFF)
 option(PRECODER_FUZZ "Build the fuzzer, with Clang" OFF)
+option(PRECODER_UNITY "Compile the core's and the command line's libraries each as one file" ON)
 option(PRECODER_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -29,9 +30,8 @@ pkg_check_modules(matio REQUIRED IMPORTED_TARGET matio)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 pkg_check_modules(zip REQUIRED IMPORTED_TARGET libzip)
 
-# What every target of ours is compiled with. Headers are included by their path from the root.
+# What every target of ours is compiled with.
 add_library(precoder_options INTERFACE)
-target_include_directories(precoder_options INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(precoder_options INTERFACE
   -Wall -Wextra -Wshadow -Wno-sign-compare -Wno-missing-field-initializers
   $<$<BOOL:${PRECODER_WERROR}>:-Werror>
@@ -39,12 +39,46 @@ target_compile_options(precoder_options INTERFACE
   $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 # precoder_library(name SOURCES ... PUBLIC ... PRIVATE ...) defines precoder::name.
+#
+# Dependencies run one way. A library may link only those defined before it, and sees only the
+# headers of those that it links: each has an include root that holds just its own folder.
 function(precoder_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  foreach(used IN LISTS arg_PUBLIC arg_PRIVATE)
+    if(used MATCHES "^precoder::" AND NOT TARGET ${used})
+      message(FATAL_ERROR "precoder::${name} may not use ${used}: see docs/architecture.md")
+    endif()
+  endforeach()
   add_library(precoder_${name} STATIC ${arg_SOURCES})
   add_library(precoder::${name} ALIAS precoder_${name})
   target_link_libraries(precoder_${name}
     PUBLIC $<BUILD_INTERFACE:precoder_options> ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  set(root ${PROJECT_BINARY_DIR}/roots/${name})
+  cmake_path(GET folder PARENT_PATH parent)
+  file(MAKE_DIRECTORY ${root}/${parent})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${folder} SYMBOLIC)
+  target_include_directories(precoder_${name} PUBLIC $<BUILD_INTERFACE:${root}>)
+endfunction()
+
+# Most of the time for a small file goes to templates that its neighbours instantiate too. So the names
+# in these libraries' unnamed namespaces must differ from file to file.
+function(precoder_unity)
+  set_target_properties(${ARGV} PROPERTIES UNITY_BUILD ${PRECODER_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+# precoder_precompile(TARGETS ... HEADERS ...) parses other libraries' headers once for all the
+# targets.
+function(precoder_precompile)
+  cmake_parse_arguments(PARSE_ARGV 0 arg "" "" "TARGETS;HEADERS")
+  list(POP_FRONT arg_TARGETS first)
+  target_precompile_headers(${first} PRIVATE
+    <algorithm> <chrono> <complex> <functional> <map> <mutex> <numeric> <span> <variant>
+    <absl/status/statusor.h> <absl/strings/str_cat.h> <absl/strings/str_format.h> ${arg_HEADERS})
+  foreach(target IN LISTS arg_TARGETS)
+    target_precompile_headers(${target} REUSE_FROM ${first})
+  endforeach()
 endfunction()
 
 add_subdirectory(proto)
@@ -54,8 +88,14 @@ add_subdirectory(client)
 include(deploy/cmake/install.cmake)
 include(deploy/cmake/package.cmake)
 
+# Tests see the whole tree.
+add_library(precoder_testing INTERFACE)
+target_include_directories(precoder_testing INTERFACE ${PROJECT_SOURCE_DIR})
+target_link_libraries(precoder_testing INTERFACE precoder_options)
+
 # For tests and benchmarks that run the built programs.
 add_library(precoder_programs INTERFACE)
+target_link_libraries(precoder_programs INTERFACE precoder_testing)
 add_dependencies(precoder_programs precoder precoderd)
 target_compile_definitions(precoder_programs INTERFACE
   PRECODER_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")

@@ -8,7 +8,6 @@ function(precoder_kernels)
       "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 endfunction()
 
-# Each folder may use only those listed before it.
 add_subdirectory(runtime)
 add_subdirectory(signal)
 add_subdirectory(optimize)
@@ -17,3 +16,7 @@ add_subdirectory(power)
 add_subdirectory(design)
 add_subdirectory(region)
 add_subdirectory(link)
+
+precoder_unity(
+  precoder_signal precoder_optimize precoder_information precoder_power precoder_design
+  precoder_region precoder_link precoder_atlas_builder)

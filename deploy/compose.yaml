@@ -10,7 +10,7 @@ services:
   precoderd:
     <<: *confined
     build: ..
-    image: precoder:0.1.0
+    image: precoder:1.0.0
     read_only: true
     environment:
       # Only this project's containers, and this host's loopback, can reach the replicas.

@@ -12,3 +12,8 @@ protobuf_generate(TARGET precoder_proto LANGUAGE cpp)
 protobuf_generate(TARGET precoder_proto LANGUAGE grpc
   GENERATE_EXTENSIONS .grpc.pb.h .grpc.pb.cc
   PLUGIN "protoc-gen-grpc=\$<TARGET_FILE:gRPC::grpc_cpp_plugin>")
+
+# For clang-tidy, which needs the headers but no objects.
+get_target_property(generated precoder_proto SOURCES)
+list(FILTER generated INCLUDE REGEX "\\.pb\\.h$")
+add_custom_target(generate-protos DEPENDS ${generated})

@@ -24,10 +24,10 @@ void AddStack(const MatrixStack& stack, CacheKey& key) {
 void AddToKey(const DesignOptions& options, CacheKey& key) {
   // Naming every member makes a new one a compile error here rather than a stale answer.
   const auto& [method, effort, power_scope, block_size, time_budget, grid_levels, restarts,
-               max_iterations, samples, receiver, evaluate, tolerance_bits, seed, align_phases] =
+               max_iterations, samples, receiver, evaluate, tolerance, seed, align_phases] =
       options;
   key.AddAll(method, effort, power_scope, block_size, time_budget, grid_levels, restarts,
-             max_iterations, samples, receiver, evaluate, tolerance_bits, seed, align_phases);
+             max_iterations, samples, receiver, evaluate, tolerance, seed, align_phases);
 }
 
 void AddToKey(const Link& link, CacheKey& key) {

@@ -4,7 +4,6 @@
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/server_callback.h>
 
-#include <type_traits>
 #include <utility>
 
 #include "precoder/v1/stream.pb.h"
@@ -18,23 +17,6 @@ namespace precoder::server {
 using DesignStream = grpc::ServerBidiReactor<v1::StreamDesignsRequest, v1::StreamDesignsResponse>;
 
 using PointStream = grpc::ServerWriteReactor<v1::SimulateLinkResponse>;
-
-// Makes a prepared call answer into `response`, through the cache.
-template <class Response>
-absl::StatusOr<Admitted> AdmitCall(absl::StatusOr<Call<Response>> prepared, Response& response) {
-  ASSIGN_OR_RETURN(Call<Response> call, std::move(prepared));
-  const auto answer = [call, &response](const CallContext& context) -> absl::StatusOr<int> {
-    ASSIGN_OR_RETURN(response, context.cache.Through<Response>(
-                                   Caching::kWholeRequest, [&] { return call.key(); },
-                                   [&] { return call.run(context); },
-                                   [](const Response& whole) { return whole.SpaceUsedLong(); }));
-    response.set_cached(context.cache.hits() > 0 && context.cache.misses() == 0);
-    if constexpr (std::is_same_v<Response, v1::DesignPrecoderResponse>)
-      return response.groups().sizes_size();
-    return 0;
-  };
-  return Admitted{call.caching, call.work, answer};
-}
 
 // Turns gRPC's calls into tasks: see task.h. Thread-safe; must outlive its calls.
 class Pipeline {

@@ -7,6 +7,7 @@
 #include "core/link/scenarios/baseband.h"
 #include "core/runtime/errors.h"
 #include "core/signal/limits.h"
+#include "server/convert/simulation.h"
 
 namespace precoder::server {
 namespace {
@@ -125,7 +126,7 @@ Extent ExtentOf(const v1::SimulateLinkRequest& request) {
     extent = OfChannel(request.test_bed().taps());
     extent.subcarriers = Baseband::kSubcarriers;
   }
-  extent.points = std::max({1, request.snrs_db_size(), request.power_offsets_db_size()});
+  extent.points = CountPoints(request);
   constexpr uint64_t kUsualLength = 16384;
   constexpr uint64_t kUsualBitsOfASymbol = 4;
   extent.burst_bits = std::clamp<uint64_t>(

@@ -1,27 +1,10 @@
 #include "server/task.h"
 
-#include <exception>
-#include <new>
 #include <utility>
 
 #include "server/request_log.h"
 
 namespace precoder::server {
-namespace {
-
-// An exception that left a pool's task would end the process.
-absl::Status WithoutExceptions(absl::FunctionRef<absl::Status()> step) {
-  try {
-    return step();
-  } catch (const std::bad_alloc&) {
-    return absl::ResourceExhaustedError("the server ran out of memory; send the band in parts");
-  } catch (const std::exception& error) {
-    return absl::InternalError(error.what());
-  }
-}
-
-}  // namespace
-
 void Task::Start(Arrival arrival) {
   // The message is held on the wire, parsed, and perhaps as its key.
   constexpr int kCopies = 3;

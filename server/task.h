@@ -7,23 +7,13 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-
-#include "server/call.h"
+#include "server/admitted.h"
 #include "server/lanes.h"
 #include "server/memory_budget.h"
 #include "server/metrics.h"
 #include "server/options.h"
 
 namespace precoder::server {
-
-// A request that has been converted and found within the limits.
-struct Admitted {
-  Caching caching = Caching::kNone;
-  // In terms.
-  double work = 0;
-  // Fills the response, and returns the number of precoders in it.
-  std::function<absl::StatusOr<int>(const CallContext&)> answer;
-};
 
 // A request as it came.
 struct Arrival {

@@ -5,7 +5,7 @@ include(GoogleTest)
 function(precoder_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${arg_SOURCES})
-  target_link_libraries(${name} PRIVATE precoder_options GTest::gmock_main ${arg_LIBRARIES})
+  target_link_libraries(${name} PRIVATE precoder_testing GTest::gmock_main ${arg_LIBRARIES})
   # Tests spend their time in the libraries, so compiling them quickly matters more.
   target_compile_options(${name} PRIVATE -O1)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)

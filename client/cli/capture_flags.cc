@@ -7,9 +7,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/text.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
@@ -84,11 +84,11 @@ absl::Status PoolSamples(Channels& channels) {
 
 }  // namespace
 
-void Channels::Fill(int snapshot, v1::ComplexArray& channel, Indices& unused_subcarriers) const {
+void Channels::Fill(int snapshot, v1::ComplexArray& channel, Indices& all_unused) const {
   channel = capture.snapshots[snapshot];
   const std::vector<uint32_t> missing = MissingSubcarriers(channel);
-  unused_subcarriers.Add(unused.begin(), unused.end());
-  unused_subcarriers.Add(missing.begin(), missing.end());
+  all_unused.Add(unused.begin(), unused.end());
+  all_unused.Add(missing.begin(), missing.end());
 }
 
 v1::ComplexArray Channels::PartFor(int snapshot, const v1::ComplexArray& array, int axes) const {

@@ -17,7 +17,7 @@ struct Channels {
   int count() const { return static_cast<int>(indices.size()); }
 
   // Sets a request's channel, and adds the subcarriers that it lacks to the unused ones.
-  void Fill(int snapshot, v1::ComplexArray& channel, Indices& unused_subcarriers) const;
+  void Fill(int snapshot, v1::ComplexArray& channel, Indices& all_unused) const;
 
   // An array with a first axis for these snapshots, or for all of the file's, gives each its own
   // part. `axes` is a part's.

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -46,6 +47,13 @@ std::vector<Section> Join(const Parts&... parts) {
   return all;
 }
 
+inline std::vector<Section> Without(std::string_view name, std::vector<Section> sections) {
+  for (Section& section : sections) {
+    std::erase_if(section.flags, [&](const Flag& flag) { return flag.name == name; });
+  }
+  return sections;
+}
+
 struct Usage {
   // "design", or "power mercury".
   const char* name;
@@ -53,6 +61,14 @@ struct Usage {
   // What follows the name.
   const char* example;
   std::vector<Section> sections;
+
+  std::vector<std::string> FlagNames() const {
+    std::vector<std::string> names;
+    for (const Section& section : sections) {
+      for (const Flag& flag : section.flags) names.emplace_back(flag.name);
+    }
+    return names;
+  }
 };
 
 class Service;

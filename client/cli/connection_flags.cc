@@ -64,7 +64,7 @@ absl::StatusOr<client::Client> ConnectionFlags::Connect() const {
   if (tls || !(ca + certificate + key + server_name).empty()) {
     client::Tls& files = credentials.tls.emplace();
     ASSIGN_OR_RETURN(files.ca, ReadPem("--tls-ca", ca));
-    ASSIGN_OR_RETURN(files.certificate, ReadPem("--tls-cert", certificate));
+    ASSIGN_OR_RETURN(files.cert, ReadPem("--tls-cert", certificate));
     ASSIGN_OR_RETURN(files.key, ReadPem("--tls-key", key));
     files.server_name = server_name;
   }

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/command.h"
-#include "client/cpp/client.h"
+#include "precoder/client.h"
 
 namespace precoder::cli {
 

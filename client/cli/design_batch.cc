@@ -2,9 +2,9 @@
 
 #include <thread>
 
+#include "client/cli/band_parts.h"
 #include "client/cli/progress_line.h"
 #include "client/cli/stopwatch.h"
-#include "client/cpp/band_parts.h"
 #include "core/runtime/status_macros.h"
 
 namespace precoder::cli {
@@ -34,8 +34,8 @@ DesignBatch::Result DesignInParts(const Service& service, const v1::DesignPrecod
   // More parts than calls even out their costs, and lose less when a replica goes.
   constexpr int kPartsPerCall = 4;
   const Stopwatch stopwatch;
-  ASSIGN_OR_RETURN(auto outline, service.Call(client::BandParts::Outline(request)));
-  const client::BandParts parts(request, std::move(outline.response), kPartsPerCall * at_once);
+  ASSIGN_OR_RETURN(auto outline, service.Call(BandParts::Outline(request)));
+  const BandParts parts(request, std::move(outline.response), kPartsPerCall * at_once);
   DesignBatch batch(service, parts.count(), at_once, [&](int part) { return parts.Request(part); });
   std::vector<v1::DesignPrecoderResponse> answers;
   for (int part = 0; part < parts.count(); ++part) {

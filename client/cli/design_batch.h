@@ -42,7 +42,7 @@ class DesignBatch {
   std::deque<std::future<Result>> calls_;
 };
 
-// One band, in parts: see client::BandParts.
+// One band, in parts: see BandParts.
 DesignBatch::Result DesignInParts(const Service& service, const v1::DesignPrecoderRequest& request,
                                   int at_once);
 

@@ -8,9 +8,9 @@
 #include "absl/strings/str_join.h"
 
 #include "client/cli/text.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {

@@ -40,13 +40,15 @@ absl::StatusOr<Report> Run(const CommandLine& line) {
     options.timeout = std::chrono::duration<double>(*line.connection.timeout);
   }
   RETURN_IF_ERROR(CheckOutputPaths({line.plot}, {".svg", ".png"}));
-  RETURN_IF_ERROR(CheckNoInputIsOverwritten(line.command->Describe()));
+  const Usage usage = line.command->Describe();
+  RETURN_IF_ERROR(CheckNoInputIsOverwritten(usage));
   if (!line.plot.empty()) RETURN_IF_ERROR(CheckCanDraw());
   std::optional<client::Client> client;
   if (line.command->calls_service()) {
     ASSIGN_OR_RETURN(client, Connect(line.connection));
   }
-  return line.command->Run(Service(std::move(client), options, line.connection.server));
+  return line.command->Run(
+      Service(std::move(client), options, line.connection.server, usage.FlagNames()));
 }
 
 // Names from files and the command line need not be valid UTF-8.

@@ -15,7 +15,7 @@ absl::Status CheckNoInputIsOverwritten(const Usage& usage) {
   for (const Section& section : usage.sections) {
     for (const Flag& flag : section.flags) {
       const std::string_view name = flag.name;
-      if (name == "--start") continue;
+      if (name == "--start-precoders") continue;
       std::vector<std::string>& paths = name.ends_with("-out") ? outputs : inputs;
       if (const auto* one = std::get_if<std::string*>(&flag.target)) paths.push_back(**one);
       if (const auto* many = std::get_if<std::vector<std::string>*>(&flag.target)) {

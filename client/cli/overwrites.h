@@ -7,7 +7,7 @@
 namespace precoder::cli {
 
 // Refuses a command line on which a flag that ends in "out" names a file that another flag reads.
-// --start is exempt: writing over it is how a loop follows a drifting channel.
+// --start-precoders is exempt: writing over it is how a loop follows a drifting channel.
 absl::Status CheckNoInputIsOverwritten(const Usage& usage);
 
 }  // namespace precoder::cli

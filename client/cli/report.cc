@@ -4,7 +4,7 @@
 #include "absl/strings/str_join.h"
 
 #include "client/cli/enums.h"
-#include "client/cpp/messages.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
@@ -43,18 +43,18 @@ void Report::AddChannel(const std::string& read, const std::string& notice,
 
 void Report::AddRate(const v1::Rate& rate, const char* unit) {
   std::string text = absl::StrFormat("%.4f bits per %s", rate.bits(), unit);
-  if (rate.standard_error_bits() > 0) {
-    absl::StrAppendFormat(&text, " (standard error %.2g)", rate.standard_error_bits());
+  if (rate.standard_error() > 0) {
+    absl::StrAppendFormat(&text, " (standard error %.2g)", rate.standard_error());
   }
   AddLine("Rate", text);
   json["rate"] = rate.bits();
-  json["standard_error"] = rate.standard_error_bits();
+  json["standard_error"] = rate.standard_error();
 }
 
 void Report::AddGroupRates(const v1::Rate& rate, bool band) {
   AddRate(rate, band ? "subcarrier" : "channel use");
-  json["group_rates"] = rate.group_bits();
-  json["group_standard_errors"] = rate.group_standard_error_bits();
+  json["group_rates"] = rate.group_rates();
+  json["group_standard_errors"] = rate.group_standard_errors();
 }
 
 void Report::AddUserRates(const v1::RealArray& bits, const v1::DesignPrecoderResponse& response) {

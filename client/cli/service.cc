@@ -1,40 +1,11 @@
 #include "client/cli/service.h"
 
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_replace.h"
-#include "client/cli/enums.h"
 #include "client/cli/progress_line.h"
 #include "client/cli/stopwatch.h"
 #include "client/cli/text.h"
 
 namespace precoder::cli {
-namespace {
-
-constexpr std::pair<const char*, const char*> kSharedTerms[] = {
-    {"align_phases", "--align-phases"},
-    {"block_size", "--block-size"},
-    {"fft_size", "--fft-size"},
-    {"grid_levels", "--grid-levels"},
-    {"group_size", "--group-size"},
-    {"mmse_matrices", "--mmse-out"},
-    {"modulations is empty", "--modulation is missing"},
-    {"modulations has", "--modulation has"},
-    {"noise.snr_db", "--snr-db"},
-    {"noise.variance", "--noise"},
-    {"power is set", "--power is set"},
-    {"power_caps", "--power-cap"},
-    {"power_scope", "--power-scope"},
-    {"search.grid_levels", "--grid-levels"},
-    {"search.max_iterations", "--max-iterations"},
-    {"search.restarts", "--restarts"},
-    {"search.samples", "--samples"},
-    {"search.start_precoders", "--start"},
-    {"search.time_budget_seconds", "--time-budget"},
-    {"tolerance_bits", "--tolerance"},
-    {"unused_subcarriers", "--unused"},
-};
-
-}  // namespace
 
 template <class Response, class Rpc, class Request>
 absl::StatusOr<Answer<Response>> Service::Invoke(Rpc rpc, const Request& request,
@@ -93,13 +64,14 @@ absl::Status Service::CheckHealth() const {
   return status.ok() ? status : InFlagTerms(status, {});
 }
 
-int Service::replicas() const {  // gRPC does not tell how many stand behind a name.
+int Service::replicas() const {
+  // gRPC does not tell how many stand behind a name.
   constexpr int kUsualBehindAName = 4;
   return address_.starts_with("dns:") ? kUsualBehindAName
                                       : 1 + static_cast<int>(std::ranges::count(address_, ','));
 }
 
-absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const {
+absl::Status Service::InFlagTerms(const absl::Status& status, const Terms& terms) const {
   if (absl::IsUnavailable(status)) {
     return absl::UnavailableError(
         absl::StrFormat("no answer from a server at %s: %s", Quoted(address_), status.message()));
@@ -110,17 +82,7 @@ absl::Status Service::InFlagTerms(const absl::Status& status, Terms terms) const
   if (absl::IsUnauthenticated(status))
     return absl::UnauthenticatedError(std::string(status.message()) + "; see --token-file");
   if (verbatim_) return status;
-  for (const auto& term : kSharedTerms) {
-    const auto same = [&](const auto& own) { return own.first == term.first; };
-    if (std::none_of(terms.begin(), terms.end(), same)) terms.emplace_back(term);
-  }
-  for (const auto* type : {v1::PowerMethod_descriptor(), v1::Code_descriptor()}) {
-    for (int index = 0; index < type->value_count(); ++index) {
-      terms.emplace_back(type->value(index)->name(),
-                         SpellEnum(*type, type->value(index)->number()));
-    }
-  }
-  return {status.code(), absl::StrReplaceAll(status.message(), terms)};
+  return {status.code(), InFlagNames(status.message(), flags_, terms)};
 }
 
 }  // namespace precoder::cli

@@ -7,12 +7,10 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cpp/client.h"
+#include "client/cli/flag_names.h"
+#include "precoder/client.h"
 
 namespace precoder::cli {
-
-// The service's words in an error, and what the command line calls them.
-using Terms = std::vector<std::pair<std::string, std::string>>;
 
 template <class Response>
 struct Answer {
@@ -25,9 +23,13 @@ struct Answer {
 // to those that all commands share.
 class Service {
  public:
-  // A command that makes no calls gets no client.
-  Service(std::optional<client::Client> client, client::CallOptions options, std::string address)
-      : client_(std::move(client)), options_(std::move(options)), address_(std::move(address)) {}
+  // A command that makes no calls gets no client. `flags` are the names of the command's.
+  Service(std::optional<client::Client> client, client::CallOptions options, std::string address,
+          std::vector<std::string> flags)
+      : client_(std::move(client)),
+        options_(std::move(options)),
+        address_(std::move(address)),
+        flags_(std::move(flags)) {}
 
   absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Call(const v1::DesignPrecoderRequest& request,
                                                           const Terms& terms = {}) const;
@@ -53,12 +55,12 @@ class Service {
 
   // The same service, with calls that `stop` cancels. Its Call is thread-safe.
   Service StoppedBy(std::stop_token stop) const {
-    return {client_, {options_.timeout, std::move(stop)}, address_};
+    return {client_, {options_.timeout, std::move(stop)}, address_, flags_};
   }
 
   // The same service, for a request that its user wrote: errors keep the API's own terms.
   Service Verbatim() const {
-    Service copy(client_, options_, address_);
+    Service copy(client_, options_, address_, flags_);
     copy.verbatim_ = true;
     return copy;
   }
@@ -68,11 +70,12 @@ class Service {
   absl::StatusOr<Answer<Response>> Invoke(Rpc rpc, const Request& request,
                                           const Terms& terms) const;
 
-  absl::Status InFlagTerms(const absl::Status& status, Terms terms) const;
+  absl::Status InFlagTerms(const absl::Status& status, const Terms& terms) const;
 
   std::optional<client::Client> client_;
   client::CallOptions options_;
   std::string address_;
+  std::vector<std::string> flags_;
   bool verbatim_ = false;
   mutable std::optional<client::DesignStream> stream_;
 };

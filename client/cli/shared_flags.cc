@@ -5,9 +5,9 @@
 #include "client/cli/input_file.h"
 #include "client/cli/report.h"
 #include "client/cli/text.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 
@@ -41,7 +41,7 @@ absl::StatusOr<Modulations> ModulationFlags::Read() const {
 }
 
 void LinkInput::SetSnapshot(int snapshot, v1::Link& target) const {
-  Indices& unused = *target.mutable_band()->mutable_unused_subcarriers();
+  Indices& unused = *target.mutable_band()->mutable_unused();
   unused.Clear();
   if (!link.has_channel_taps()) return channels.Fill(snapshot, *target.mutable_channel(), unused);
   *target.mutable_channel_taps()->mutable_taps() = channels.capture.snapshots[snapshot];
@@ -137,7 +137,7 @@ std::vector<Section> DesignerFlags::Declare() {
               Section{"Search",
                       {{"--grid-levels", "N", &grid_levels,
                         "Steps of each amplitude on the grid (default: 4)"},
-                       {"--time-budget", "SECONDS", &time_budget,
+                       {"--time-budget-seconds", "SECONDS", &time_budget,
                         "When the best effort settles for what it has"}}});
 }
 

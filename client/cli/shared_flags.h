@@ -62,7 +62,7 @@ struct SamplingFlags {
 
   template <class Request>
   void Fill(Request& request) const {
-    if (tolerance) request.set_tolerance_bits(*tolerance);
+    if (tolerance) request.set_tolerance(*tolerance);
     if (seed) request.set_seed(*seed);
   }
 

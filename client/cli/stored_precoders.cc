@@ -6,9 +6,9 @@
 #include "client/cli/files/output_files.h"
 #include "client/cli/input_file.h"
 #include "client/cli/text.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {

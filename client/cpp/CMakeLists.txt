@@ -1,4 +1,5 @@
 precoder_library(client
-  SOURCES band_parts.cc client.cc connection.cc messages.cc
+  SOURCES client.cc connection.cc messages.cc
   PUBLIC absl::statusor precoder::proto
   PRIVATE absl::str_format absl::strings ZLIB::ZLIB)
+target_include_directories(precoder_client PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

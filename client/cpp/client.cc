@@ -1,4 +1,4 @@
-#include "client/cpp/client.h"
+#include "precoder/client.h"
 
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
@@ -9,6 +9,7 @@
 #include <future>
 
 #include "absl/strings/str_format.h"
+#include "client/cpp/connection.h"
 #include "precoder/v1/service.grpc.pb.h"
 
 namespace precoder::client {

@@ -37,13 +37,14 @@ bool IsLocalServer(const std::string& address) {
           ntohl(number.s_addr) >> 24 == IN_LOOPBACKNET);
 }
 
-}  // namespace
-
+// Whether every server of an address is certainly on this machine. No name is looked up.
 bool IsLocal(const std::string& address) {
   const std::vector<std::string> servers =
       absl::StrSplit(absl::StripPrefix(address, "dns:///"), ',');
   return std::ranges::all_of(servers, IsLocalServer);
 }
+
+}  // namespace
 
 absl::Status CheckCredentials(const std::string& address, const Credentials& credentials) {
   const auto& [tls, token] = credentials;
@@ -54,7 +55,7 @@ absl::Status CheckCredentials(const std::string& address, const Credentials& cre
     if (token.empty() || IsLocal(address)) return absl::OkStatus();
     return absl::InvalidArgumentError("the token would leave this machine in clear; turn on TLS");
   }
-  if (tls->certificate.empty() != tls->key.empty()) {
+  if (tls->cert.empty() != tls->key.empty()) {
     return absl::InvalidArgumentError("a client's certificate and its key go together; give both");
   }
   return absl::OkStatus();
@@ -84,8 +85,8 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
       !tls->server_name.empty()
           ? tls->server_name
           : std::string(absl::StripPrefix(address.substr(0, address.find(',')), "dns:///")));
-  return grpc::CreateCustomChannel(
-      target, grpc::SslCredentials({tls->ca, tls->key, tls->certificate}), arguments);
+  return grpc::CreateCustomChannel(target, grpc::SslCredentials({tls->ca, tls->key, tls->cert}),
+                                   arguments);
 }
 
 }  // namespace precoder::client

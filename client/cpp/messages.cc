@@ -1,4 +1,4 @@
-#include "client/cpp/messages.h"
+#include "precoder/messages.h"
 
 #include <algorithm>
 

@@ -25,7 +25,7 @@ constexpr double kSharingLookUps = 45;
 constexpr int kMostUnprecodedStreams = 16;
 
 InformationOptions SearchedRateOptions(const DesignOptions& options) {
-  return {.receiver = options.receiver, .tolerance_bits = 0.005, .seed = options.seed};
+  return {.receiver = options.receiver, .tolerance = 0.005, .seed = options.seed};
 }
 
 // The given precoder's shape on this block, carried over to the channel's present modes.
@@ -55,7 +55,7 @@ absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
   if (block.in_atlas && found.level == found.start_level) return design;
   design.precoder = std::move(found.point);
   InformationOptions fresh = SearchedRateOptions(options);
-  if (context.ShouldStop()) fresh.tolerance_bits *= 4;
+  if (context.ShouldStop()) fresh.tolerance *= 4;
   ASSIGN_OR_RETURN(const Information information,
                    EstimateInformation(problem.gains.asDiagonal() * design.precoder,
                                        problem.alphabet, fresh, context.cancellation));
@@ -93,11 +93,10 @@ absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const Design
   std::vector<Matrix> rivals = {Superpose(link, modes)};
   if (link.streams <= kMostUnprecodedStreams) rivals.push_back(link.NoPrecoder());
   for (Matrix& rival : rivals) {
-    ASSIGN_OR_RETURN(
-        const Information information,
-        EstimateInformation(link.Precoded(rival), link.alphabet,
-                            {.tolerance_bits = 0.005 * link.streams, .seed = options.seed},
-                            cancellation));
+    ASSIGN_OR_RETURN(const Information information,
+                     EstimateInformation(link.Precoded(rival), link.alphabet,
+                                         {.tolerance = 0.005 * link.streams, .seed = options.seed},
+                                         cancellation));
     if (information.rate.bits - information.rate.standard_error() <= design.rate->bits) continue;
     design.precoder = std::move(rival);
     design.rate = information.rate;

@@ -41,7 +41,7 @@ absl::StatusOr<DesignJob> DesignJob::Create(Band band, std::optional<MatrixStack
 
 InformationOptions DesignJob::EvaluationOptions(const Link& link) const {
   return {.receiver = options_.receiver,
-          .tolerance_bits = options_.tolerance_bits * link.subcarriers.count(),
+          .tolerance = options_.tolerance * link.subcarriers.count(),
           .seed = options_.seed};
 }
 

@@ -59,7 +59,7 @@ struct DesignOptions {
   Receiver receiver = Receiver::kJoint;
   // Whether to estimate the rate afresh, and to what standard error, in bits per subcarrier.
   bool evaluate = false;
-  double tolerance_bits = 0.01;
+  double tolerance = 0.01;
 
   uint64_t seed = 0;
 

@@ -66,7 +66,7 @@ absl::Status CheckOptions(const DesignOptions& options) {
     return BadInput("search.time_budget_seconds is %g; it must be above 0 and at most 3600",
                     seconds);
   }
-  return CheckTolerance(options.tolerance_bits);
+  return CheckTolerance(options.tolerance);
 }
 
 absl::Status CheckHasModulation(const Alphabet& alphabet, const DesignOptions& options) {
@@ -90,7 +90,9 @@ unsigned SettingsInUse(const DesignOptions& options) {
     settings |= kClimbing | kTimeBudgetSetting | kStartSetting;
     if (options.receiver != Receiver::kMmse) settings |= kSamplesSetting;
   }
-  if (options.evaluate) settings |= kReceiverSetting | kToleranceSetting | kSeedSetting;
+  if (options.evaluate) settings |= kReceiverSetting;
+  if (options.evaluate && options.receiver != Receiver::kMmse)
+    settings |= kToleranceSetting | kSeedSetting;
   if (options.method != Method::kNone) settings |= kAlignPhasesSetting;
   return settings;
 }

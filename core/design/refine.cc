@@ -84,11 +84,11 @@ absl::Status AddSearchedShape(const BlockProblem& problem, uint64_t seed,
   ASSIGN_OR_RETURN(const SearchResult found,
                    SearchBriefly(problem, repertoire, Matrix(), seed, cancellation));
   Shape shape = Shape::Of(problem.gains.asDiagonal() * found.point);
-  ASSIGN_OR_RETURN(shape.curve, MeasureCurve(shape.Channel(), problem.alphabet,
-                                             {.receiver = problem.receiver,
-                                              .tolerance_bits = kSearchedCurveError,
-                                              .seed = seed},
-                                             cancellation));
+  ASSIGN_OR_RETURN(
+      shape.curve,
+      MeasureCurve(shape.Channel(), problem.alphabet,
+                   {.receiver = problem.receiver, .tolerance = kSearchedCurveError, .seed = seed},
+                   cancellation));
   auto set =
       std::make_shared<ShapeSet>(problem.size(), TotalBits(problem.alphabet), kSearchedCurveError);
   set->Put(0, std::move(shape));

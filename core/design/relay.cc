@@ -20,7 +20,7 @@ absl::Status CheckRelayBlocks(const RelayBlocks& blocks) {
 absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks blocks,
                                           DesignOptions options, double max_work) {
   RETURN_IF_ERROR(CheckRelayBlocks(blocks));
-  RETURN_IF_ERROR(CheckTolerance(options.tolerance_bits));
+  RETURN_IF_ERROR(CheckTolerance(options.tolerance));
   const int length = static_cast<int>(blocks.block_length);
   const int64_t entries = int64_t{4} * length * length * network.relays();
   RETURN_IF_ERROR(CheckEntries("relays' channels", entries, "Use a shorter block_length"));
@@ -31,7 +31,7 @@ absl::StatusOr<RelayJob> RelayJob::Create(RelayNetwork network, RelayBlocks bloc
   ASSIGN_OR_RETURN(Band band, Band::Create({.channel = std::move(channels),
                                             .modulations = std::move(blocks.modulations)}));
   options.evaluate |= options.method != Method::kAuto;
-  options.tolerance_bits *= 2 * length;
+  options.tolerance *= 2 * length;
   if (options.method == Method::kAuto) {
     RETURN_IF_ERROR(CheckOptions(options));
     // The modes are L copies of a strong and a weak one, and every block should have as many of
@@ -53,7 +53,7 @@ absl::StatusOr<RelayDesign> RelayJob::Run(const Cancellation& cancellation) cons
       .iterations = all.iterations, .converged = all.converged, .fell_back = all.fell_back};
   std::pair<double, double> best = {-1, 0};
   for (int relay = 0; relay < network_.relays(); ++relay) {
-    design.bits.push_back(all.rate->group_bits[relay] / band.tx());
+    design.bits.push_back(all.rate->group_rates[relay] / band.tx());
     design.standard_errors.push_back(all.rate->group_standard_errors[relay] / band.tx());
     // Where rates saturate alike, the stronger channel has more in hand.
     const std::pair merit(design.bits.back(), GaussianRate(band.subcarriers()[relay]));

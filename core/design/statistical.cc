@@ -14,6 +14,7 @@
 #include "core/optimize/root.h"
 #include "core/power/water_filling.h"
 #include "core/runtime/checks.h"
+#include "core/signal/decibels.h"
 
 namespace precoder {
 namespace {
@@ -156,14 +157,14 @@ class AutomaticDesigner {
     const double gamma = FindPositiveRoot(excess, -nearly_all, best_.gamma, 0.01).high;
     const double floor = bits - kFadeAllowanceBits * static_cast<double>(alphabet_.size());
     for (const double fade_db : kFadesDb) {
-      RETURN_IF_ERROR(Try(gamma * std::pow(10, -fade_db / 10), floor).status());
+      RETURN_IF_ERROR(Try(gamma * FromDb(-fade_db), floor).status());
     }
     return absl::OkStatus();
   }
 
   // Searches at the fixed point so far, and once more if that moves it.
   absl::Status SearchOn(StatisticalDesign& design) const {
-    const MeasureOptions fresh{.tolerance_bits = 0.002 * std::sqrt(alphabet_.size()),
+    const MeasureOptions fresh{.tolerance = 0.002 * std::sqrt(alphabet_.size()),
                                .seed = stages_.asked.seed};
     for (int round = 0; round < kMostSearches; ++round) {
       const double gamma = design.rate->gamma;
@@ -239,10 +240,10 @@ absl::StatusOr<StatisticalDesign> DesignFromStatistics(const Statistics& statist
     design.precoder = statistics.NoPrecoder();
   }
   if (options.evaluate) {
-    ASSIGN_OR_RETURN(design.rate, AsymptoticRate(link, design.precoder, statistics.alphabet(),
-                                                 {.tolerance_bits = options.tolerance_bits,
-                                                  .seed = options.seed},
-                                                 max_work, cancellation));
+    ASSIGN_OR_RETURN(design.rate,
+                     AsymptoticRate(link, design.precoder, statistics.alphabet(),
+                                    {.tolerance = options.tolerance, .seed = options.seed},
+                                    max_work, cancellation));
   }
   return design;
 }

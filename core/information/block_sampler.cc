@@ -57,7 +57,7 @@ BlockSampler::BlockSampler(const Block& block, bool bitwise, bool with_mmse, uin
   for (int stream = 0; stream < spread.cols(); ++stream) {
     spread.col(stream) *= std::sqrt(block.alphabet[stream].variance());
   }
-  whitened_noise_ = InvertTriangle(RegularizedTriangle(spread.adjoint())).adjoint();
+  whitened_noise_ = Whitener(spread);
   whitened_signal_ = whitened_noise_ * block.triangle;
 }
 

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <vector>
+#include "core/signal/decibels.h"
 
 namespace precoder {
 
@@ -26,7 +27,7 @@ class RateCurve {
 
   // The t of one of `knots` evenly spaced knots.
   static double KnotGain(int knot, int knots) {
-    return std::pow(10, (kFirstDb + (kLastDb - kFirstDb) * knot / (knots - 1)) / 10);
+    return FromDb(kFirstDb + (kLastDb - kFirstDb) * knot / (knots - 1));
   }
   // Where ln t lies among them: the inverse of KnotGain.
   static double KnotPosition(double log_gain, int knots);

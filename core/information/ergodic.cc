@@ -21,7 +21,7 @@ constexpr double kLikelySpreadBits = 1;
 
 // The fading spreads the rate far more than a few hundred samples' error does.
 MeasureOptions OptionsOfOneDraw(MeasureOptions options) {
-  options.tolerance_bits = std::max(options.tolerance_bits, 0.1);
+  options.tolerance = std::max(options.tolerance, 0.1);
   return options;
 }
 
@@ -66,7 +66,7 @@ absl::StatusOr<LargeSystemRate> AsymptoticRate(const StatisticalLink& link, cons
                      Measure(std::sqrt(gamma) * a, alphabet, options, cancellation));
     return information.rate;
   };
-  return SolveLargeSystem(link.rx_spectrum, rate_at, options.tolerance_bits / 4);
+  return SolveLargeSystem(link.rx_spectrum, rate_at, options.tolerance / 4);
 }
 
 absl::StatusOr<double> AsymptoticWork(const Statistics& statistics, const MeasureOptions& options) {
@@ -118,10 +118,10 @@ absl::StatusOr<DrawnRate> MonteCarloRate(const StatisticalLink& link, const Matr
         std::sqrt(std::max(0.0, total.squares / draws - mean * mean) / (draws - 1));
     const double bias = total.bias / draws;
     // Where bias alone fills the tolerance, more draws would not help.
-    const double wanted = std::max(options.tolerance_bits - bias, bias / 4);
+    const double wanted = std::max(options.tolerance - bias, bias / 4);
     if (spread <= wanted) {
       return DrawnRate{mean, spread + bias, done * kDrawsPerTask, total.samples,
-                       spread + bias <= options.tolerance_bits};
+                       spread + bias <= options.tolerance};
     }
     const double missing = static_cast<double>(done) * (std::pow(spread / wanted, 2) - 1);
     tasks = static_cast<int>(std::clamp<double>(missing, kFirstTasks, kMostTasksPerRound));
@@ -141,7 +141,7 @@ absl::StatusOr<double> MonteCarloWork(const Statistics& statistics, const Measur
   const double streams = statistics.streams();
   const double algebra = 2000 + 10 * streams * (streams + 10) * (streams + statistics.rx());
   const double draws = std::max<double>(kFirstTasks * kDrawsPerTask,
-                                        std::pow(kLikelySpreadBits / options.tolerance_bits, 2));
+                                        std::pow(kLikelySpreadBits / options.tolerance, 2));
   return statistics.work() + draws * (algebra + *rate);
 }
 

@@ -47,7 +47,7 @@ Dip LowestDip(const RealVector& spectrum, const std::map<double, double>& bits_a
 
 absl::StatusOr<LargeSystemRate> SolveLargeSystem(
     const RealVector& rx_spectrum, absl::FunctionRef<absl::StatusOr<Rate>(double gamma)> rate_at,
-    double tolerance_bits) {
+    double tolerance) {
   if (rx_spectrum.sum() == 0) return LargeSystemRate();
   LargeSystemRate best{.rate = {.bits = INFINITY}};
   std::map<double, double> bits_at_gamma = {{0, 0}};
@@ -59,7 +59,7 @@ absl::StatusOr<LargeSystemRate> SolveLargeSystem(
     if (rate.bits < best.rate.bits) best = {rate, gamma, next.psi, best.evaluations};
     ++best.evaluations;
     next = LowestDip(rx_spectrum, bits_at_gamma);
-    if (next.bits >= best.rate.bits - tolerance_bits * std::min(1.0, best.rate.bits)) break;
+    if (next.bits >= best.rate.bits - tolerance * std::min(1.0, best.rate.bits)) break;
   }
   return best;
 }

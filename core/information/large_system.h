@@ -24,11 +24,11 @@ struct LargeSystemRate {
 //   gamma = sum of rx_spectrum / (1 + psi rx_spectrum),   psi = dI / dgamma.
 //
 // Those equations can have several solutions, and the true one has the least rate. So this
-// minimises over gamma, by branch and bound, until nothing can be lower by `tolerance_bits`, or by
+// minimises over gamma, by branch and bound, until nothing can be lower by `tolerance`, or by
 // that share of a rate below 1. `rate_at` gives I(gamma), which is concave.
 absl::StatusOr<LargeSystemRate> SolveLargeSystem(
     const RealVector& rx_spectrum, absl::FunctionRef<absl::StatusOr<Rate>(double gamma)> rate_at,
-    double tolerance_bits);
+    double tolerance);
 
 }  // namespace precoder
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/information/depth.h"
 #include "core/information/gains.h"
 #include "core/signal/decompositions.h"
 
@@ -15,7 +16,7 @@ struct Filtered {
 };
 
 Filtered Filter(const Matrix& a) {
-  const Matrix inverse = InvertTriangle(RegularizedTriangle(a));
+  const Matrix inverse = RegularizedInverse(a);
   Filtered filtered{inverse * inverse.adjoint(), RealVector(a.cols())};
   // 1 - E_ii is also the diagonal of A^H A E, which does not cancel at low SNR.
   const Matrix filter = a * filtered.errors;
@@ -50,7 +51,6 @@ Rate LinearReceiver::RateOf(const Matrix& a) const {
 double LinearReceiver::Level(const Matrix& a, Matrix* gradient) const {
   const Filtered filtered = Filter(a);
   const int streams = static_cast<int>(a.cols());
-  // A stream's depth is -ln of the share of its bits that it loses.
   Eigen::ArrayXd depths(streams);
   Eigen::ArrayXd depth_slopes(streams);
   for (int i = 0; i < streams; ++i) {
@@ -58,13 +58,10 @@ double LinearReceiver::Level(const Matrix& a, Matrix* gradient) const {
     depths[i] = std::exp(point.level);
     depth_slopes[i] = depths[i] * point.slope / filtered.sinrs[i];
   }
-  const double least = depths.minCoeff();
-  const Eigen::ArrayXd shares = bits_.array() / bits_.sum();
-  const double excess = (shares * (least - depths).expm1()).sum();
-  const double depth = least - std::log1p(excess);
+  const auto [depth, by_depth] = DepthOfSum(depths, bits_.array() / bits_.sum());
   if (gradient != nullptr) {
-    const RealVector by_error = shares * (least - depths).exp() / (1 + excess) * depth_slopes /
-                                filtered.errors.diagonal().real().array().square();
+    const RealVector by_error =
+        by_depth * depth_slopes / filtered.errors.diagonal().real().array().square();
     const Matrix weighted = filtered.errors * by_error.asDiagonal();
     *gradient = a * Matrix(weighted * filtered.errors) * (2 / depth);
   }

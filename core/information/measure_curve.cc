@@ -58,7 +58,7 @@ absl::StatusOr<double> MeasureLevel(const Matrix& a, const Alphabet& alphabet, i
   InformationOptions own = options;
   own.seed = options.seed * kKnots + knot;
   // A small rate is wanted to a share of itself.
-  own.tolerance_bits *= std::min(1.0, std::max(gaussian, 0.02));
+  own.tolerance *= std::min(1.0, std::max(gaussian, 0.02));
   ASSIGN_OR_RETURN(const Information information,
                    EstimateInformation(channel, alphabet, own, cancellation));
   const double bits = std::min({information.rate.bits, gaussian, total - 1e-4});
@@ -85,7 +85,7 @@ absl::StatusOr<MeasuredCurve> MeasureCurve(const Matrix& a, const Alphabet& alph
     const double shortfall = total * ShortfallAtLevel(level);
     if (shortfall < kLeastSampledShortfall) {
       InformationOptions close = options;
-      close.tolerance_bits = std::min(options.tolerance_bits, std::max(shortfall / 20, 1e-3));
+      close.tolerance = std::min(options.tolerance, std::max(shortfall / 20, 1e-3));
       ++close.seed;
       ASSIGN_OR_RETURN(level, MeasureLevel(a, alphabet, knot, close, cancellation));
     }

@@ -13,7 +13,7 @@ InformationOptions SamplingOptions(const MeasureOptions& options) {
   if (options.metric == Metric::kBicm) receiver = Receiver::kBicm;
   if (options.metric == Metric::kMmse) receiver = Receiver::kMmse;
   return {.receiver = receiver,
-          .tolerance_bits = options.tolerance_bits,
+          .tolerance = options.tolerance,
           .seed = options.seed,
           .with_mmse_matrix = options.with_mmse_matrices};
 }
@@ -25,7 +25,7 @@ absl::Status CheckMeasurable(const Alphabet& alphabet, const MeasureOptions& opt
     return BadInput("modulations is empty; every metric but gaussian needs a modulation");
   }
   RETURN_IF_ERROR(CheckReceiver(SamplingOptions(options).receiver, alphabet));
-  return CheckTolerance(options.tolerance_bits);
+  return CheckTolerance(options.tolerance);
 }
 
 absl::StatusOr<Information> Measure(const Matrix& a, const Alphabet& alphabet,

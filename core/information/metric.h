@@ -14,7 +14,7 @@ struct MeasureOptions {
   Metric metric = Metric::kExact;
   // The rest is for the sampled metrics. Over a band the tolerance is for each group, per
   // subcarrier.
-  double tolerance_bits = 0.01;
+  double tolerance = 0.01;
   uint64_t seed = 0;
   bool with_mmse_matrices = false;
 };

@@ -85,7 +85,7 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
     RETURN_IF_ERROR(InformationWork(block.alphabet, 1, options).status());
     samplers.emplace_back(block, options.receiver == Receiver::kBicm, options.with_mmse_matrix,
                           options.seed + 0x9e3779b97f4a7c15 * samplers.size(),
-                          options.tolerance_bits / 2 / blocks.size());
+                          options.tolerance / 2 / blocks.size());
     sampled.push_back(&block);
   }
 
@@ -99,9 +99,9 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
     information.samples = int64_t{draws} * Rate::kReplicates * count;
     const double measured = information.rate.standard_error();
     const double error = DistrustSuddenFall(information.rate, std::exchange(last_error, measured));
-    information.converged = error <= options.tolerance_bits;
-    const bool only_bias_is_left = information.bias_bound > 0.8 * options.tolerance_bits &&
-                                   error < 1.2 * information.bias_bound;
+    information.converged = error <= options.tolerance;
+    const bool only_bias_is_left =
+        information.bias_bound > 0.8 * options.tolerance && error < 1.2 * information.bias_bound;
     if (information.converged || only_bias_is_left || draws == kMostDraws) break;
   }
   information.rate.bits += saturated_bits;
@@ -123,7 +123,7 @@ absl::StatusOr<double> InformationWork(const Alphabet& block, int blocks,
         block.size(), kMaxSampledStreams);
   }
   // Scrambled points gain on the square-root law, the more so in few dimensions.
-  const double precision = std::sqrt(streams * blocks) / (4 * options.tolerance_bits);
+  const double precision = std::sqrt(streams * blocks) / (4 * options.tolerance);
   const double samples = std::pow(precision, streams == 1 ? 1.3 : 1.8) + 512;
   return (options.receiver == Receiver::kBicm ? 4 : 2) * samples * BlockSampler::SampleWork(block);
 }
@@ -138,11 +138,11 @@ absl::Status CheckReceiver(Receiver receiver, const Alphabet& alphabet) {
   return absl::OkStatus();
 }
 
-absl::Status CheckTolerance(double tolerance_bits) {
-  if (tolerance_bits >= InformationOptions::kLeastTolerance && std::isfinite(tolerance_bits)) {
+absl::Status CheckTolerance(double tolerance) {
+  if (tolerance >= InformationOptions::kLeastTolerance && std::isfinite(tolerance)) {
     return absl::OkStatus();
   }
-  return BadInput("tolerance_bits is %g; it must be finite and at least %g", tolerance_bits,
+  return BadInput("tolerance is %g; it must be finite and at least %g", tolerance,
                   InformationOptions::kLeastTolerance);
 }
 

@@ -16,7 +16,7 @@ struct InformationOptions {
 
   Receiver receiver = Receiver::kJoint;
   // The standard error to reach.
-  double tolerance_bits = 0.01;
+  double tolerance = 0.01;
   uint64_t seed = 0;
   // Joint receiver only.
   bool with_mmse_matrix = false;
@@ -48,7 +48,7 @@ absl::StatusOr<double> InformationWork(const Alphabet& block, int blocks,
 // Receivers that demap need whole bits on every stream.
 absl::Status CheckReceiver(Receiver receiver, const Alphabet& alphabet);
 
-absl::Status CheckTolerance(double tolerance_bits);
+absl::Status CheckTolerance(double tolerance);
 
 }  // namespace precoder
 

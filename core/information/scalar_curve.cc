@@ -60,11 +60,11 @@ ScalarCurve Build(const Constellation& constellation, bool bitwise) {
   }
   // Larger ones are measured less closely, so that none takes much over a second.
   const InformationOptions options{.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint,
-                                   .tolerance_bits = std::max(5e-4, 1e-5 * constellation.size())};
+                                   .tolerance = std::max(5e-4, 1e-5 * constellation.size())};
   // One stream is never refused, and nothing cancels a table that requests share.
   MeasuredCurve measured =
       *MeasureCurve(Matrix::Ones(1, 1), {constellation}, options, Cancellation::Never());
-  return {RateCurve(std::move(measured.levels)), options.tolerance_bits,
+  return {RateCurve(std::move(measured.levels)), options.tolerance,
           std::log2(constellation.size())};
 }
 

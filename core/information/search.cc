@@ -12,7 +12,7 @@ namespace precoder {
 namespace {
 
 // With fewer bits missing, a sample holds too few confusions to steer by, and the bound takes over.
-constexpr double kLeastSampledShortfall = 0.01;
+constexpr double kLeastSteeringShortfall = 0.01;
 constexpr double kSaturatedSnrScale = 0.5;
 
 struct Candidate {
@@ -40,7 +40,7 @@ class Searcher {
     Rank(objective, candidates);
     const bool saturated =
         landscape_.receiver != Receiver::kMmse &&
-        landscape_.total_bits * ShortfallAtLevel(candidates[0].level) < kLeastSampledShortfall;
+        landscape_.total_bits * ShortfallAtLevel(candidates[0].level) < kLeastSteeringShortfall;
     if (saturated) {
       objective = Bound(kSaturatedSnrScale);
       Rank(objective, candidates);

@@ -8,6 +8,9 @@
 namespace precoder {
 namespace {
 
+// The first step's length, as a share of the start's.
+constexpr double kFirstStep = 0.05;
+
 using Point = Eigen::MatrixXcd;
 
 constexpr int kMostBacktracks = 8;
@@ -65,7 +68,7 @@ Ascent Ascend(Differentiable objective, const Manifold& manifold, const Point& s
   best.value = objective(best.point, &raw);
   Point gradient = manifold.tangent(best.point, raw);
   const double radius = best.point.norm();
-  double plain_length = options.first_step * radius;
+  double plain_length = kFirstStep * radius;
   Curvature curvature(options.memory);
 
   for (int small_gains = 0; small_gains < 2;) {

@@ -23,8 +23,6 @@ struct AscentOptions {
   int memory = 12;
   // It has converged when two steps in a row each gain less than this.
   double tolerance = 1e-6;
-  // The first step's length, as a share of the start's.
-  double first_step = 0.05;
   // Polled before each evaluation. Once it is true the best point so far is returned.
   std::function<bool()> should_stop = [] { return false; };
 };

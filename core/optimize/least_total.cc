@@ -15,7 +15,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr int kMostIterations = 500;
-constexpr int kMostBacktracks = 50;
+constexpr int kMostStepHalvings = 50;
 // No step takes a positive quantity further than this share of the way to 0.
 constexpr double kToBoundary = 0.99;
 
@@ -80,7 +80,7 @@ class InteriorPoint {
   bool Advance(const VectorXd& step, double promised) {
     double length = LongestStep(x_, step);
     Constraints there;
-    for (int attempt = 0; promised > 0 && attempt < kMostBacktracks; ++attempt, length /= 2) {
+    for (int attempt = 0; promised > 0 && attempt < kMostStepHalvings; ++attempt, length /= 2) {
       VectorXd next = x_ + length * step;
       constraints_(next, false, there);
       const ArrayXd kept = there.values.array() / here_.values.array();

@@ -10,6 +10,7 @@
 #include "core/power/tunnel.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/pool.h"
+#include "core/signal/decibels.h"
 
 namespace precoder {
 namespace {
@@ -137,8 +138,7 @@ absl::StatusOr<ExitChart> PredictChart(int stream, const StreamCoding& coding,
 
 double SnrDbAt(const Band& band, double power) {
   const std::span<const Complex> channel = band.subcarriers().entries();
-  return 10 *
-         std::log10(power * Eigen::ArrayXcd::Map(channel.data(), channel.size()).abs2().mean());
+  return ToDb(power * Eigen::ArrayXcd::Map(channel.data(), channel.size()).abs2().mean());
 }
 
 absl::StatusOr<ConvergenceJob> ConvergenceJob::Create(Band band, std::vector<StreamCoding> codings,

@@ -41,7 +41,7 @@ absl::Status CheckOptions(const PourOptions& options, size_t channels, size_t st
     if (indices[i] >= 0 && indices[i] < given) continue;
     return CheckCount(Entry("modulation_indices", i), indices[i], 0, static_cast<int>(given) - 1);
   }
-  return CheckBetween("target_rate_bits", options.target_bits.value_or(0), 0, 1e9);
+  return CheckBetween("target_rate", options.target_bits.value_or(0), 0, 1e9);
 }
 
 // Channels with their constellations' curves, which it keeps alive.
@@ -72,7 +72,7 @@ absl::StatusOr<Poured> Pour(std::span<const Subchannel> channels, double budget,
     const bool capped = std::any_of(channels.begin(), channels.end(),
                                     [](const Subchannel& each) { return each.cap < INFINITY; });
     return BadInput(
-        "target_rate_bits is %g, which is out of reach; it must be below the %g bits "
+        "target_rate is %g, which is out of reach; it must be below the %g bits "
         "that these channels carry at %s",
         *target, most, capped ? "their caps" : "unlimited power");
   }
@@ -80,7 +80,7 @@ absl::StatusOr<Poured> Pour(std::span<const Subchannel> channels, double budget,
   for (size_t i = 0; i < channels.size(); ++i) {
     const double power = poured.powers[i];
     if (power < kLargest / kMaxArrayEntries && power * channels[i].gain < 1e100) continue;
-    return BadInput("target_rate_bits is %g, which would take an absurd power; check the units",
+    return BadInput("target_rate is %g, which would take an absurd power; check the units",
                     *target);
   }
   return poured;
@@ -124,7 +124,7 @@ absl::StatusOr<double> AllocationWork(const ParallelChannels& channels,
   }
   RETURN_IF_ERROR(CheckEachBetween("gains", channels.gains, 0, kLargest));
   if (channels.power && options.target_bits) {
-    return BadInput("power and target_rate_bits are both set; give a budget or a rate to reach");
+    return BadInput("power and target_rate are both set; give a budget or a rate to reach");
   }
   const double power = channels.power.value_or(count);
   RETURN_IF_ERROR(CheckPositive("power", power));

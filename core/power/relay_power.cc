@@ -34,7 +34,7 @@ SearchPlan PlanFor(const Alphabet& alphabet, uint64_t seed) {
 }
 
 InformationOptions Reporting(const RelayPowerOptions& options) {
-  return {.tolerance_bits = 2 * options.tolerance_bits, .seed = options.seed};
+  return {.tolerance = 2 * options.tolerance, .seed = options.seed};
 }
 
 // The channels that one factor z, with |z| <= 1, reaches from network beamforming.
@@ -188,7 +188,7 @@ absl::StatusOr<Factors> SearchDiscs(const RelayNetwork& network, const RelayFron
 absl::StatusOr<double> RelayPowerWork(const RelayNetwork& network, const Alphabet& alphabet,
                                       const RelayPowerOptions& options) {
   if (alphabet.empty()) return BadInput("modulations is empty; relays need a modulation");
-  RETURN_IF_ERROR(CheckTolerance(options.tolerance_bits));
+  RETURN_IF_ERROR(CheckTolerance(options.tolerance));
   ASSIGN_OR_RETURN(const double rate, InformationWork(alphabet, 1, Reporting(options)));
   const double work = 200.0 * network.relays() + rate;
   if (options.method != RelayPowerMethod::kAuto) return work;

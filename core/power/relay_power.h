@@ -19,7 +19,7 @@ enum class RelayPowerMethod {
 struct RelayPowerOptions {
   RelayPowerMethod method = RelayPowerMethod::kAuto;
   // The standard error of the rate that is reported, per time slot.
-  double tolerance_bits = 0.001;
+  double tolerance = 0.001;
   uint64_t seed = 0;
 };
 

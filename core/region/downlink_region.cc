@@ -65,7 +65,7 @@ absl::StatusOr<Region> DownlinkRegionJob::Run(const Cancellation& cancellation) 
         return ShareGaussianUplink(uplink, weights[index], cancellation);
       }));
 
-  Region region{.single_user_bits = BitsAt(dual.colwise().squaredNorm())};
+  Region region{.single_user_rates = BitsAt(dual.colwise().squaredNorm())};
   for (size_t index = 0; index < weights.size(); ++index) {
     RETURN_IF_ERROR(cancellation.status());
     region.converged &= shares[index].converged;
@@ -78,8 +78,8 @@ absl::StatusOr<Region> DownlinkRegionJob::Run(const Cancellation& cancellation) 
       RegionPoint point{weights[index], BitsAt(DownlinkSinrs(dual, beams, order)), order,
                         MatrixStack(1, band_.tx(), band_.users())};
       point.precoders.SetCorner(0, beams, std::sqrt(power_));
-      region.sum_bits =
-          std::max(region.sum_bits, std::reduce(point.bits.begin(), point.bits.end()));
+      region.sum_rate =
+          std::max(region.sum_rate, std::reduce(point.bits.begin(), point.bits.end()));
       if (index < weights_.size()) region.points.push_back(std::move(point));
     }
   }

@@ -8,6 +8,7 @@
 #include "core/region/sum_rate_bound.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/pool.h"
+#include "core/signal/decibels.h"
 #include "core/signal/limits.h"
 #include "core/signal/random.h"
 
@@ -22,8 +23,6 @@ constexpr int kFewestInTail = 10;
 // Past this the bound's water level leaves double precision.
 constexpr double kMostBitsPerAntenna = 40;
 
-double ToDb(double power) { return 10 * std::log10(power); }
-
 // `sorted` has the power that each draw needs.
 OutageCurve Summarize(const std::vector<double>& sorted, double probability,
                       const std::vector<double>& powers_db) {
@@ -35,7 +34,7 @@ OutageCurve Summarize(const std::vector<double>& sorted, double probability,
   const double spread = std::sqrt(rank * probability);
   OutageCurve curve{db_at(rank), (db_at(rank + spread) - db_at(rank - spread)) / 2};
   for (const double power_db : powers_db) {
-    const auto enough = std::upper_bound(sorted.begin(), sorted.end(), std::pow(10, power_db / 10));
+    const auto enough = std::upper_bound(sorted.begin(), sorted.end(), FromDb(power_db));
     curve.probabilities.push_back(static_cast<double>(sorted.end() - enough) / draws);
   }
   return curve;

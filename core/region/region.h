@@ -52,12 +52,12 @@ struct RateBound {
 
 struct Region {
   std::vector<RegionPoint> points;
-  double sum_bits = 0;
+  double sum_rate = 0;
   // For fixed precoders.
   std::vector<RateBound> bounds;
   // For a broadcast channel: each user's with all the power. Time sharing is the plane through
   // them.
-  std::vector<double> single_user_bits;
+  std::vector<double> single_user_rates;
   // The largest of any bound's.
   double standard_error = 0;
   bool converged = true;

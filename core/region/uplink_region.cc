@@ -172,7 +172,7 @@ absl::StatusOr<Region> UplinkRegionJob::Run(const Cancellation& cancellation) co
   for (const std::vector<Candidate>& own : corners)
     candidates.insert(candidates.end(), own.begin(), own.end());
   for (const auto& [design, order, corner] : candidates) {
-    region.sum_bits = std::max(region.sum_bits, corner.sum.bits);
+    region.sum_rate = std::max(region.sum_rate, corner.sum.bits);
     region.standard_error = std::max(region.standard_error, corner.sum.standard_error());
     region.converged &= corner.converged && designs[design].converged;
     region.unsearched |= designs[design].unsearched;

@@ -48,14 +48,21 @@ inline absl::Status CheckEachBetween(const std::string& field, std::span<const d
   return absl::OkStatus();
 }
 
-// Spells out a list that has one entry for all of `count` things, or one for each.
+// For a list of `given` entries, which has one for all of `count` things, or one for each.
+inline absl::Status CheckOneForEach(const std::string& field, size_t given, size_t count,
+                                    const char* things) {
+  if (given == 1 || given == count) return absl::OkStatus();
+  return BadInput("%s has %d entries; give 1 for all %s, or %d, one for each", field, given, things,
+                  count);
+}
+
+// Spells out such a list.
 template <class T>
 absl::StatusOr<std::vector<T>> OneForEach(const std::string& field, std::vector<T> values,
                                           size_t count, const char* things) {
+  RETURN_IF_ERROR(CheckOneForEach(field, values.size(), count, things));
   if (values.size() == count) return values;
-  if (values.size() == 1) return std::vector<T>(count, values[0]);
-  return BadInput("%s has %d entries; give 1 for all %s, or %d, one for each", field, values.size(),
-                  things, count);
+  return std::vector<T>(count, values[0]);
 }
 
 // For precoders that a caller gives, which spend this share of the `power` that they came with.

@@ -6,6 +6,7 @@
 
 #include "core/runtime/checks.h"
 #include "core/runtime/status_macros.h"
+#include "core/signal/decibels.h"
 #include "core/signal/limits.h"
 
 namespace precoder {
@@ -53,11 +54,11 @@ absl::Status CheckShape(const BandSpec& spec) {
 absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
   const int count = spec.channel.count();
   std::vector<bool> unused(count);
-  for (size_t i = 0; i < spec.unused_subcarriers.size(); ++i) {
-    const int64_t subcarrier = spec.unused_subcarriers[i];
+  for (size_t i = 0; i < spec.unused.size(); ++i) {
+    const int64_t subcarrier = spec.unused[i];
     if (subcarrier < 0 || subcarrier >= count) {
-      return BadInput("unused_subcarriers[%d] is %d; the channel's subcarriers are 0 to %d", i,
-                      subcarrier, count - 1);
+      return BadInput("unused[%d] is %d; the channel's subcarriers are 0 to %d", i, subcarrier,
+                      count - 1);
     }
     unused[subcarrier] = true;
     spec.channel[static_cast<int>(subcarrier)].setZero();
@@ -75,11 +76,11 @@ absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
     }
     return BadInput(
         "channel[%d][%d][%d] is %s; entries must be finite. To skip subcarrier %d, list it in "
-        "unused_subcarriers",
+        "unused",
         k, bad->row, bad->col, bad->name, k);
   }
   if (used.empty()) {
-    return BadInput("unused_subcarriers lists every subcarrier; at least one must be used");
+    return BadInput("unused lists every subcarrier; at least one must be used");
   }
   return used;
 }
@@ -88,7 +89,7 @@ absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
 
 absl::Status CheckPowerCaps(const std::vector<double>& caps, size_t count, const char* things) {
   if (caps.empty()) return absl::OkStatus();
-  RETURN_IF_ERROR(OneForEach("power_caps", caps, count, things).status());
+  RETURN_IF_ERROR(CheckOneForEach("power_caps", caps.size(), count, things));
   for (size_t k = 0; k < caps.size(); ++k) {
     if (!(caps[k] >= 0)) return BadInput("power_caps[%d] is %g; it must be at least 0", k, caps[k]);
   }
@@ -124,7 +125,7 @@ absl::Status Band::Normalize(const NoiseLevel& noise) {
   largest_amplitude_ = static_cast<double>(scale * std::sqrt(energy));
   if (largest_amplitude_ > kMaxAmplitude) {
     return BadInput("channel, power and noise.variance give an SNR above %g dB; check their units",
-                    20 * std::log10(kMaxAmplitude));
+                    AmplitudeToDb(kMaxAmplitude));
   }
   Rescale(channel_.entries(), scale);
   return absl::OkStatus();
@@ -179,7 +180,7 @@ absl::Status Band::CheckPrecoders(const char* field, const MatrixStack& precoder
     const int index = group % precoders.count();
     if (largest * (LargestPart(precoders[index]) / precoder_scale()) > kMaxAmplitude) {
       return BadInput("%s[%d] is so large that the SNR passes %g dB; check its units", field, index,
-                      20 * std::log10(kMaxAmplitude));
+                      AmplitudeToDb(kMaxAmplitude));
     }
     const int missing = group_size_ - static_cast<int>(groups_[group].size());
     if (missing > 0 && (LargestPart(precoders[index].bottomRows(missing * tx())) > 0 ||

@@ -31,7 +31,7 @@ struct BandSpec {
   int64_t group_size = 1;
   Grouping grouping = Grouping::kInterleaved;
   // These may hold anything, NaN included.
-  std::vector<int64_t> unused_subcarriers;
+  std::vector<int64_t> unused;
   // Whether the user gave (rx, tx), so that messages index the channel as they would.
   bool single_matrix = false;
 };
@@ -80,6 +80,10 @@ class Band {
   absl::Status CheckWithinPower(const MatrixStack& precoders) const;
   // One group's corner of checked precoders, at the link's scale.
   Matrix GroupPrecoder(const MatrixStack& precoders, int group) const;
+  // The same, or no precoding if there are none.
+  Matrix GroupPrecoderOrNone(const std::optional<MatrixStack>& precoders, int group) const {
+    return precoders ? GroupPrecoder(*precoders, group) : link(group).NoPrecoder();
+  }
 
  private:
   Band(MatrixStack channel, Groups groups)

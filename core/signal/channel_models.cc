@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "absl/strings/escaping.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "core/signal/decibels.h"
 #include "core/signal/limits.h"
 #include "core/signal/random.h"
 #include "core/signal/taps.h"
@@ -62,26 +64,21 @@ const DelayProfile* FindProfile(const std::string& name) {
   return nullptr;
 }
 
-absl::Status CheckRange(const char* field, double value, double least, double most) {
-  if (value >= least && value <= most) return absl::OkStatus();
-  return BadInput("%s is %.10g; it must be from %.10g to %.10g", field, value, least, most);
-}
-
 absl::Status Check(const ChannelModel& model, const DelayProfile* profile) {
   if (profile == nullptr && model.profile != "rayleigh") {
     return BadInput(
         "the channel model \"%s\" is unknown; use rayleigh, epa, eva, etu, tdl-a, tdl-b or tdl-c",
         absl::CHexEscape(model.profile));
   }
-  RETURN_IF_ERROR(CheckRange("rx", model.rx, 1, kMaxAntennas));
-  RETURN_IF_ERROR(CheckRange("tx", model.tx, 1, kMaxAntennas));
-  RETURN_IF_ERROR(CheckRange("the number of subcarriers", model.subcarriers, 1, kMaxSubcarriers));
-  RETURN_IF_ERROR(CheckRange("the rx correlation", model.rx_correlation, -1, 1));
-  RETURN_IF_ERROR(CheckRange("the tx correlation", model.tx_correlation, -1, 1));
-  RETURN_IF_ERROR(CheckRange("the number of taps", model.taps.value_or(1), 1, model.subcarriers));
+  RETURN_IF_ERROR(CheckCount("rx", model.rx, 1, kMaxAntennas));
+  RETURN_IF_ERROR(CheckCount("tx", model.tx, 1, kMaxAntennas));
+  RETURN_IF_ERROR(CheckCount("the number of subcarriers", model.subcarriers, 1, kMaxSubcarriers));
+  RETURN_IF_ERROR(CheckBetween("the rx correlation", model.rx_correlation, -1, 1));
+  RETURN_IF_ERROR(CheckBetween("the tx correlation", model.tx_correlation, -1, 1));
+  RETURN_IF_ERROR(CheckCount("the number of taps", model.taps.value_or(1), 1, model.subcarriers));
   RETURN_IF_ERROR(
-      CheckRange("the subcarrier spacing", model.subcarrier_spacing_hz.value_or(1), 1, 1e9));
-  RETURN_IF_ERROR(CheckRange("the delay spread", model.delay_spread_ns.value_or(0), 0, 1e9));
+      CheckBetween("the subcarrier spacing", model.subcarrier_spacing_hz.value_or(1), 1, 1e9));
+  RETURN_IF_ERROR(CheckBetween("the delay spread", model.delay_spread_ns.value_or(0), 0, 1e9));
   if (model.taps && profile != nullptr) {
     return BadInput("%s has its own taps; only rayleigh takes a number", profile->name);
   }
@@ -91,12 +88,8 @@ absl::Status Check(const ChannelModel& model, const DelayProfile* profile) {
   if (model.delay_spread_ns && (profile == nullptr || !profile->scalable)) {
     return BadInput("%s takes no delay spread; only the TDL models do", model.profile);
   }
-  const int64_t entries = int64_t{model.subcarriers} * model.rx * model.tx;
-  if (entries > kMaxArrayEntries) {
-    return TooLarge("the channel would have %d entries; the limit is %d. Draw fewer subcarriers",
-                    entries, kMaxArrayEntries);
-  }
-  return absl::OkStatus();
+  return CheckEntries("the channel", int64_t{model.subcarriers} * model.rx * model.tx,
+                      "Draw fewer subcarriers");
 }
 
 // A first-order recursion gives independent rows the correlation rho^|i - j|.
@@ -123,14 +116,14 @@ MatrixStack DrawFades(const ChannelModel& model, int count, double amplitude) {
 MatrixStack DrawPaths(const ChannelModel& model, const DelayProfile& profile) {
   const int paths = static_cast<int>(profile.delays.size());
   double total_power = 0;
-  for (const double power_db : profile.powers_db) total_power += std::pow(10, power_db / 10);
+  for (const double power_db : profile.powers_db) total_power += FromDb(power_db);
   const MatrixStack fades = DrawFades(model, paths, 1 / std::sqrt(total_power));
 
   const double seconds = 1e-9 * (profile.scalable ? model.delay_spread_ns.value_or(300) : 1);
   const double turn = -2 * std::numbers::pi * model.subcarrier_spacing_hz.value_or(15e3) * seconds;
   MatrixStack band(model.subcarriers, model.rx, model.tx);
   for (int path = 0; path < paths; ++path) {
-    const double amplitude = std::pow(10, profile.powers_db[path] / 20);
+    const double amplitude = AmplitudeFromDb(profile.powers_db[path]);
     for (int k = 0; k < model.subcarriers; ++k) {
       band[k] += std::polar(amplitude, turn * profile.delays[path] * k) * fades[path];
     }

@@ -182,6 +182,10 @@ Matrix RegularizedTriangle(const Matrix& a) {
   return triangle;
 }
 
+Matrix RegularizedInverse(const Matrix& a) { return InvertTriangle(RegularizedTriangle(a)); }
+
+Matrix Whitener(const Matrix& a) { return RegularizedInverse(a.adjoint()).adjoint(); }
+
 Matrix NearestUnitary(const Matrix& a) {
   const Modes modes = FindModes(a);
   const Matrix left = a * modes.vectors * modes.gains.cwiseInverse().asDiagonal();

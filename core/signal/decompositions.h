@@ -39,6 +39,12 @@ void Triangularize(Matrix& a, Matrix& triangle);
 // The same R for I + A^H A.
 Matrix RegularizedTriangle(const Matrix& a);
 
+// The inverse of that R, which is a root of (I + A^H A)^-1.
+Matrix RegularizedInverse(const Matrix& a);
+
+// F with F^H F = (I + A A^H)^-1, which whitens unit noise plus the signals that A carries.
+Matrix Whitener(const Matrix& a);
+
 // The inverse of an upper triangle with no zero on its diagonal.
 Matrix InvertTriangle(const Matrix& triangle);
 

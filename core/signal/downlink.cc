@@ -56,7 +56,7 @@ absl::Status DownlinkBand::CheckReached(int user) const {
     if (gain >= kLeastGain) continue;
     return BadInput("user %d's channel is %s%s, so no power reaches it%s", user,
                     gain == 0 ? "zero" : "600 dB below its noise", Where(group),
-                    single_matrix() ? "" : "; list that subcarrier in unused_subcarriers");
+                    single_matrix() ? "" : "; list that subcarrier in unused");
   }
   return absl::OkStatus();
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/runtime/checks.h"
+#include "core/signal/decibels.h"
 
 namespace precoder {
 
@@ -16,14 +17,13 @@ absl::StatusOr<long double> VarianceOf(const NoiseLevel& level, long double rece
   if (received == 0) {
     return BadInput("channel is all zeros, so noise.snr_db sets no level; give noise.variance");
   }
-  return received / std::pow(10.0, snr_db / 10);
+  return received / FromDb(snr_db);
 }
 
 absl::Status CheckSnr(const char* fields, long double snr) {
   constexpr double kMaxSnr = 1e60;
   if (snr <= kMaxSnr) return absl::OkStatus();
-  return BadInput("%s give an SNR above %g dB; check their units", fields,
-                  10 * std::log10(kMaxSnr));
+  return BadInput("%s give an SNR above %g dB; check their units", fields, ToDb(kMaxSnr));
 }
 
 }  // namespace precoder

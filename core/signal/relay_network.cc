@@ -29,7 +29,7 @@ absl::StatusOr<RelayNetwork> RelayNetwork::Create(const RelaySpec& spec) {
   if (relays > kMaxRelays) {
     return TooLarge("to_relay has %d relays; the limit is %d", relays, kMaxRelays);
   }
-  RETURN_IF_ERROR(CheckPositive("source_power", spec.source_power));
+  RETURN_IF_ERROR(CheckPositive("power", spec.source_power));
   RETURN_IF_ERROR(CheckEachBetween("relay_powers", spec.relay_powers, 0, 1e300));
   ASSIGN_OR_RETURN(
       const std::vector<double> powers,
@@ -39,7 +39,7 @@ absl::StatusOr<RelayNetwork> RelayNetwork::Create(const RelaySpec& spec) {
   ASSIGN_OR_RETURN(const long double variance, VarianceOf(spec.noise, spec.source_power));
 
   const long double snr = spec.source_power / variance;
-  RETURN_IF_ERROR(CheckSnr("source_power and noise.variance", snr));
+  RETURN_IF_ERROR(CheckSnr("power and noise.variance", snr));
   RelayNetwork network{.to_relay = Eigen::VectorXcd(relays),
                        .from_relay = Eigen::VectorXcd(relays),
                        .source_snr = static_cast<double>(snr),

@@ -9,6 +9,10 @@ namespace precoder {
 
 // Numbers as a transmitter's memory holds them: whole multiples of one scale.
 
+inline constexpr int kDefaultWordBits = 16;
+inline constexpr int kLeastWordBits = 2;
+inline constexpr int kMostWordBits = 32;
+
 // The scale at which the largest part takes the whole range of `bits`, in two's complement.
 double FullScale(std::span<const double> parts, int bits);
 

@@ -15,7 +15,7 @@ namespace {
 // Entries may be off by this share of the largest, as in a table printed to four decimals.
 constexpr double kRounding = 1e-4;
 // Eigenvalues below this share of the largest are the decomposition's own rounding error.
-constexpr double kRankThreshold = 1e-14;
+constexpr double kZeroEigenvalue = 1e-14;
 
 absl::Status CheckHermitian(const char* field, const Matrix& a) {
   if (a.rows() != a.cols()) {
@@ -60,7 +60,7 @@ absl::StatusOr<Side> DecomposeSide(const char* field, Matrix a, bool with_vector
                     side.scale * values.minCoeff(), side.scale * values.maxCoeff());
   }
   // Rounding scatters a singular matrix's zeros to both sides alike.
-  values = (values.array() > std::max(kRankThreshold * values[0], -2 * values.minCoeff()))
+  values = (values.array() > std::max(kZeroEigenvalue * values[0], -2 * values.minCoeff()))
                .select(values, 0);
   return side;
 }

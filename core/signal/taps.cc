@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
 #include "core/signal/fourier.h"
 #include "core/signal/limits.h"
 
@@ -37,11 +38,8 @@ absl::Status CheckSize(const MatrixStack& taps, int64_t fft_size) {
 }  // namespace
 
 absl::StatusOr<MatrixStack> FrequencyResponse(const MatrixStack& taps, int64_t fft_size) {
-  if (absl::Status size = CheckSize(taps, fft_size); !size.ok()) return size;
-  if (const auto bad = taps.FindNonFinite(0, taps.count())) {
-    return BadInput("taps[%d][%d][%d] is %s; entries must be finite", bad->index, bad->row,
-                    bad->col, bad->name);
-  }
+  RETURN_IF_ERROR(CheckSize(taps, fft_size));
+  RETURN_IF_ERROR(taps.CheckFinite("taps"));
 
   MatrixStack band(static_cast<int>(fft_size), taps.rows(), taps.cols());
   Fourier fourier;

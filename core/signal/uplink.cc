@@ -47,7 +47,7 @@ absl::StatusOr<UplinkBand> UplinkBand::Create(UplinkSpec spec) {
   int64_t antennas = 0;
   for (size_t k = 0; k < spec.users.size(); ++k) {
     RETURN_IF_ERROR(OfUser(k, CheckAlike(spec.users[k], spec.users[0])));
-    spec.users[k].unused_subcarriers = spec.unused_subcarriers;
+    spec.users[k].unused = spec.unused;
     spec.users[k].noise = spec.noise;
     antennas += spec.users[k].channel.cols();
   }

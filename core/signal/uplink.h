@@ -30,7 +30,7 @@ struct UplinkSpec {
   std::vector<BandSpec> users;
   // An SNR counts all the users' signals.
   NoiseLevel noise = NoiseVariance{1};
-  std::vector<int64_t> unused_subcarriers;
+  std::vector<int64_t> unused;
 };
 
 // A checked multiple-access channel over a band. Its groups are its used subcarriers. Immutable.

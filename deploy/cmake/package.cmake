@@ -28,10 +28,10 @@ list(TRANSFORM CPACK_DEBIAN_RUNTIME_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOUR
 
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_NAME libprecoder-dev)
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
-set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "The core and the C++ client, as a CMake package.")
+set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "The engine and the C++ client, as a CMake package.")
 # gRPC's own CMake package fails without pkg-config and its compiler plug-ins.
 string(JOIN ", " CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
   libabsl-dev libboost-dev libeigen3-dev libgrpc++-dev libhwy-dev libprotobuf-dev libtbb-dev
-  pkg-config protobuf-compiler-grpc zlib1g-dev)
+  libxxhash-dev pkg-config protobuf-compiler-grpc zlib1g-dev)
 
 include(CPack)

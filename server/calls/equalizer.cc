@@ -44,9 +44,9 @@ absl::StatusOr<Response> Run(const ConvergenceJob& job, const Cancellation& canc
 }  // namespace
 
 PowerCall PrepareEqualizerPower(const v1::PowerAllocationRequest& request, double max_work) {
-  RETURN_IF_ERROR(CheckUnset(
-      request, {"power_caps", "target_rate_bits", "modulation_indices", "tolerance_bits", "seed"},
-      "a turbo equalizer"));
+  RETURN_IF_ERROR(
+      CheckUnset(request, {"power_caps", "target_rate", "modulation_indices", "tolerance", "seed"},
+                 "a turbo equalizer"));
   RETURN_IF_ERROR(ReadEnum("method", request.method(), kMethods).status());
   ASSIGN_OR_RETURN(ConvergenceJob job, ReadEqualizer(request.turbo_equalizer(), max_work));
   return WholeCall<Response>(request, std::bind_front(Run, std::move(job)));

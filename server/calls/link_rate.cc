@@ -3,7 +3,7 @@
 #include <memory>
 #include <utility>
 
-#include "core/information/band_rate.h"
+#include "core/information/measure_job.h"
 #include "core/runtime/checks.h"
 #include "server/calls/scenarios.h"
 #include "server/convert/arrays.h"
@@ -19,9 +19,9 @@ using Response = v1::MutualInformationResponse;
 
 CacheKey KeyOf(Caching granularity, const MeasureOptions& options) {
   // Naming every member makes a new one a compile error here rather than a stale answer.
-  const auto& [metric, tolerance_bits, seed, with_mmse_matrices] = options;
+  const auto& [metric, tolerance, seed, with_mmse_matrices] = options;
   CacheKey key;
-  key.AddAll('I', granularity, metric, tolerance_bits, seed, with_mmse_matrices);
+  key.AddAll('I', granularity, metric, tolerance, seed, with_mmse_matrices);
   return key;
 }
 
@@ -69,7 +69,7 @@ RateCall PrepareLinkRate(const Request& request, double max_work) {
       MeasureJob admitted,
       MeasureJob::Create(std::move(band), std::move(input.precoders), options, max_work));
   // An SNR is defined by the power, so precoders that spend more would make it a false one.
-  if (admitted.precoders() && (request.link().has_power() || request.link().noise().has_snr_db())) {
+  if (admitted.precoders() && StatesPower(request.link())) {
     RETURN_IF_ERROR(admitted.band().CheckWithinPower(*admitted.precoders()));
   }
 

@@ -27,7 +27,7 @@ constexpr const char* kScenario = "multiple access";
 // Users' rates are differences of joint ones, so those are measured closely where that is cheap.
 template <class Request>
 double ToleranceOf(const Request& request, const UplinkBand& band) {
-  if (request.has_tolerance_bits()) return request.tolerance_bits();
+  if (request.has_tolerance()) return request.tolerance();
   return std::max(0.002, std::pow(JointAlphabet(band.uplink(0)).size(), 2) / 8000);
 }
 
@@ -71,14 +71,14 @@ v1::DesignPrecoderResponse WriteDesigns(const MultipleAccessJob& job,
     for (const Matrix& own : found.precoders)
       AddActiveStreams(own, *response.mutable_active_streams());
     bits.insert(bits.end(), rates.bits.begin(), rates.bits.end());
-    details.set_weighted_bits(details.weighted_bits() + rates.WeightedSum(job.weights()) / groups);
+    details.set_weighted_rate(details.weighted_rate() + rates.WeightedSum(job.weights()) / groups);
     details.set_unsearched(details.unsearched() || found.unsearched);
     response.set_iterations(response.iterations() + found.iterations);
     response.set_converged(response.converged() && found.converged && rates.converged);
   }
   const std::vector<int> shape = ShapeOverBand(band, {band.users()});
   WriteStack(precoders, shape, *response.mutable_precoders());
-  WriteReals(bits, shape, *details.mutable_user_bits());
+  WriteReals(bits, shape, *details.mutable_rates());
   for (const int user : DecodingOrder(job.weights())) details.add_decoding_order(user);
   WriteGroups(band.groups(), *response.mutable_groups());
   WriteRate(AverageOverBand(band.groups(),
@@ -92,7 +92,7 @@ v1::DesignPrecoderResponse WriteDesigns(const MultipleAccessJob& job,
 
 absl::StatusOr<DesignOptions> ReadRegionOptions(const v1::CapacityRegionRequest& request,
                                                 const UplinkBand& band) {
-  DesignOptions options{.tolerance_bits = ToleranceOf(request, band), .seed = request.seed()};
+  DesignOptions options{.tolerance = ToleranceOf(request, band), .seed = request.seed()};
   ASSIGN_OR_RETURN(options.method, ReadMethod(request.method()));
   ASSIGN_OR_RETURN(options.effort, ReadEffort(request.effort()));
   if (request.has_precoders()) {
@@ -101,7 +101,7 @@ absl::StatusOr<DesignOptions> ReadRegionOptions(const v1::CapacityRegionRequest&
   if (options.method != Method::kAuto)
     RETURN_IF_ERROR(CheckUnset(request, {"effort"}, "any method but auto"));
   if (!band.has_modulations())
-    RETURN_IF_ERROR(CheckUnset(request, {"tolerance_bits"}, "Gaussian symbols"));
+    RETURN_IF_ERROR(CheckUnset(request, {"tolerance"}, "Gaussian symbols"));
   return options;
 }
 
@@ -113,9 +113,9 @@ DesignCall PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, double 
       request, {"receiver", "block_size", "power_scope", "power_caps", "align_phases"}, kScenario));
   ASSIGN_OR_RETURN(DesignOptions options, ReadDesignOptions(request, Evaluated::kAlways));
   ASSIGN_OR_RETURN(UplinkBand band, ReadUplink(request.multiple_access()));
-  options.tolerance_bits = ToleranceOf(request, band);
+  options.tolerance = ToleranceOf(request, band);
   if (!band.has_modulations()) {
-    RETURN_IF_ERROR(CheckUnset(request, {"tolerance_bits", "seed"}, "Gaussian symbols"));
+    RETURN_IF_ERROR(CheckUnset(request, {"tolerance", "seed"}, "Gaussian symbols"));
   }
   std::optional<MatrixStack> starts;
   if (request.search().has_start_precoders()) {
@@ -142,7 +142,8 @@ RegionCall PrepareUplinkRegion(const v1::CapacityRegionRequest& request, double 
       CheckUnset(request, {"multiple_access.weights"}, "a region, which has weights of its own"));
   ASSIGN_OR_RETURN(UplinkBand band, ReadUplink(request.multiple_access()));
   ASSIGN_OR_RETURN(const DesignOptions options, ReadRegionOptions(request, band));
-  ASSIGN_OR_RETURN(const WeightSpec weights, ReadWeights(request, band.users()));
+  ASSIGN_OR_RETURN(const WeightSpec weights,
+                   ReadWeights(request, band.users(), /*samples=*/band.has_modulations()));
   std::optional<MatrixStack> precoders;
   if (request.has_precoders()) {
     ASSIGN_OR_RETURN(precoders, ReadUplinkPrecoders(request.precoders(), "precoders"));
@@ -154,7 +155,7 @@ RegionCall PrepareUplinkRegion(const v1::CapacityRegionRequest& request, double 
       request,
       [job = std::move(admitted)](const Cancellation& cancellation) -> absl::StatusOr<Response> {
         ASSIGN_OR_RETURN(const Region region, job.Run(cancellation));
-        Response response = WriteRegion(region, /*single_precoder=*/false);
+        Response response = WriteRegion(region, Direction::kUplink);
         response.set_noise_variance(job.band().noise_variance());
         return response;
       });

@@ -21,12 +21,11 @@ constexpr EnumRow<v1::PowerMethod, bool> kIsWaterFilling[] = {
 };
 
 absl::StatusOr<PourOptions> ReadOptions(const Request& request, Alphabet modulations) {
-  RETURN_IF_ERROR(CheckUnset(request, {"tolerance_bits", "seed"}, "mercury or water-filling"));
-  PourOptions options{
-      .modulations = std::move(modulations),
-      .modulation_indices = {request.modulation_indices().begin(),
-                             request.modulation_indices().end()},
-      .target_bits = IfSet(request.has_target_rate_bits(), request.target_rate_bits())};
+  RETURN_IF_ERROR(CheckUnset(request, {"tolerance", "seed"}, "mercury or water-filling"));
+  PourOptions options{.modulations = std::move(modulations),
+                      .modulation_indices = {request.modulation_indices().begin(),
+                                             request.modulation_indices().end()},
+                      .target_bits = IfSet(request.has_target_rate(), request.target_rate())};
   ASSIGN_OR_RETURN(options.water_filling, ReadEnum("method", request.method(), kIsWaterFilling));
   return options;
 }
@@ -36,7 +35,7 @@ Response Write(const PowerAllocation& allocation, const PourOptions& options,
                const std::vector<int>& shape, double uses) {
   Response response;
   WriteReals(allocation.powers, shape, *response.mutable_powers());
-  WriteReals(allocation.bits, shape, *response.mutable_channel_bits());
+  WriteReals(allocation.bits, shape, *response.mutable_channel_rates());
   response.set_total_power(std::reduce(allocation.powers.begin(), allocation.powers.end()));
   WriteRate(std::reduce(allocation.bits.begin(), allocation.bits.end()) / uses,
             allocation.standard_error / uses, *response.mutable_rate());
@@ -82,8 +81,8 @@ PowerCall PrepareParallelPower(const Request& request, double max_work) {
 PowerCall PrepareEigenmodePower(const Request& request, double max_work) {
   const v1::Link& link = request.eigenmodes();
   RETURN_IF_ERROR(CheckUnset(link, {"band.group_size", "band.grouping"}, "eigenmodes"));
-  if (request.has_target_rate_bits() && link.noise().has_variance()) {
-    RETURN_IF_ERROR(CheckUnset(link, {"power"}, "the least power for target_rate_bits"));
+  if (request.has_target_rate() && link.noise().has_variance()) {
+    RETURN_IF_ERROR(CheckUnset(link, {"power"}, "the least power for target_rate"));
   }
   ASSIGN_OR_RETURN(LinkInput input, ReadLink(link));
   // Here the constellations belong to channels, not to streams.

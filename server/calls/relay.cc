@@ -31,7 +31,7 @@ absl::StatusOr<v1::DesignPrecoderResponse> Design(const RelayJob& job,
   v1::RelayDetails& details = *response.mutable_relay();
   details.set_relay(design.relay);
   WriteMatrix(design.channel, *details.mutable_channel());
-  details.mutable_relay_bits()->Add(design.bits.begin(), design.bits.end());
+  details.mutable_relay_rates()->Add(design.bits.begin(), design.bits.end());
   response.set_noise_variance(job.network().noise_variance);
   response.set_method(WriteMethod(job.links().options().method));
   response.set_block_size(job.links().block_size());
@@ -81,9 +81,9 @@ DesignCall PrepareRelayDesign(const v1::DesignPrecoderRequest& request, double m
 
 PowerCall PrepareRelayPower(const v1::PowerAllocationRequest& request, double max_work) {
   RETURN_IF_ERROR(
-      CheckUnset(request, {"power_caps", "target_rate_bits", "modulation_indices"}, "relays"));
+      CheckUnset(request, {"power_caps", "target_rate", "modulation_indices"}, "relays"));
   RelayPowerOptions options{.seed = request.seed()};
-  if (request.has_tolerance_bits()) options.tolerance_bits = request.tolerance_bits();
+  if (request.has_tolerance()) options.tolerance = request.tolerance();
   ASSIGN_OR_RETURN(options.method, ReadEnum("method", request.method(), kPowerMethods));
   ASSIGN_OR_RETURN(RelayNetwork network, ReadNetwork(request.relay_network()));
   ASSIGN_OR_RETURN(const Alphabet given, ReadModulations(request.relay_network().modulations()));

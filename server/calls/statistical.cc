@@ -78,7 +78,7 @@ absl::StatusOr<PrecodedStatistics> ReadPrecoded(const v1::MutualInformationReque
     ASSIGN_OR_RETURN(precoder, statistics.ScalePrecoder(given));
   }
   // An SNR is defined by the power, so a precoder that spends more would make it a false one.
-  if (link.has_power() || link.noise().has_snr_db()) {
+  if (StatesPower(link)) {
     RETURN_IF_ERROR(CheckSpent(precoder.squaredNorm(), statistics.power()));
   }
   return PrecodedStatistics{std::move(statistics), std::move(precoder)};
@@ -146,7 +146,7 @@ RateCall PrepareErgodicRate(const v1::MutualInformationRequest& request, double 
               const LargeSystemRate rate,
               AsymptoticRate(link, input.precoder, alphabet, options, max_work, cancellation));
           WriteAsymptoticRate(link, rate, response);
-          response.set_converged(rate.rate.standard_error() <= options.tolerance_bits);
+          response.set_converged(rate.rate.standard_error() <= options.tolerance);
           return response;
         }
         ASSIGN_OR_RETURN(const DrawnRate rate,

@@ -126,10 +126,10 @@ void WriteGroups(const Groups& groups, v1::IndexLists& lists) {
 
 void WriteRate(const BandRate& rate, v1::Rate& message) {
   message.set_bits(rate.bits);
-  message.set_standard_error_bits(rate.standard_error);
-  message.mutable_group_bits()->Add(rate.group_bits.begin(), rate.group_bits.end());
-  message.mutable_group_standard_error_bits()->Add(rate.group_standard_errors.begin(),
-                                                   rate.group_standard_errors.end());
+  message.set_standard_error(rate.standard_error);
+  message.mutable_group_rates()->Add(rate.group_rates.begin(), rate.group_rates.end());
+  message.mutable_group_standard_errors()->Add(rate.group_standard_errors.begin(),
+                                               rate.group_standard_errors.end());
 }
 
 void WriteRate(double bits, double standard_error, v1::Rate& message) {

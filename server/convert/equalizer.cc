@@ -47,7 +47,7 @@ absl::StatusOr<StreamCoding> ReadCoding(const v1::StreamCoding& given, const std
 absl::StatusOr<ConvergenceJob> ReadEqualizer(const v1::TurboEqualizer& equalizer, double max_work) {
   RETURN_IF_ERROR(CheckUnset(equalizer,
                              {"link.modulations", "link.power", "link.band.group_size",
-                              "link.band.grouping", "link.band.unused_subcarriers"},
+                              "link.band.grouping", "link.band.unused"},
                              "a turbo equalizer"));
   if (equalizer.link().noise().has_snr_db()) {
     return BadInput("noise.snr_db is set, but here the SNR is the answer; give noise.variance");
@@ -70,7 +70,7 @@ void WriteChart(const ExitChart& chart, v1::ExitChart& message) {
   }
   message.mutable_equalizer_output()->Add(chart.equalizer.begin(), chart.equalizer.end());
   message.set_reached(chart.reached);
-  message.set_bits(chart.bits);
+  message.set_rate(chart.bits);
 }
 
 }  // namespace precoder::server

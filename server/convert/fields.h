@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "absl/strings/str_join.h"
 #include "core/runtime/errors.h"
 
 namespace precoder::server {
@@ -26,10 +27,9 @@ absl::StatusOr<Core> ReadEnum(const char* field, Wire value,
     if (value == 0 || value == wire) return core;
   }
   const google::protobuf::EnumDescriptor& type = *google::protobuf::GetEnumDescriptor<Wire>();
-  std::string known;
-  for (const auto& row : rows) {
-    known += (known.empty() ? "" : ", ") + type.FindValueByNumber(row.first)->name();
-  }
+  const std::string known = absl::StrJoin(rows, ", ", [&](std::string* text, const auto& row) {
+    *text += type.FindValueByNumber(row.first)->name();
+  });
   if (const google::protobuf::EnumValueDescriptor* named = type.FindValueByNumber(value)) {
     return BadInput("%s is %s; in this scenario it must be one of %s", field, named->name(), known);
   }

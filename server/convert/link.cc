@@ -81,8 +81,7 @@ absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray*
 
   const v1::Band& band = link.band();
   ASSIGN_OR_RETURN(spec.grouping, ReadEnum("grouping", band.grouping(), kGroupings));
-  spec.unused_subcarriers.assign(band.unused_subcarriers().begin(),
-                                 band.unused_subcarriers().end());
+  spec.unused.assign(band.unused().begin(), band.unused().end());
   if (band.has_group_size()) spec.group_size = band.group_size();
   if (precoders == nullptr) return input;
 

@@ -17,6 +17,13 @@ absl::StatusOr<Alphabet> ReadModulations(
 
 absl::StatusOr<NoiseLevel> ReadNoise(const v1::Noise& noise);
 
+// Whether given precoders must keep within the power. An SNR is defined by the power, so precoders
+// that spend more would make it a false one.
+template <class AnyLink>
+bool StatesPower(const AnyLink& link) {
+  return link.has_power() || link.noise().has_snr_db();
+}
+
 // A link, and the precoders that came with it if there were any.
 struct LinkInput {
   BandSpec spec;

@@ -27,8 +27,7 @@ absl::StatusOr<UplinkBand> ReadUplink(const v1::MultipleAccess& given) {
   if (given.users_size() > kMaxAntennas) {
     return TooLarge("there are %d users; the limit is %d", given.users_size(), kMaxAntennas);
   }
-  UplinkSpec spec{
-      .unused_subcarriers = {given.unused_subcarriers().begin(), given.unused_subcarriers().end()}};
+  UplinkSpec spec{.unused = {given.unused().begin(), given.unused().end()}};
   for (const v1::MultipleAccessUser& user : given.users()) {
     absl::StatusOr<BandSpec> own = ReadUser(user);
     RETURN_IF_ERROR(OfUser(spec.users.size(), own.status()));
@@ -43,9 +42,8 @@ absl::StatusOr<MatrixStack> ReadUplinkPrecoders(const v1::ComplexArray& array, c
 }
 
 absl::StatusOr<DownlinkBand> ReadDownlink(const v1::BroadcastChannel& given) {
-  BandSpec spec{
-      .unused_subcarriers = {given.unused_subcarriers().begin(), given.unused_subcarriers().end()},
-      .single_matrix = given.channel().shape_size() == 2};
+  BandSpec spec{.unused = {given.unused().begin(), given.unused().end()},
+                .single_matrix = given.channel().shape_size() == 2};
   ASSIGN_OR_RETURN(spec.channel, ReadStack(given.channel(), "channel",
                                            "(users, tx) or (subcarriers, users, tx)"));
   return DownlinkBand::Create(std::move(spec), ReadList(given.noise_variances()));
@@ -61,7 +59,7 @@ absl::StatusOr<RelayNetwork> ReadNetwork(const v1::RelayNetwork& network) {
                  .to_relay = {to.begin(), to.end()},
                  .from_relay = {from.begin(), from.end()},
                  .relay_powers = ReadList(network.relay_powers())};
-  if (network.has_source_power()) spec.source_power = network.source_power();
+  if (network.has_power()) spec.source_power = network.power();
   if (network.has_noise()) {
     ASSIGN_OR_RETURN(spec.noise, ReadNoise(network.noise()));
   }

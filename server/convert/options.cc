@@ -54,7 +54,7 @@ absl::Status CheckSettingsApply(const v1::DesignPrecoderRequest& request,
       {kPowerCapsSetting, !request.power_caps().empty(), "power_caps", "the method auto"},
       {kBlockSizeSetting, request.has_block_size(), "block_size", "the method auto"},
       {kReceiverSetting, request.receiver() != 0, "receiver", "the method auto, or evaluate"},
-      {kToleranceSetting, request.has_tolerance_bits(), "tolerance_bits", "evaluate"},
+      {kToleranceSetting, request.has_tolerance(), "tolerance", "evaluate"},
       {kSeedSetting, request.has_seed(), "seed", "a method that draws at random, or evaluate"},
       {kAlignPhasesSetting, request.align_phases(), "align_phases", "a method that precodes"},
       {kGridLevelsSetting, search.has_grid_levels(), "search.grid_levels", "the method grid"},
@@ -90,7 +90,7 @@ absl::StatusOr<DesignOptions> ReadDesignOptions(const v1::DesignPrecoderRequest&
       .align_phases = request.align_phases()};
   if (search.has_grid_levels()) options.grid_levels = search.grid_levels();
   if (search.has_max_iterations()) options.max_iterations = search.max_iterations();
-  if (request.has_tolerance_bits()) options.tolerance_bits = request.tolerance_bits();
+  if (request.has_tolerance()) options.tolerance = request.tolerance();
   ASSIGN_OR_RETURN(options.method, ReadMethod(request.method()));
   options.evaluate |= evaluated == Evaluated::kAlways ||
                       (evaluated == Evaluated::kUnlessAuto && options.method != Method::kAuto);
@@ -106,11 +106,11 @@ absl::StatusOr<MeasureOptions> ReadMeasureOptions(const v1::MutualInformationReq
                                                   bool draws_channels) {
   MeasureOptions options{.seed = request.seed(), .with_mmse_matrices = request.mmse_matrices()};
   ASSIGN_OR_RETURN(options.metric, ReadEnum("metric", request.metric(), kMetrics));
-  if (request.has_tolerance_bits()) options.tolerance_bits = request.tolerance_bits();
+  if (request.has_tolerance()) options.tolerance = request.tolerance();
   const bool sampled = options.metric == Metric::kExact || options.metric == Metric::kBicm;
-  if (!sampled && !draws_channels && (request.has_tolerance_bits() || request.has_seed())) {
+  if (!sampled && !draws_channels && (request.has_tolerance() || request.has_seed())) {
     return BadInput("%s is set, but this metric is a closed form; only exact and bicm are sampled",
-                    request.has_seed() ? "seed" : "tolerance_bits");
+                    request.has_seed() ? "seed" : "tolerance");
   }
   if (options.with_mmse_matrices && options.metric != Metric::kExact) {
     return BadInput("mmse_matrices is set, but only the exact metric gives them");

@@ -7,10 +7,14 @@
 
 namespace precoder::server {
 
-absl::StatusOr<WeightSpec> ReadWeights(const v1::CapacityRegionRequest& request, int users);
+enum class Direction { kUplink, kDownlink };
+
+// `samples` says whether the rates use the seed, as random weights do.
+absl::StatusOr<WeightSpec> ReadWeights(const v1::CapacityRegionRequest& request, int users,
+                                       bool samples);
 
 // Each point's precoders are one matrix if `single_precoder`.
-v1::CapacityRegionResponse WriteRegion(const Region& region, bool single_precoder);
+v1::CapacityRegionResponse WriteRegion(const Region& region, Direction direction);
 
 }  // namespace precoder::server
 

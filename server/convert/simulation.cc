@@ -1,5 +1,6 @@
 #include "server/convert/simulation.h"
 
+#include <algorithm>
 #include "core/link/codes/alist.h"
 #include "core/runtime/checks.h"
 #include "server/convert/fields.h"
@@ -39,8 +40,8 @@ constexpr EnumRow<v1::Scheme, PaperScheme> kSchemes[] = {
 absl::StatusOr<int> ReadCount(const char* field, bool is_set, uint64_t value, int otherwise,
                               int most) {
   if (!is_set) return otherwise;
-  if (value >= 1 && value <= most) return static_cast<int>(value);
-  return BadInput("%s is %d; it must be from 1 to %d", field, value, most);
+  RETURN_IF_ERROR(CheckCount(field, std::min<uint64_t>(value, INT64_MAX), 1, most));
+  return static_cast<int>(value);
 }
 
 void WriteProportion(const Proportion& counts, v1::Proportion& message) {
@@ -62,8 +63,8 @@ void WriteRates(const ErrorRates& rates, v1::ErrorRates& message) {
 absl::StatusOr<SimulationOptions> ReadSimulationOptions(const Request& request) {
   constexpr int kMaxFrames = 2'000'000'000;
   SimulationOptions options{.seed = request.seed()};
-  ASSIGN_OR_RETURN(options.frames,
-                   ReadCount("frames", request.has_frames(), request.frames(), 1000, kMaxFrames));
+  ASSIGN_OR_RETURN(options.frames, ReadCount("frames", request.has_frames(), request.frames(),
+                                             static_cast<int>(options.frames), kMaxFrames));
   if (request.has_frame_errors() || !request.has_frames()) {
     ASSIGN_OR_RETURN(options.frame_errors, ReadCount("frame_errors", request.has_frame_errors(),
                                                      request.frame_errors(), 100, kMaxFrames));
@@ -71,18 +72,18 @@ absl::StatusOr<SimulationOptions> ReadSimulationOptions(const Request& request) 
   return options;
 }
 
-absl::StatusOr<ParityChecks> ReadChecks(const Request& request, v1::Code code, int length) {
+absl::StatusOr<ParityChecks> ReadChecks(const Request& request, const CodingDefaults& defaults) {
   if (request.has_alist()) {
     RETURN_IF_ERROR(CheckUnset(request, {"length"}, "a matrix that has a length of its own"));
     return ParseAlist(request.alist());
   }
   ASSIGN_OR_RETURN(const CodeFamily family,
-                   ReadEnum("code", request.code() != 0 ? request.code() : code, kCodes));
+                   ReadEnum("code", request.code() != 0 ? request.code() : defaults.code, kCodes));
   if (family == CodeFamily::kUncoded) {
     RETURN_IF_ERROR(
         CheckUnset(request, {"turbo_iterations", "decoder_iterations"}, "uncoded bits"));
   }
-  return ChecksOf(family, request.has_length() ? request.length() : length);
+  return ChecksOf(family, request.has_length() ? request.length() : defaults.length);
 }
 
 absl::StatusOr<IterationOptions> ReadIterations(const Request& request, int turbo) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/runtime/checks.h"
+#include "core/signal/decibels.h"
 #include "server/convert/arrays.h"
 #include "server/convert/link.h"
 #include "server/convert/networks.h"
@@ -49,14 +50,12 @@ absl::StatusOr<double> VarianceAt(const v1::Noise& noise) {
 
 Prepared PrepareDirtyPaper(const Request& request, double) {
   const v1::DirtyPaperChannel& channel = request.dirty_paper();
-  if (!request.snrs_db().empty() && channel.noise().level_case() != v1::Noise::LEVEL_NOT_SET) {
-    return BadInput(
-        "noise and snrs_db are both set, but nothing is designed here; give one of them");
+  if (!request.snr_db().empty() && channel.noise().level_case() != v1::Noise::LEVEL_NOT_SET) {
+    return NothingToDesignAtNoise();
   }
   RETURN_IF_ERROR(VarianceAt(NoiseAt(request, 0, channel.noise())).status());
   RETURN_IF_ERROR(CheckBetween("interference_db", channel.interference_db(), -80, 80));
-  const double interference =
-      channel.has_interference_db() ? std::pow(10, channel.interference_db() / 10) : 0;
+  const double interference = channel.has_interference_db() ? FromDb(channel.interference_db()) : 0;
   ASSIGN_OR_RETURN(const PaperCodeOptions options, ReadScheme(request));
   return [&, interference, lazy = LazyCode(options)](
              int index, const CallContext& call) mutable -> absl::StatusOr<Point> {
@@ -99,7 +98,7 @@ Prepared PrepareDownlink(const Request& request, double) {
     const double offset_db = PowerOffsetDbAt(request, index);
     ASSIGN_OR_RETURN(const auto first_code, first.Get(call.cancellation));
     ASSIGN_OR_RETURN(const auto later_code, later.Get(call.cancellation));
-    ASSIGN_OR_RETURN(Point point, PointOf(SimulateDownlink(gains * std::pow(10, offset_db / 20),
+    ASSIGN_OR_RETURN(Point point, PointOf(SimulateDownlink(gains * AmplitudeFromDb(offset_db),
                                                            order, first_code, later_code),
                                           noise));
     point.heading.set_power_offset_db(offset_db);

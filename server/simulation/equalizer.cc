@@ -8,7 +8,9 @@
 #include "core/link/scenarios/turbo_equalizer.h"
 #include "core/power/subcarrier_modes.h"
 #include "core/runtime/checks.h"
+#include "core/signal/decibels.h"
 #include "server/convert/arrays.h"
+#include "server/convert/fields.h"
 #include "server/convert/simulation.h"
 #include "server/simulation/scenarios.h"
 
@@ -34,6 +36,9 @@ class EqualizerPoints {
 
   absl::Status ReadPowers() {
     if (!request_.has_powers()) return absl::OkStatus();
+    for (const v1::StreamCoding& coding : request_.turbo_equalizer().codings()) {
+      RETURN_IF_ERROR(CheckUnset(coding, {"gap"}, "powers that are given"));
+    }
     ASSIGN_OR_RETURN(const std::span<const double> given,
                      ReadRows(request_.powers(), "powers", "(streams, bins)", bins()));
     if (given.size() != size_t{1} * bins() * streams()) {
@@ -56,7 +61,7 @@ class EqualizerPoints {
     if (streams_.empty()) RETURN_IF_ERROR(SetUp(call.cancellation));
     const double offset_db = PowerOffsetDbAt(request_, index);
     std::vector<EqualizedStream> streams = streams_;
-    for (EqualizedStream& stream : streams) stream.snrs *= std::pow(10, offset_db / 10);
+    for (EqualizedStream& stream : streams) stream.snrs *= FromDb(offset_db);
     ASSIGN_OR_RETURN(Point point, PointOf(SimulateTurboEqualizer(streams, iterations_, blocks_),
                                           job_.band().noise_variance()));
     for (int stream = 0; stream < streams.size(); ++stream) {

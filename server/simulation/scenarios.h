@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "core/link/experiment.h"
+#include "core/runtime/errors.h"
 #include "precoder/v1/simulation.pb.h"
 #include "server/call.h"
 
@@ -36,12 +37,16 @@ Prepared PrepareDownlink(const v1::SimulateLinkRequest& request, double max_work
 
 // A point's noise, where the scenario has `own`.
 inline v1::Noise NoiseAt(const v1::SimulateLinkRequest& request, int index, v1::Noise own) {
-  if (!request.snrs_db().empty()) own.set_snr_db(request.snrs_db(index));
+  if (!request.snr_db().empty()) own.set_snr_db(request.snr_db(index));
   return own;
 }
 
+inline absl::Status NothingToDesignAtNoise() {
+  return BadInput("noise and snr_db are both set, but nothing is designed here; give one of them");
+}
+
 inline double PowerOffsetDbAt(const v1::SimulateLinkRequest& request, int index) {
-  return request.power_offsets_db().empty() ? 0 : request.power_offsets_db(index);
+  return request.power_offset_db().empty() ? 0 : request.power_offset_db(index);
 }
 
 inline absl::StatusOr<Point> PointOf(NewExperiment experiment, double noise_variance) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/runtime/checks.h"
+#include "server/convert/arrays.h"
 #include "server/convert/fields.h"
 #include "server/convert/simulation.h"
 #include "server/simulation/scenarios.h"
@@ -48,8 +49,8 @@ constexpr struct {
 
 // The fields that not all scenarios use.
 constexpr std::pair<const char*, unsigned> kUses[] = {
-    {"snrs_db", kDetected | kPaper},
-    {"power_offsets_db", kEqualizer | kDownlink},
+    {"snr_db", kDetected | kPaper},
+    {"power_offset_db", kEqualizer | kDownlink},
     {"precoders", kDetected | kDownlink},
     {"method", kDesigned},
     {"effort", kDesigned},
@@ -69,25 +70,19 @@ constexpr std::pair<const char*, unsigned> kUses[] = {
     {"decoder_iterations", kDetected | kEqualizer},
 };
 
-int CountPoints(const Request& request) {
-  return std::max({1, request.snrs_db_size(), request.power_offsets_db_size()});
-}
-
 absl::Status CheckPoints(const Request& request) {
   if (CountPoints(request) > kMaxPoints) {
     return TooLarge("there are %d points; the limit is %d", CountPoints(request), kMaxPoints);
   }
-  const auto list = [](const auto& field) {
-    return std::span<const double>(field.data(), field.size());
-  };
-  RETURN_IF_ERROR(CheckEachBetween("snrs_db", list(request.snrs_db()), -80, 80));
-  return CheckEachBetween("power_offsets_db", list(request.power_offsets_db()), -80, 80);
+
+  RETURN_IF_ERROR(CheckEachBetween("snr_db", ReadList(request.snr_db()), -80, 80));
+  return CheckEachBetween("power_offset_db", ReadList(request.power_offset_db()), -80, 80);
 }
 
 // Of one point, whatever the system and its precoders. It spares a hopeless request the queue.
 double LeastWork(const Request& request, const SimulationOptions& options) {
   constexpr double kForEachBit = 20;
-  constexpr uint32_t kShortestDefault = 2040;
+  constexpr uint32_t kShortestDefault = kTestBedCoding.length;
   const uint32_t length = request.has_length()  ? request.length()
                           : request.has_alist() ? 1
                                                 : kShortestDefault;
@@ -142,7 +137,7 @@ absl::StatusOr<Admitted> AdmitSimulation(const Request& request, double max_work
       RETURN_IF_ERROR(
           CheckWork("the simulation", points * SimulationWork(shape, own), max_work, kWayOut));
       point.heading.set_point(index);
-      point.heading.set_rate_bits(shape.BitsPerUse());
+      point.heading.set_rate(shape.BitsPerUse());
       RETURN_IF_ERROR(RunPoint(point, own, call.cancellation, tell));
     }
     return 0;

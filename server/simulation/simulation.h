@@ -5,7 +5,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "precoder/v1/simulation.pb.h"
-#include "server/task.h"
+#include "server/admitted.h"
 
 namespace precoder::server {
 

@@ -27,9 +27,8 @@ Outcome TryChannel(const Recipe& recipe, uint64_t seed, double tolerance) {
       DrawGains(recipe.streams, recipe.streams * std::log2(recipe.constellation.size()), random);
   const Link link = testing::LinkOf(gains.cast<Complex>().asDiagonal(), recipe.constellation);
   const auto rate = [&](const Design& design) {
-    return EstimateInformation(
-               link.Precoded(design.precoder), link.alphabet,
-               {.receiver = recipe.receiver, .tolerance_bits = tolerance, .seed = ~seed})
+    return EstimateInformation(link.Precoded(design.precoder), link.alphabet,
+                               {.receiver = recipe.receiver, .tolerance = tolerance, .seed = ~seed})
         ->rate.bits;
   };
   const Design fast = testing::DesignFor(link, {.receiver = recipe.receiver});

@@ -88,20 +88,20 @@ void SimulateLink(benchmark::State& state, const char* text, const std::vector<u
 #define PRECODER_BAND                                                                 \
   "link { modulations { qam: 4 } band { group_size: 2 } } method: METHOD_AUTO code: " \
   "CODE_WIMAX_3_4A frames: 5000 "
-BENCHMARK_CAPTURE(SimulateLink, band_map, PRECODER_BAND "snrs_db: 5.5", {2048, 2, 2})->Apply(Once);
-BENCHMARK_CAPTURE(SimulateLink, band_sphere, PRECODER_BAND "snrs_db: 6 detector: DETECTOR_SPHERE",
+BENCHMARK_CAPTURE(SimulateLink, band_map, PRECODER_BAND "snr_db: 5.5", {2048, 2, 2})->Apply(Once);
+BENCHMARK_CAPTURE(SimulateLink, band_sphere, PRECODER_BAND "snr_db: 6 detector: DETECTOR_SPHERE",
                   {2048, 2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(SimulateLink, band_mmse,
-                  PRECODER_BAND "snrs_db: 8.5 detector: DETECTOR_MMSE receiver: RECEIVER_MMSE",
+                  PRECODER_BAND "snr_db: 8.5 detector: DETECTOR_MMSE receiver: RECEIVER_MMSE",
                   {2048, 2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(
     SimulateLink, test_bed,
-    "test_bed { modulations { qam: 4 } } method: METHOD_AUTO frames: 2000 snrs_db: 6.5", {16, 2, 2})
+    "test_bed { modulations { qam: 4 } } method: METHOD_AUTO frames: 2000 snr_db: 6.5", {16, 2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(SimulateLink, dirty_paper,
-                  "dirty_paper { interference_db: 20 } frames: 640 snrs_db: 6.3", {})
+                  "dirty_paper { interference_db: 20 } frames: 640 snr_db: 6.3", {})
     ->Apply(Once);
 
 }  // namespace

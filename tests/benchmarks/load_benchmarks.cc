@@ -109,13 +109,12 @@ BENCHMARK_CAPTURE(CancelDesign, multiple_access,
                   {2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(CancelDesign, broadcast,
-                  "broadcast { channel { noise_variances: 1 } targets { rates_bits: 1 } }",
-                  {64, 32, 32})
+                  "broadcast { channel { noise_variances: 1 } targets { rates: 1 } }", {64, 32, 32})
     ->Apply(Once);
 
 void CancelRate(benchmark::State& state) {
   auto request = Parse<v1::MutualInformationRequest>(
-      "link { modulations { qam: 64 } noise { snr_db: 18 } } tolerance_bits: 0.001");
+      "link { modulations { qam: 64 } noise { snr_db: 18 } } tolerance: 0.001");
   *request.mutable_link()->mutable_channel() = testing::RandomArray({8, 8}, 1);
   TimeCancel(state, &client::Client::MutualInformation, request);
 }
@@ -134,7 +133,7 @@ BENCHMARK(CancelPower)->Apply(Once);
 void CancelOutage(benchmark::State& state) {
   TimeCancel(state, &client::Client::CapacityRegion,
              Parse<v1::CapacityRegionRequest>(
-                 "outage { users: 6 antennas: 6 targets { rates_bits: 1 } draws: 1000000 }"));
+                 "outage { users: 6 antennas: 6 targets { rates: 1 } draws: 1000000 }"));
 }
 BENCHMARK(CancelOutage)->Apply(Once);
 
@@ -155,9 +154,9 @@ void CancelSimulation(benchmark::State& state, const char* text,
       request);
 }
 BENCHMARK_CAPTURE(CancelSimulation, link,
-                  "link { modulations { qam: 16 } } snrs_db: 5 length: 64800", {4, 4})
+                  "link { modulations { qam: 16 } } snr_db: 5 length: 64800", {4, 4})
     ->Apply(Once);
-BENCHMARK_CAPTURE(CancelSimulation, test_bed, "test_bed { modulations { qam: 16 } } snrs_db: 5",
+BENCHMARK_CAPTURE(CancelSimulation, test_bed, "test_bed { modulations { qam: 16 } } snr_db: 5",
                   {120, 2, 2})
     ->Apply(Once);
 BENCHMARK_CAPTURE(CancelSimulation, equalizer,
@@ -165,7 +164,7 @@ BENCHMARK_CAPTURE(CancelSimulation, equalizer,
                   "qam: 4 } } code: CODE_RA_1_4 } }",
                   {512, 2, 2})
     ->Apply(Once);
-BENCHMARK_CAPTURE(CancelSimulation, dirty_paper, "dirty_paper {} snrs_db: 5", {})->Apply(Once);
+BENCHMARK_CAPTURE(CancelSimulation, dirty_paper, "dirty_paper {} snr_db: 5", {})->Apply(Once);
 
 }  // namespace
 }  // namespace precoder::benchmarks

@@ -40,7 +40,7 @@ void Mercury(benchmark::State& state, bool to_target) {
   v1::PowerAllocationRequest request;
   request.mutable_parallel_channels()->mutable_gains()->Add(gains.begin(), gains.end());
   request.mutable_parallel_channels()->add_modulations()->set_qam(4);
-  if (to_target) request.set_target_rate_bits(80'000);
+  if (to_target) request.set_target_rate(80'000);
   Time(state, request, to_target ? 0 : DirectMercurySeconds(gains), /*threads=*/1);
 }
 BENCHMARK_CAPTURE(Mercury, 65536_channels, false)->Apply(Once);
@@ -122,7 +122,7 @@ void Relays(benchmark::State& state, uint32_t relays, uint32_t qam) {
   *network.mutable_to_relay() = testing::RandomArray({relays}, 2);
   *network.mutable_from_relay() = testing::RandomArray({relays}, 3);
   network.add_modulations()->set_qam(qam);
-  network.set_source_power(qam);
+  network.set_power(qam);
   Time(state, request, 0);
 }
 BENCHMARK_CAPTURE(Relays, 3_qpsk, 3, 4)->Apply(Once);
@@ -166,7 +166,7 @@ void Outage(benchmark::State& state, v1::BroadcastMethod method) {
   v1::BroadcastOutage& scenario = *request.mutable_outage();
   scenario.set_users(3);
   scenario.set_antennas(3);
-  scenario.mutable_targets()->add_rates_bits(2);
+  scenario.mutable_targets()->add_rates(2);
   scenario.set_draws(kDraws);
   scenario.set_method(method);
   Time(state, request,
@@ -181,7 +181,7 @@ void Broadcast(benchmark::State& state, uint32_t subcarriers, uint32_t users) {
   *scenario.mutable_channel()->mutable_channel() =
       testing::RandomArray({subcarriers, users, users}, 1);
   scenario.mutable_channel()->add_noise_variances(1);
-  scenario.mutable_targets()->add_rates_bits(2);
+  scenario.mutable_targets()->add_rates(2);
   Time(state, request,
        users <= 8 ? subcarriers * DirectDualitySeconds(static_cast<int>(users), users < 8 ? 200 : 1)
                   : 0);

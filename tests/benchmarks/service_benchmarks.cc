@@ -8,8 +8,9 @@
 #include <numeric>
 
 #include "client/cli/stopwatch.h"
-#include "client/cpp/client.h"
 #include "core/signal/channel_models.h"
+#include "precoder/client.h"
+#include "precoder/engine.h"
 #include "precoder/v1/service.grpc.pb.h"
 #include "tests/benchmarks/baseline.h"
 #include "tests/benchmarks/timing.h"
@@ -93,6 +94,17 @@ void RoundTrip(benchmark::State& state, int subcarriers, int calls) {
 BENCHMARK_CAPTURE(RoundTrip, band_of_1024, 2048, 1000)->Apply(Once);
 BENCHMARK_CAPTURE(RoundTrip, one_4x4, 2, 5000)->Apply(Once);
 
+// The same requests with no transport.
+void InProcess(benchmark::State& state, int subcarriers, int calls) {
+  const Job job{testing::Qpsk(), 8, v1::METHOD_AUTO, subcarriers};
+  const std::vector<double> seconds = TimeEach(
+      job, calls, [](const Request& request) { return engine::DesignPrecoder(request).value(); });
+  state.counters["p50_ms"] = 1e3 * Median(state, seconds);
+  state.counters["p99_ms"] = 1e3 * Percentile(seconds, 99);
+}
+BENCHMARK_CAPTURE(InProcess, band_of_1024, 2048, 1000)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, one_4x4, 2, 5000)->Apply(Once);
+
 // The memory is after enough bands to fill the cache.
 void Scaling(benchmark::State& state, v1::Method method) {
   const Daemon daemon;
@@ -140,7 +152,7 @@ void Information(benchmark::State& state, const Constellation& constellation, do
   *request.mutable_link()->add_modulations() =
       client::ParseModulation(constellation.name()).value();
   request.mutable_link()->mutable_noise()->set_variance(variance);
-  request.set_tolerance_bits(tolerance);
+  request.set_tolerance(tolerance);
   std::vector<double> seconds;
   for (int call = 0; call < 3; ++call) {
     *request.mutable_link()->mutable_channel() = testing::RandomArray({channels, 4, 4}, call);

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "client/cli/stopwatch.h"
-#include "client/cpp/client.h"
+#include "precoder/client.h"
 
 namespace precoder::benchmarks {
 
@@ -31,18 +31,23 @@ inline auto Call(const client::Client& client, const v1::CapacityRegionRequest& 
 
 // Each call's seconds, in rising order. `make` gives the request for a seed. The first call opens
 // the connection and is left out.
-template <class Make>
-std::vector<double> TimeCalls(const std::string& address, const Make& make, int calls) {
-  const client::Client client(address);
+template <class Make, class Send>
+std::vector<double> TimeEach(const Make& make, int calls, const Send& send) {
   std::vector<double> seconds;
   for (int call = 0; call <= calls; ++call) {
     const auto request = make(call);
     const cli::Stopwatch stopwatch;
-    benchmark::DoNotOptimize(Call(client, request));
+    benchmark::DoNotOptimize(send(request));
     if (call > 0) seconds.push_back(stopwatch.seconds());
   }
   std::sort(seconds.begin(), seconds.end());
   return seconds;
+}
+
+template <class Make>
+std::vector<double> TimeCalls(const std::string& address, const Make& make, int calls) {
+  const client::Client client(address);
+  return TimeEach(make, calls, [&](const auto& request) { return Call(client, request); });
 }
 
 inline double Percentile(const std::vector<double>& sorted, int percent) {

@@ -91,7 +91,7 @@ TEST_F(Cli, NoFlagsFileIsWrittenOver) {
 
 TEST_F(Cli, StatisticsLeaveOutUnusedSubcarriers) {
   Save("h.npy", {2, 3, 1, 1}, {1, 1e6, NAN, 2, 1e6, 3});
-  EXPECT_THAT(Run("statistical --channels h.npy --axes csiread --unused 1" + kLink),
+  EXPECT_THAT(Run("statistical --channel-samples h.npy --axes csiread --unused 1" + kLink),
               HasSubstr("from 3 samples"));
 }
 

@@ -64,14 +64,15 @@ TEST_F(Cli, PassesEveryKindOfInputOn) {
   Save("caps.npy", {4}, {0, 1, 1, 1});
   const json band = Json(
       "design taps.npy --fft-size 4 --unused 2 --modulation custom,bpsk --constellation 1,1j,-1 "
-      "--noise 1 --power-scope band --power-cap caps.npy --group-size 2 --grouping adjacent");
+      "--noise 1 --power-scope band --power-caps caps.npy --group-size 2 --grouping adjacent");
   EXPECT_EQ(band["groups"], json::parse("[[0, 1], [3]]"));
   EXPECT_TRUE(band["fell_back_to_search"]);
 
   const std::string link = " h1.npy --modulation qpsk --snr-db -5 ";
   EXPECT_THAT(Run("design" + link + "--receiver mmse --out g.npy"), HasSubstr("1 of 2 are on: 0"));
-  EXPECT_TRUE(Json("design" + link + "--effort best --start g.npy --out g.npy")["converged"]);
-  EXPECT_FALSE(Json("design" + link + "--effort best --time-budget 1e-6")["converged"]);
+  EXPECT_TRUE(
+      Json("design" + link + "--effort best --start-precoders g.npy --out g.npy")["converged"]);
+  EXPECT_FALSE(Json("design" + link + "--effort best --time-budget-seconds 1e-6")["converged"]);
   EXPECT_FALSE(Json("design" + link + "--method grid --grid-levels 9").contains("rate"));
   Run("mi" + link + "--mmse-out e.npy");
   EXPECT_THAT(cli::LoadArray("e.npy")->shape(), ElementsAre(2, 2));

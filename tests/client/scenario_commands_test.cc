@@ -15,11 +15,6 @@ using nlohmann::json;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-std::string Contents(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
-}
-
 TEST_F(Cli, DesignsFromCorrelationsOrFromChannels) {
   std::ofstream("t.csv") << "1,0.8\n0.8,1\n";
   std::ofstream("r.csv") << "1,0\n0,1\n";
@@ -31,7 +26,7 @@ TEST_F(Cli, DesignsFromCorrelationsOrFromChannels) {
               design["rate"], 0.03);
 
   Run("channel --subcarriers 20000 --tx-correlation 0.8 --out h.npy");
-  EXPECT_NEAR(Json("statistical --channels h.npy --tx-correlation-out t.npy" + link)["rate"],
+  EXPECT_NEAR(Json("statistical --channel-samples h.npy --tx-correlation-out t.npy" + link)["rate"],
               design["rate"], 0.02);
   EXPECT_NEAR(cli::LoadArray("t.npy")->values(2), 0.8, 0.02);
   EXPECT_THAT(Run("statistical --tx-correlation t.csv" + link, 2), HasSubstr("give both"));
@@ -59,12 +54,11 @@ TEST_F(Cli, PoursPowerAndWritesItAsRealNumbers) {
   std::ofstream("gains.csv") << "gain\n4\n1\n0.25\n";
   const json poured = Json("power water-filling --gains gains.csv --target-rate 4 --out p.npy");
   EXPECT_NEAR(poured["powers"][0], 1.75, 1e-9);
-  EXPECT_THAT(Contents("p.npy"),
+  EXPECT_THAT(ReadText("p.npy"),
               HasSubstr("'descr': '<f8', 'fortran_order': False, 'shape': (3,)"));
-  EXPECT_EQ(
-      Json(
-          "power mercury --gains 4,1,1 --modulation bpsk,16qam --modulation-index 1,0,1")["powers"],
-      Json("power mercury --gains 4,1,1 --modulation 16qam,bpsk,16qam")["powers"]);
+  EXPECT_EQ(Json("power mercury --gains 4,1,1 --modulation bpsk,16qam --modulation-indices 1,0,1")
+                ["powers"],
+            Json("power mercury --gains 4,1,1 --modulation 16qam,bpsk,16qam")["powers"]);
 
   const std::string link = " h1.npy --modulation qpsk --snr-db 12 ";
   EXPECT_NEAR(Json("power mercury" + link + "--precoder-out g.npy")["rate"],
@@ -132,10 +126,19 @@ TEST_F(Cli, DesignsTheDegradedBroadcastOfTheThesis) {
   EXPECT_THAT(Run(design + "--power-limit 5", 2),
               HasSubstr("--power-limit is 5. User 0 takes the most"));
   EXPECT_NEAR(Json("broadcast region h.npy --noise 10,1 --power 7")["sum_rate"], 3, 1e-9);
-  EXPECT_EQ(Json("broadcast outage --users 2 --antennas 2 --rates 1 --draws 2000 --power-db 0:5:10")
-                ["probabilities"]
-                    .size(),
-            3);
+  EXPECT_EQ(
+      Json("broadcast outage --users 2 --antennas 2 --rates 1 --draws 2000 --powers-db 0:5:10")
+          ["probabilities"]
+              .size(),
+      3);
+}
+
+TEST_F(Cli, SeedsAStatisticalDesignAlikeWithAndWithoutItsMeasurement) {
+  std::ofstream("t.csv") << "1,0.8\n0.8,1\n";
+  const std::string command =
+      "statistical --tx-correlation t.csv --rx-correlation t.csv --modulation 3psk --snr-db 3 "
+      "--seed 3";
+  EXPECT_EQ(Json(command)["rate"], Json(command + " --monte-carlo --tolerance 0.1")["rate"]);
 }
 
 }  // namespace

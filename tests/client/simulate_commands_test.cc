@@ -59,7 +59,7 @@ TEST_F(Cli, SimulatesEveryScenarioWithWhatItsDesignWrote) {
   Run("relay power" + relays + "--out a.npy");
   Run("mac design" + users + "--out u.npy");
   for (const std::string& words :
-       {"relay" + relays + "--precoder g.npy --relay " + std::to_string(relay),
+       {"relay" + relays + "--precoder g.npy --relay-index " + std::to_string(relay),
         "relay-power" + relays + "--precoder a.npy", "mac" + users + "--precoder u.npy"}) {
     const json rows =
         Json("simulate " + words + " --method auto --code uncoded --frames 16")["sweep"];
@@ -84,6 +84,14 @@ TEST_F(Cli, SimulatesEveryScenarioWithWhatItsDesignWrote) {
       Json("simulate broadcast h1.npy --noise 1 --gap-db 6 --length 500 --frames 16 --method zf")
           ["method"],
       "ttcm");
+}
+
+TEST_F(Cli, DesignsAtOneSnrOnlyTheCurvesThatAreDesigned) {
+  std::ofstream("h.csv") << "2,1\n1,1\n";
+  const std::string command =
+      "simulate link h.csv --modulation qpsk --snr-db 0,1 --design-snr-db 9 --frames 1 --method ";
+  EXPECT_EQ(Json(command + "none,auto,none")["sweep"].size(), 6);
+  EXPECT_THAT(Run(command + "none", 2), ::testing::HasSubstr("--design-snr-db needs a --method"));
 }
 
 }  // namespace

@@ -9,3 +9,4 @@ precoder_test(core_test
     optimize/solvers_test.cc runtime/cpu_quota_test.cc runtime/pool_test.cc
     signal/band_test.cc signal/constellation_test.cc signal/decompositions_test.cc
   LIBRARIES hwy::hwy precoder::atlas_builder precoder::link precoder::region)
+precoder_precompile(TARGETS core_test HEADERS <Eigen/Core> <gmock/gmock.h>)

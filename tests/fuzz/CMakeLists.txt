@@ -1,8 +1,8 @@
 # Needs Clang, and -fsanitize=fuzzer-no-link on everything: `./dev fuzz` sees to both.
 add_executable(fuzz-readers readers.cc)
-target_link_libraries(fuzz-readers PRIVATE precoder::cli_files precoder_options)
+target_link_libraries(fuzz-readers PRIVATE precoder::cli_files precoder_testing)
 target_link_options(fuzz-readers PRIVATE -fsanitize=fuzzer)
 
 add_executable(fuzz-requests requests.cc)
-target_link_libraries(fuzz-requests PRIVATE precoder::client precoder::server)
+target_link_libraries(fuzz-requests PRIVATE precoder::client precoder::server precoder_testing)
 target_link_options(fuzz-requests PRIVATE -fsanitize=fuzzer)

@@ -8,7 +8,7 @@
 #include <memory>
 #include <thread>
 
-#include "client/cpp/client.h"
+#include "precoder/client.h"
 #include "server/server.h"
 #include "tests/support/mutate.h"
 #include "tests/support/scenarios.h"

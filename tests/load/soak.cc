@@ -12,7 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/stopwatch.h"
-#include "client/cpp/client.h"
+#include "precoder/client.h"
 #include "tests/support/process.h"
 #include "tests/support/requests.h"
 

@@ -43,7 +43,13 @@ def test_installed_programs_run_the_main_job(prefix, tmp_path):
     check_main_job(prefix, tmp_path)
 
 
-def test_an_outside_project_links_the_core_and_the_client(prefix, tmp_path):
+def test_only_the_supported_headers_are_installed(prefix):
+    assert [path.name for path in (prefix / "include").iterdir()] == ["precoder"]
+    names = {path.name for path in (prefix / "include/precoder").iterdir()}
+    assert names == {"client.h", "engine.h", "messages.h", "v1"}
+
+
+def test_an_outside_project_links_the_engine_and_the_client(prefix, tmp_path):
     source = shutil.copytree(Path(__file__).with_name("outside"), tmp_path / "outside")
     build = tmp_path / "build"
     run("cmake", "-S", source, "-B", build, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")

@@ -1,8 +1,9 @@
 precoder_test(server_test
   SOURCES
-    daemon_test.cc mutation_test.cc scenarios_test.cc service_test.cc simulation_test.cc
-    stream_test.cc
-  LIBRARIES precoder::cache precoder::client precoder::server precoder_programs)
+    daemon_test.cc engine_test.cc mutation_test.cc scenarios_test.cc service_test.cc
+    simulation_test.cc stream_test.cc
+  LIBRARIES precoder::cache precoder::client precoder::engine precoder::server precoder_programs)
+precoder_precompile(TARGETS server_test HEADERS <gmock/gmock.h> <precoder/v1/simulation.pb.h>)
 
 # Under ThreadSanitizer, which must compile these sources itself, and cannot follow gRPC or oneTBB.
 precoder_test(race_test
@@ -15,4 +16,4 @@ target_link_options(race_test PRIVATE -fsanitize=thread)
 
 # Keeps the fuzzer compiling and linted where there is no libFuzzer.
 add_library(fuzz_requests OBJECT ../fuzz/requests.cc)
-target_link_libraries(fuzz_requests PRIVATE precoder::client precoder::server)
+target_link_libraries(fuzz_requests PRIVATE precoder::client precoder::server precoder_testing)

@@ -11,7 +11,7 @@
 #include <future>
 #include <thread>
 
-#include "client/cpp/client.h"
+#include "precoder/client.h"
 #include "tests/support/process.h"
 #include "tests/support/requests.h"
 #include "tests/support/status.h"

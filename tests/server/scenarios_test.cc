@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "client/cpp/messages.h"
+#include "precoder/messages.h"
 #include "tests/support/service.h"
 #include "tests/support/status.h"
 
@@ -33,7 +33,7 @@ TEST_F(Service, DesignsFromStatisticsAndAveragesBothWays) {
       design.rate().bits(), 0.03);
   const v1::MutualInformationResponse drawn = Measure(kStatistical, measure).value();
   EXPECT_GT(drawn.statistical().channel_draws(), 1000);
-  EXPECT_LE(drawn.rate().standard_error_bits(), 0.01);
+  EXPECT_LE(drawn.rate().standard_error(), 0.01);
   EXPECT_GT(drawn.rate().bits(), Measure(kStatistical)->rate().bits() + 0.1);
 
   EXPECT_THAT(Design(kSampled)->statistical().estimated().tx().values(),
@@ -44,7 +44,7 @@ TEST_F(Service, ChoosesARelayAndSharesPowerAmongThem) {
   const v1::DesignPrecoderResponse design =
       Design(StrCat("relay { block_length: 2 network ", kNetwork, "}")).value();
   EXPECT_EQ(design.relay().relay(), 1);
-  EXPECT_EQ(design.relay().relay_bits(1), design.rate().bits());
+  EXPECT_EQ(design.relay().relay_rates(1), design.rate().bits());
   EXPECT_THAT(design.relay().channel().shape(), ElementsAre(4, 4));
   EXPECT_NEAR(design.relay().channel().values(0), 1, 1e-12);
 
@@ -61,9 +61,8 @@ TEST_F(Service, PoursPowerOverChannelsAndEigenmodes) {
   EXPECT_NEAR(mercury.total_power(), 3, 1e-12);
   EXPECT_EQ(mercury.method(), v1::POWER_METHOD_AUTO);
   EXPECT_TRUE(Allocate(kParallel)->cached());
-  EXPECT_NEAR(
-      Allocate(StrCat(kParallel, "target_rate_bits: ", mercury.rate().bits()))->total_power(), 3,
-      1e-4);
+  EXPECT_NEAR(Allocate(StrCat(kParallel, "target_rate: ", mercury.rate().bits()))->total_power(), 3,
+              1e-4);
 
   // The gains are 5 and 0.2, so a level of 4.2 leaves the second subcarrier dry.
   const v1::PowerAllocationResponse modes = Allocate(kEigenmodes).value();
@@ -99,14 +98,14 @@ TEST_F(Service, DesignsForUsersOfDifferentSizes) {
   *fixed.mutable_precoders() = design.precoders();
   const v1::CapacityRegionResponse pentagon = Region(StrCat(kUsers, "points: 1"), fixed).value();
   EXPECT_EQ(pentagon.bounds_size(), 3);
-  EXPECT_THAT(pentagon.points(1).order(), ElementsAre(0, 1));
-  EXPECT_THAT(pentagon.points(1).user_bits(),
-              Pointwise(DoubleNear(0.04), design.multiple_access().user_bits().values()));
+  EXPECT_THAT(pentagon.points(1).decoding_order(), ElementsAre(0, 1));
+  EXPECT_THAT(pentagon.points(1).rates(),
+              Pointwise(DoubleNear(0.04), design.multiple_access().rates().values()));
 
   // User 0 beamforms, and is decoded last; on the second subcarrier it has no channel.
   const v1::MultipleAccessDetails band = Design(kUsersOnABand)->multiple_access();
-  EXPECT_THAT(band.user_bits().shape(), ElementsAre(2, 2));
-  EXPECT_THAT(band.user_bits().values(),
+  EXPECT_THAT(band.rates().shape(), ElementsAre(2, 2));
+  EXPECT_THAT(band.rates().values(),
               Pointwise(DoubleNear(1e-6), {std::log2(5), std::log2(1.8), 0.0, 1.0}));
   EXPECT_THAT(band.decoding_order(), ElementsAre(1, 0));
 }
@@ -114,7 +113,7 @@ TEST_F(Service, DesignsForUsersOfDifferentSizes) {
 TEST_F(Service, DesignsABroadcastAndTransformsItBothWays) {
   const std::string channel = StrCat("broadcast { ", kDownlink, "} ");
   const v1::DesignPrecoderResponse design =
-      Design(channel + "broadcast { targets { rates_bits: [1, 2] } }").value();
+      Design(channel + "broadcast { targets { rates: [1, 2] } }").value();
   const v1::BroadcastDetails& details = design.broadcast();
   EXPECT_EQ(details.order_source(), v1::ORDER_SOURCE_OPTIMAL);
   EXPECT_THAT(details.sinrs().values(), Pointwise(DoubleNear(1e-12), {1, 3}));
@@ -129,7 +128,7 @@ TEST_F(Service, DesignsABroadcastAndTransformsItBothWays) {
   EXPECT_THAT(Design(channel, transform)->broadcast().uplink_powers().values(),
               Pointwise(DoubleNear(1e-12), details.uplink_powers().values()));
 
-  EXPECT_THAT(Region(channel)->single_user_bits(),
+  EXPECT_THAT(Region(channel)->single_user_rates(),
               Pointwise(DoubleNear(1e-12), {1.0, std::log2(11)}));
   const v1::OutageDetails outage = Region(kOutage)->outage();
   EXPECT_GT(outage.scheme().power_db(), outage.sum_rate_bound().power_db() + 1);
@@ -148,10 +147,10 @@ TEST_F(Service, ADeadlineStopsEveryLongScenario) {
   };
   const client::CallOptions brief{.timeout = std::chrono::milliseconds(100)};
   expect_stopped(one.MutualInformation(
-      With(v1::MutualInformationRequest(), StrCat(kStatistical, "tolerance_bits: 1e-5")), brief));
+      With(v1::MutualInformationRequest(), StrCat(kStatistical, "tolerance: 1e-5")), brief));
   expect_stopped(one.DesignPrecoder(
       With(v1::DesignPrecoderRequest(), StrCat(kUsers,
-                                               "effort: EFFORT_BEST tolerance_bits: 1e-5 search { "
+                                               "effort: EFFORT_BEST tolerance: 1e-5 search { "
                                                "samples: 262144 restarts: 1000 }")),
       brief));
   expect_stopped(one.CapacityRegion(
@@ -159,7 +158,7 @@ TEST_F(Service, ADeadlineStopsEveryLongScenario) {
       brief));
   expect_stopped(one.CapacityRegion(
       With(v1::CapacityRegionRequest(),
-           "outage { users: 8 antennas: 8 targets { rates_bits: 1 } draws: 10000000 }"),
+           "outage { users: 8 antennas: 8 targets { rates: 1 } draws: 10000000 }"),
       brief));
 }
 
@@ -173,6 +172,9 @@ TEST_F(Service, RefusesWhatAScenarioWouldIgnore) {
   EXPECT_THAT(Allocate(""), IsBadInput("one of parallel_channels, eigenmodes"));
   EXPECT_THAT(Design(StrCat(kStatistical, "receiver: RECEIVER_MMSE")),
               IsBadInput("receiver is set, but would have no effect on a statistical link"));
+  EXPECT_THAT(Region(StrCat("seed: 1 broadcast { ", kDownlink, "}")), IsBadInput("draws nothing"));
+  EXPECT_THAT(Design(StrCat(kLink, "receiver: RECEIVER_MMSE evaluate: true tolerance: 0.1")),
+              IsBadInput("tolerance is set"));
   EXPECT_THAT(Design(StrCat("align_phases: true relay { network ", kNetwork, "}")),
               IsBadInput("align_phases is set"));
   EXPECT_THAT(Measure(identity + "averaging: AVERAGING_ASYMPTOTIC"),

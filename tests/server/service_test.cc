@@ -39,7 +39,7 @@ TEST_F(Service, DesignsABandPastTheDefaultMessageLimitAndMeasuresIt) {
   *measure.mutable_link() = request.link();
   measure.mutable_link()->clear_band();
   *measure.mutable_precoders() = design.precoders();
-  EXPECT_NEAR(Measure("tolerance_bits: 1", measure)->rate().bits(), design.rate().bits(), 0.02);
+  EXPECT_NEAR(Measure("tolerance: 1", measure)->rate().bits(), design.rate().bits(), 0.02);
 }
 
 TEST_F(Service, TapsStandForTheirFrequencyResponse) {
@@ -47,15 +47,15 @@ TEST_F(Service, TapsStandForTheirFrequencyResponse) {
   const auto taps = Measure(
       "link { channel_taps { taps { shape: [2, 1, 1] values: [1, 0, 0, 1] } fft_size: 4 } " + rest);
   // 1 + j (-j)^k is 1 + j, 2, 1 - j and 0.
-  EXPECT_THAT(taps->rate().group_bits(),
+  EXPECT_THAT(taps->rate().group_rates(),
               Pointwise(DoubleNear(1e-12), {std::log2(3), std::log2(5), std::log2(3), 0.0}));
 }
 
 TEST_F(Service, GivesEveryMetricAndTheMmseMatrix) {
   // QPSK at 0 dB carries 0.9719 bit with an MMSE of 0.4496, and Gray labels lose nothing.
-  const auto exact = Measure(identity + "tolerance_bits: 0.0005 mmse_matrices: true").value();
+  const auto exact = Measure(identity + "tolerance: 0.0005 mmse_matrices: true").value();
   EXPECT_NEAR(exact.rate().bits(), 2 * 0.9719, 0.002);
-  EXPECT_LE(exact.rate().standard_error_bits(), 0.0005);
+  EXPECT_LE(exact.rate().standard_error(), 0.0005);
   EXPECT_THAT(exact.mmse_matrices().values(),
               Pointwise(DoubleNear(0.002), {0.4496, 0., 0., 0., 0., 0., 0.4496, 0.}));
   EXPECT_NEAR(Measure(identity + "metric: METRIC_BICM")->rate().bits(), 2 * 0.9719, 0.03);
@@ -84,11 +84,10 @@ TEST_F(Service, EveryInputIsPartOfTheKey) {
     ASSERT_TRUE(Design("", base).ok());
     for (const char* change :
          {"link { power: 3 }", "link { streams: 1 }", "link { noise { variance: 0.5 } }",
-          "link { band { grouping: GROUPING_ADJACENT } }",
-          "link { band { unused_subcarriers: 1 } }", "link { modulations { psk: 2 } }",
-          "receiver: RECEIVER_MMSE search { }", "block_size: 2", "power_caps: 1",
-          "power_scope: POWER_SCOPE_BAND", "evaluate: true", "evaluate: true tolerance_bits: 0.1",
-          "seed: 4", "align_phases: true"}) {
+          "link { band { grouping: GROUPING_ADJACENT } }", "link { band { unused: 1 } }",
+          "link { modulations { psk: 2 } }", "receiver: RECEIVER_MMSE search { }", "block_size: 2",
+          "power_caps: 1", "power_scope: POWER_SCOPE_BAND", "evaluate: true",
+          "evaluate: true tolerance: 0.1", "seed: 4", "align_phases: true"}) {
       auto request = With(base, change);
       if (request.receiver() == v1::RECEIVER_MMSE) request.mutable_search()->clear_samples();
       EXPECT_FALSE(client.DesignPrecoder(request).value().cached()) << change;
@@ -108,7 +107,7 @@ TEST_F(Service, BadInputIsNamed) {
       {"link { channel { shape: [4294967295, 4294967295, 4294967295] }" + rest, "but it has 0"},
       {"link { channel { shape: [1, 2] values: [1, 0, 0, nan] }" + rest, "channel[0][1] is nan"},
       {"link { channel_taps { taps { shape: [1, 1, 1] values: [inf, 0] } fft_size: 2 }" + rest,
-       "taps[0][0][0] is inf"},
+       "taps[0][0] is inf"},
       {"link { channel { shape: [1, 1] values: [1, 0] } noise { variance: 1 } }",
        "modulations is empty"},
       {"link { channel { shape: [1, 1] values: [1, 0] } }", "noise is not set"},
@@ -126,17 +125,16 @@ TEST_F(Service, BadInputIsNamed) {
        "search.grid_levels is set, but would have no effect"},
       {identity + "search { time_budget_seconds: 1 }", "it needs the best effort"},
       {identity + "method: METHOD_GRID effort: EFFORT_FAST", "effort is set"},
-      {identity + "method: METHOD_GRID tolerance_bits: 0.1", "it needs evaluate"},
+      {identity + "method: METHOD_GRID tolerance: 0.1", "it needs evaluate"},
       {identity + "method: METHOD_GRID search { grid_levels: 0 }", "search.grid_levels is 0"},
-      {identity + "evaluate: true tolerance_bits: nan", "tolerance_bits is nan"},
+      {identity + "evaluate: true tolerance: nan", "tolerance is nan"},
       {identity + "effort: EFFORT_BEST search { start_precoders { shape: [1, 1] values: [1, 0] } }",
        "search.start_precoders are 1 by 1"},
   };
   for (const auto& [text, words] : cases) EXPECT_THAT(Design(text), IsBadInput(words)) << text;
 
   EXPECT_THAT(Measure(identity + "metric: 6"), IsBadInput("metric is 6"));
-  EXPECT_THAT(Measure(identity + "metric: METRIC_BOUND tolerance_bits: 1"),
-              IsBadInput("closed form"));
+  EXPECT_THAT(Measure(identity + "metric: METRIC_BOUND tolerance: 1"), IsBadInput("closed form"));
   EXPECT_THAT(Measure(identity + "precoders { shape: [2, 1] values: [0, 0, nan, 0] }"),
               IsBadInput("precoders[1][0] is nan"));
   EXPECT_THAT(
@@ -154,7 +152,7 @@ TEST_F(Service, BadInputIsNamed) {
 TEST_F(Service, JobsTooLargeAreRefused) {
   v1::MutualInformationRequest measure;
   *measure.mutable_link() = BandRequest(4096, "64qam", v1::METHOD_AUTO).link();
-  EXPECT_THAT(Measure("tolerance_bits: 1e-5", measure), IsTooLarge("Raise the tolerance"));
+  EXPECT_THAT(Measure("tolerance: 1e-5", measure), IsTooLarge("Raise the tolerance"));
   EXPECT_THAT(client.DesignPrecoder(BandRequest(2, "1024qam", v1::METHOD_GRID)),
               IsTooLarge("Use the method auto"));
 }
@@ -166,7 +164,7 @@ TEST_F(Service, SurvivesMutatedRequests) {
                                           "0.5", "90", "1e300",  "inf",    "nan"};
   const std::vector<std::string> count_fields = {"link { streams: # }",
                                                  "link { band { group_size: # } }",
-                                                 "link { band { unused_subcarriers: # } }",
+                                                 "link { band { unused: # } }",
                                                  "link { modulations { psk: # } }",
                                                  "link { modulations { pam: # } }",
                                                  "block_size: #"};

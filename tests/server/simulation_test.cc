@@ -42,20 +42,20 @@ class Simulation : public Service {
 
 // The first user alone needs 12.6 dB for its 1.5 bits, which the paper's sum rate does not show.
 TEST_F(Simulation, DesignedUsersDecodeNear4DbAndOthers10DbLater) {
-  EXPECT_THAT(Ber(paper_users + "method: METHOD_AUTO snrs_db: [3.5, 4.3]"),
+  EXPECT_THAT(Ber(paper_users + "method: METHOD_AUTO snr_db: [3.5, 4.3]"),
               ElementsAre(Gt(1e-2), Lt(1e-4)));
-  EXPECT_THAT(Ber(paper_users + "snrs_db: [13.5, 14.3]"), ElementsAre(Gt(1e-3), Lt(1e-4)));
+  EXPECT_THAT(Ber(paper_users + "snr_db: [13.5, 14.3]"), ElementsAre(Gt(1e-3), Lt(1e-4)));
 }
 
 TEST_F(Simulation, RelaysGainWhatTheirRatesPromise) {
   const std::string one =
       R"(relay { network { direct { shape: 1 values: [0.4, 0] } to_relay { shape: 1 values: [1.2, 0] }
-    from_relay { shape: 1 values: [0, -0.9] } modulations { psk: 2 } } } code: CODE_WIMAX_3_4A length: 2400 frames: 32 snrs_db: 5 )";
+    from_relay { shape: 1 values: [0, -0.9] } modulations { psk: 2 } } } code: CODE_WIMAX_3_4A length: 2400 frames: 32 snr_db: 5 )";
   EXPECT_THAT(Ber(one + "method: METHOD_AUTO"), ElementsAre(0));
   EXPECT_THAT(Ber(one), ElementsAre(Gt(1e-2)));
   const std::string three =
       R"(relay_network { direct { shape: 1 values: [0.5, 0] } to_relay { shape: 3 values: [0.7, 0, -0.7, 0, 0, 1] }
-    from_relay { shape: 3 values: [0, 0.9, 2.1, 0, 0.3, 0] } modulations { qam: 4 } } code: CODE_WIMAX_3_4A length: 1800 frames: 32 snrs_db: 11.5 )";
+    from_relay { shape: 3 values: [0, 0.9, 2.1, 0, 0.3, 0] } modulations { qam: 4 } } code: CODE_WIMAX_3_4A length: 1800 frames: 32 snr_db: 11.5 )";
   EXPECT_THAT(Ber(three + "power_method: POWER_METHOD_AUTO"), ElementsAre(0));
   EXPECT_THAT(Ber(three), ElementsAre(Gt(1e-2)));
 }
@@ -65,7 +65,7 @@ TEST_F(Simulation, TheTestBedRanksTheMethodsAsThePaperDoes) {
   *bed.mutable_test_bed()->mutable_taps() = RandomArray({12, 2, 2}, 3);
   for (const char* detector : {"MAP", "SPHERE", "MMSE"}) {
     const auto of = [&](const char* method) {
-      return Ber(StrCat("detector: DETECTOR_", detector, " method: METHOD_", method, " snrs_db: 6"),
+      return Ber(StrCat("detector: DETECTOR_", detector, " method: METHOD_", method, " snr_db: 6"),
                  bed)[0];
     };
     const double diversity = of("MAX_DIVERSITY");
@@ -81,7 +81,7 @@ TEST_F(Simulation, TheAllocatedPowerConvergesAndLessDoesNot) {
       Request(), R"(turbo_equalizer { link { channel_taps { fft_size: 512 } noise { variance: 1 } }
     codings { mix { modulation { qam: 4 } } code: CODE_RA_1_4 target: 0.98 }
     codings { mix { modulation { qam: 4 } share: 0.4 } mix { modulation { psk: 8 } share: 0.6 } code: CODE_RA_1_4 target: 0.98 } }
-    frames: 16 turbo_iterations: 15 power_offsets_db: [0, -1.5])");
+    frames: 16 turbo_iterations: 15 power_offset_db: [0, -1.5])");
   *link.mutable_turbo_equalizer()->mutable_link()->mutable_channel_taps()->mutable_taps() =
       RandomArray({5, 2, 2}, 1);
   const auto points = Simulate("", link).value();
@@ -95,7 +95,7 @@ TEST_F(Simulation, TheAllocatedPowerConvergesAndLessDoesNot) {
   v1::PowerAllocationRequest allocation;
   *allocation.mutable_turbo_equalizer() = link.turbo_equalizer();
   *link.mutable_powers() = Allocate("", allocation)->powers();
-  link.mutable_power_offsets_db()->RemoveLast();
+  link.mutable_power_offset_db()->RemoveLast();
   EXPECT_EQ(Simulate("turbo_iterations: 1", link)->front().iterations(0).bits().errors(),
             points[0].iterations(0).bits().errors());
 }
@@ -110,7 +110,7 @@ TEST_F(Simulation, ADownlinkDecodesAtItsDesignedPowerAndNotBelow) {
     v1::DesignPrecoderRequest design;
     *design.mutable_broadcast()->mutable_channel() = channel;
     const auto beams = Design(
-                           "broadcast { targets { rates_bits: 2 channel_code_gap_db: 1.15 "
+                           "broadcast { targets { rates: 2 channel_code_gap_db: 1.15 "
                            "dirty_paper_gap_db: 1.6 } }",
                            design)
                            .value();
@@ -118,7 +118,7 @@ TEST_F(Simulation, ADownlinkDecodesAtItsDesignedPowerAndNotBelow) {
     *request.mutable_broadcast() = channel;
     *request.mutable_precoders() = beams.precoders();
     *request.mutable_encoding_order() = beams.broadcast().encoding_orders().indices();
-    const auto points = Simulate("power_offsets_db: [0, -1] frames: 16", request).value();
+    const auto points = Simulate("power_offset_db: [0, -1] frames: 16", request).value();
     EXPECT_NEAR(points[0].sent_power(), 1, 0.005);
     for (const v1::ErrorRates& user : points[0].users()) EXPECT_LT(user.bits().rate(), 1e-4);
     for (const v1::ErrorRates& user : points[1].users()) EXPECT_GT(user.bits().rate(), 1e-3);
@@ -130,7 +130,7 @@ TEST_F(Simulation, AMethodIsItsPrecodersAndAPointIsTheSameAlone) {
       With(BandRequest(7, "qpsk", v1::METHOD_AUTO), "link { noise { snr_db: 3 } }");
   Request request = With(Request(), "length: 240 frames: 50");
   *request.mutable_link() = design.link();
-  const std::vector<double> designed = Ber("method: METHOD_AUTO snrs_db: [-1, 1]", request);
+  const std::vector<double> designed = Ber("method: METHOD_AUTO snr_db: [-1, 1]", request);
   *request.mutable_precoders() = Design("", design)->precoders();
   EXPECT_THAT(Ber("link { noise { snr_db: 1 } }", request), ElementsAre(designed[1]));
   EXPECT_GT(designed[1], 0);
@@ -144,16 +144,17 @@ TEST_F(Simulation, AnInactiveStreamLosesItsDataUnlessItIsSkipped) {
   EXPECT_NEAR(Ber(half)[0], 0.25, 0.01);
   const auto skipped = Simulate(half + "skip_inactive_streams: true")->front();
   EXPECT_EQ(skipped.errors().bits().errors(), 0);
-  EXPECT_EQ(skipped.rate_bits(), 2);
+  EXPECT_EQ(skipped.rate(), 2);
 }
 
 TEST_F(Simulation, AnyCapOnFramesWillDoBesideACountOfErrors) {
-  EXPECT_EQ(Simulate(identity + "snrs_db: [-5, -4] frames: 2000000000 frame_errors: 3")
-                ->back()
-                .errors()
-                .frames()
-                .errors(),
-            3);
+  EXPECT_EQ(
+      Simulate(identity + "method: METHOD_AUTO snr_db: [-5, -4] frames: 2000000000 frame_errors: 3")
+          ->back()
+          .errors()
+          .frames()
+          .errors(),
+      3);
 }
 
 TEST_F(Simulation, ALongPointReportsItsCountsAndCanBeCancelled) {
@@ -174,8 +175,13 @@ TEST_F(Simulation, RefusesWhatItCannotDoOrWouldIgnore) {
               IsBadInput("scheme is set, but would have no effect on a link"));
   EXPECT_THAT(Simulate(identity + "nodes: 4"), IsBadInput("any detector but sphere"));
   EXPECT_THAT(Simulate(identity + "effort: EFFORT_BEST"), IsBadInput("any method but auto"));
+  EXPECT_THAT(Simulate(identity + "snr_db: 3"), IsBadInput("nothing is designed"));
+  EXPECT_THAT(Simulate("powers { shape: [1, 1] values: 2 } turbo_equalizer { link { channel { "
+                       "shape: [1, 1] values: [1, 0] } noise { variance: 1 } } "
+                       "codings { mix { modulation { qam: 4 } } code: CODE_RA_1_3 gap: 0.1 } }"),
+              IsBadInput("gap is set"));
   EXPECT_THAT(Simulate(identity + "frames: 0"), IsBadInput("frames is 0"));
-  EXPECT_THAT(Simulate(identity + "snrs_db: [0, nan]"), IsBadInput("snrs_db[1] is nan"));
+  EXPECT_THAT(Simulate(identity + "snr_db: [0, nan]"), IsBadInput("snr_db[1] is nan"));
   EXPECT_THAT(Simulate(identity + "alist: '3 x'"), IsBadInput("alist: "));
   EXPECT_THAT(Simulate(identity + "frames: 2000000000"), IsTooLarge("Use fewer frames"));
   EXPECT_THAT(

@@ -16,7 +16,7 @@ inline Design DesignFor(const Link& link, const DesignOptions& options = {},
 inline double TrueRate(const Link& link, const Matrix& precoder,
                        Receiver receiver = Receiver::kJoint) {
   return EstimateInformation(link.Precoded(precoder), link.alphabet,
-                             {.receiver = receiver, .tolerance_bits = 0.002, .seed = 77})
+                             {.receiver = receiver, .tolerance = 0.002, .seed = 77})
       ->rate.bits;
 }
 

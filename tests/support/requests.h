@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "client/cpp/messages.h"
+#include "precoder/messages.h"
 #include "precoder/v1/design.pb.h"
 
 namespace precoder::testing {

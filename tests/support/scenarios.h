@@ -29,7 +29,7 @@ inline constexpr const char* kNetwork = R"({
   direct { shape: 1 values: [0.5, 0] }
   to_relay { shape: 2 values: [0.1, 0, 0, 1] }
   from_relay { shape: 2 values: [0.2, 0, 2, 0] }
-  modulations { qam: 4 } source_power: 4 relay_powers: [1, 9] } )";
+  modulations { qam: 4 } power: 4 relay_powers: [1, 9] } )";
 
 inline constexpr const char* kParallel =
     "parallel_channels { gains: [4, 1, 0.25] modulations { psk: 8 } } ";
@@ -59,7 +59,7 @@ inline constexpr const char* kDownlink =
     "} ";
 
 inline constexpr const char* kOutage =
-    "outage { users: 2 antennas: 2 targets { rates_bits: [1, 2] gaps_db: 1 } draws: 1000 } ";
+    "outage { users: 2 antennas: 2 targets { rates: [1, 2] gap_db: 1 } draws: 1000 } ";
 
 inline std::vector<std::string> DesignRequests() {
   return {kLink,
@@ -68,13 +68,13 @@ inline std::vector<std::string> DesignRequests() {
           absl::StrCat("relay { network ", kNetwork, "}"),
           kUsers,
           kUsersOnABand,
-          absl::StrCat("broadcast { targets { rates_bits: [1, 2] } ", kDownlink, "}"),
+          absl::StrCat("broadcast { targets { rates: [1, 2] } ", kDownlink, "}"),
           absl::StrCat("broadcast { uplink_powers { shape: 2 values: [1, 2] } ", kDownlink, "}")};
 }
 
 inline std::vector<std::string> InformationRequests() {
   return {kLink, absl::StrCat(kStatistical, "averaging: AVERAGING_ASYMPTOTIC"),
-          absl::StrCat(kStatistical, "tolerance_bits: 0.1")};
+          absl::StrCat(kStatistical, "tolerance: 0.1")};
 }
 
 inline std::vector<std::string> PowerRequests() {
@@ -90,7 +90,7 @@ inline std::vector<std::string> SimulationRequests() {
   constexpr const char* kBrief = " length: 96 frames: 2 turbo_iterations: 2 ";
   return {
       absl::StrCat(kLink, kBrief,
-                   "method: METHOD_AUTO snrs_db: [0, 5] detector: DETECTOR_SPHERE nodes: 2"),
+                   "method: METHOD_AUTO snr_db: [0, 5] detector: DETECTOR_SPHERE nodes: 2"),
       absl::StrCat(kLink, R"(alist: "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n" frames: 2)"),
       absl::StrCat(kUsers, kBrief, "detector: DETECTOR_MMSE"),
       absl::StrCat("relay { network ", kNetwork, "}", kBrief,
@@ -98,7 +98,7 @@ inline std::vector<std::string> SimulationRequests() {
       absl::StrCat("relay { network ", kNetwork, "}", kBrief, "method: METHOD_AUTO"),
       absl::StrCat("relay_network ", kNetwork, kBrief,
                    "precoders { shape: 4 values: [1, 0, 0, 1, 0.5, 0, 1, 0] }"),
-      absl::StrCat(kEqualizer, kBrief, "code: CODE_RA_1_3 power_offsets_db: 1"),
+      absl::StrCat(kEqualizer, kBrief, "code: CODE_RA_1_3 power_offset_db: 1"),
       absl::StrCat("turbo_equalizer { link { channel { shape: [1, 1] values: [1, 0] } noise { "
                    "variance: 1 } } "
                    "codings { mix { modulation { psk: 8 } } code: CODE_RA_1_4 } } powers { shape: "
@@ -136,8 +136,8 @@ std::string FaultOf(const absl::StatusOr<Response>& response) {
     return "";
   if (!status.ok()) return status.ToString();
   std::string printed = Printed(*response);
-  for (const char* wrong :
-       {"nan", "values: inf", "bits: inf", "power: inf", "db: inf", "db: -inf"}) {
+  for (const char* wrong : {"nan", "values: inf", "bits: inf", "rate: inf", "rates: inf",
+                            "error: inf", "errors: inf", "power: inf", "db: inf", "db: -inf"}) {
     if (printed.find(wrong) != std::string::npos) return printed;
   }
   return "";

@@ -6,7 +6,7 @@
 #include <google/protobuf/text_format.h>
 #include <gtest/gtest.h>
 
-#include "client/cpp/client.h"
+#include "precoder/client.h"
 #include "server/server.h"
 
 namespace precoder::testing {

@@ -6,9 +6,10 @@
 #include "client/cli/enums.h"
 #include "client/cli/input_file.h"
 #include "client/cli/shared_flags.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "core/signal/decibels.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
@@ -23,7 +24,7 @@ Report DescribeDesign(const Answer<v1::DesignPrecoderResponse>& answer) {
                          {"encoding_order", band ? Json(orders) : Json(orders[0])},
                          {"order_source", Spell(details.order_source())},
                          {"total_power", details.total_power()},
-                         {"powers", ToJson(details.user_powers())},
+                         {"powers", ToJson(details.powers())},
                          {"sinrs", ToJson(details.sinrs())},
                          {"uplink_powers", ToJson(details.uplink_powers())}}};
   report.AddCall(
@@ -31,15 +32,14 @@ Report DescribeDesign(const Answer<v1::DesignPrecoderResponse>& answer) {
       Counted(response.groups().sizes_size(), "precoder") + " by " + Spell(details.method()),
       answer);
   const double power = details.total_power();
-  report.AddLine(
-      "Power",
-      absl::StrFormat(
-          "%.6g%s%s", power, power > 0 ? absl::StrFormat(" (%.2f dB)", 10 * std::log10(power)) : "",
-          band ? " per subcarrier" : ": " + DescribeNumbers(details.user_powers().values())));
+  report.AddLine("Power",
+                 absl::StrFormat(
+                     "%.6g%s%s", power, power > 0 ? absl::StrFormat(" (%.2f dB)", ToDb(power)) : "",
+                     band ? " per subcarrier" : ": " + DescribeNumbers(details.powers().values())));
   if (!band)
     report.AddLine("Uplink",
                    DescribeNumbers(details.uplink_powers().values()) + " for the same SINRs");
-  report.AddUserRates(details.user_bits(), response);
+  report.AddUserRates(details.rates(), response);
   if (details.order_source() != v1::ORDER_SOURCE_IRRELEVANT) {
     report.AddLine("Encoded", absl::StrFormat("%s (%s)",
                                               band ? "in an order for each subcarrier"
@@ -59,11 +59,11 @@ class BroadcastDesign final : public Command {
              std::vector<Section>{
                  targets_.Declare(),
                  {"Or transform by duality",
-                  {{"--uplink-power", "LIST", &uplink_powers_,
+                  {{"--uplink-powers", "LIST", &uplink_powers_,
                     "From the dual uplink at these powers"},
                    {"--precoder", "B.npy", &precoder_, "To the dual uplink from these precoders"}}},
                  {"Design",
-                  {{"--order", "LIST", &order_,
+                  {{"--encoding-order", "LIST", &order_,
                     "Users from the first encoded (default: the best; for a transform, by index)"},
                    {"--power-limit", "X", &power_limit_, "Fail if a subcarrier needs more"}}},
                  {"Output",
@@ -77,11 +77,11 @@ class BroadcastDesign final : public Command {
     ASSIGN_OR_RETURN(const Channels channels, channel_.Read(*scenario.mutable_channel()));
     RETURN_IF_ERROR(targets_.Fill(scenario));
     RETURN_IF_ERROR(FillTransform(scenario));
-    ASSIGN_OR_RETURN(*scenario.mutable_encoding_order(), ReadCountList("--order", order_));
+    ASSIGN_OR_RETURN(*scenario.mutable_encoding_order(), ReadCountList("--encoding-order", order_));
     if (power_limit_) scenario.set_power_limit(*power_limit_);
     return once.Over(channels, nullptr, [&](int snapshot) -> absl::StatusOr<Outcome> {
       SetSnapshot(channels, snapshot, *scenario.mutable_channel());
-      ASSIGN_OR_RETURN(const auto answer, service.Call(request, BroadcastTerms()));
+      ASSIGN_OR_RETURN(const auto answer, service.Call(request));
       return Outcome{
           DescribeDownlink(scenario.channel()),
           DescribeDesign(answer),
@@ -94,13 +94,13 @@ class BroadcastDesign final : public Command {
     if ((scenario.targets().ByteSizeLong() > 0) + !uplink_powers_.empty() + !precoder_.empty() >
         1) {
       return BadInput(
-          "targets, --uplink-power and --precoder exclude each other; give one of them");
+          "targets, --uplink-powers and --precoder exclude each other; give one of them");
     }
     if (!precoder_.empty()) {
       ASSIGN_OR_RETURN(*scenario.mutable_precoders(), LoadArray(precoder_, "precoders"));
     } else if (!uplink_powers_.empty()) {
       v1::RealArray& powers = *scenario.mutable_uplink_powers();
-      ASSIGN_OR_RETURN(*powers.mutable_values(), ReadRealList("--uplink-power", uplink_powers_));
+      ASSIGN_OR_RETURN(*powers.mutable_values(), ReadRealList("--uplink-powers", uplink_powers_));
       powers.add_shape(powers.values_size());
     }
     return absl::OkStatus();
@@ -141,8 +141,8 @@ class BroadcastRegion final : public Command {
     RETURN_IF_ERROR(region_.Fill(request));
     return once.Over(channels, nullptr, [&](int snapshot) -> absl::StatusOr<Outcome> {
       SetSnapshot(channels, snapshot, channel);
-      ASSIGN_OR_RETURN(const auto answer, service.Call(request, BroadcastTerms()));
-      return DescribeRegion(DescribeDownlink(channel), answer, "encoding_order");
+      ASSIGN_OR_RETURN(const auto answer, service.Call(request));
+      return DescribeRegion(DescribeDownlink(channel), answer);
     });
   }
 
@@ -165,7 +165,7 @@ class Outage final : public Command {
                {"--probability", "X", &probability_,
                 "The outage whose power is wanted (default: 0.02)"},
                {"--draws", "N", &draws_, "The frames to draw (default: 100000)"},
-               {"--power-db", "LIST", &powers_db_,
+               {"--powers-db", "LIST", &powers_db_,
                 "Where to give the curves, as in 0:2:30 (default: every dB)"},
                {"--seed", "N", &seed_, "Chooses the channels (default: 0)"}}},
              targets_.Declare()}};
@@ -181,10 +181,10 @@ class Outage final : public Command {
     if (probability_) scenario.set_probability(*probability_);
     if (draws_) scenario.set_draws(*draws_);
     if (seed_) request.set_seed(*seed_);
-    ASSIGN_OR_RETURN(*scenario.mutable_powers_db(), ReadRealList("--power-db", powers_db_));
+    ASSIGN_OR_RETURN(*scenario.mutable_powers_db(), ReadRealList("--powers-db", powers_db_));
     RETURN_IF_ERROR(targets_.Fill(scenario));
 
-    ASSIGN_OR_RETURN(const auto answer, service.Call(request, BroadcastTerms()));
+    ASSIGN_OR_RETURN(const auto answer, service.Call(request));
     const v1::OutageDetails& outage = answer.response.outage();
     Report report{.json = ToJson(outage.scheme())};
     const auto series = [&](const char* name, Series::Style style, const v1::OutageCurve& curve) {

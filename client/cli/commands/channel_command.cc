@@ -4,9 +4,9 @@
 
 #include "client/cli/report.h"
 
-#include "client/cpp/messages.h"
 #include "core/runtime/status_macros.h"
 #include "core/signal/channel_models.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/runtime/status_macros.h"
+#include "core/signal/decibels.h"
 
 namespace precoder::cli {
 namespace {
@@ -18,7 +19,7 @@ absl::StatusOr<double> RateWithMoreSnr(v1::DesignPrecoderRequest request, double
   if (noise.has_snr_db()) {
     noise.set_snr_db(noise.snr_db() + extra_db);
   } else {
-    noise.set_variance(noise.variance() * std::pow(10, -extra_db / 10));
+    noise.set_variance(noise.variance() * FromDb(-extra_db));
   }
   ASSIGN_OR_RETURN(const v1::DesignPrecoderResponse response, design(request));
   return response.rate().bits();
@@ -65,7 +66,7 @@ absl::StatusOr<std::vector<Rival>> Compare(const v1::DesignPrecoderRequest& requ
   *other.mutable_link() = request.link();
   other.set_receiver(request.receiver());
   other.set_evaluate(true);
-  if (request.has_tolerance_bits()) other.set_tolerance_bits(request.tolerance_bits());
+  if (request.has_tolerance()) other.set_tolerance(request.tolerance());
   if (request.has_seed()) other.set_seed(request.seed());
 
   const double target = response.rate().bits();

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "client/cli/band_parts.h"
 #include "client/cli/commands/comparison.h"
 #include "client/cli/commands/quantize.h"
 #include "client/cli/design_batch.h"
@@ -10,15 +11,13 @@
 #include "client/cli/shared_flags.h"
 #include "client/cli/stored_precoders.h"
 #include "client/cli/sweep.h"
-#include "client/cpp/band_parts.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
 
-using Request = v1::DesignPrecoderRequest;
 using Response = v1::DesignPrecoderResponse;
 
 constexpr int kMostParallel = 256;
@@ -67,7 +66,7 @@ std::vector<Chart> ChartBand(const Response& response) {
       for (const std::complex<double> entry :
            entries.subspan((group * group_size + k) * each, each))
         powers[subcarrier] += std::norm(entry);
-      if (response.has_rate()) rates[subcarrier] = response.rate().group_bits(group);
+      if (response.has_rate()) rates[subcarrier] = response.rate().group_rates(group);
     }
   }
   std::vector<Chart> charts = {{"Subcarrier", "Power", {ByIndex("", std::move(powers))}}};
@@ -86,12 +85,13 @@ class Design final : public Command {
             noise_.Declare("Link"), link_.Declare(), designer_.Declare(),
             Section{"Design",
                     {{"--power-scope", "NAME", &power_scope_, "group (default) or band"},
-                     {"--power-cap", "LIST", &power_cap_,
+                     {"--power-caps", "LIST", &power_cap_,
                       "The most for any subcarrier; or one for each, as a list or a file"},
                      {"--align-phases", "", &align_phases_,
                       "Turn each mode's phase to follow the subcarrier before"}}},
             Section{"Search",
-                    {{"--start", "G.npy", &start_, "Precoders for the best effort to start from"}}},
+                    {{"--start-precoders", "G.npy", &start_,
+                      "Precoders for the best effort to start from"}}},
             Section{"Output",
                     {{"--compare", "", &compare_,
                       "Show the rate and the SNR gain against the other methods"},
@@ -113,7 +113,7 @@ class Design final : public Command {
 
   absl::StatusOr<Report> Run(const Service& service) const override {
     if (compare_ && !power_cap_.empty()) {
-      return BadInput("--compare cannot go with --power-cap, which the other methods would break");
+      return BadInput("--compare cannot go with --power-caps, which the other methods would break");
     }
     RETURN_IF_ERROR(quantize_.CheckOutputs(out_));
     std::vector<Output> arrays;
@@ -126,9 +126,9 @@ class Design final : public Command {
         (sweep.levels() > 1 || input.channels.capture.has_snapshots)) {
       return BadInput("a memory file holds one design; give one SNR, and choose one --snapshot");
     }
-    ASSIGN_OR_RETURN(Request request, ReadRequest(input.link));
+    ASSIGN_OR_RETURN(v1::DesignPrecoderRequest request, ReadRequest(input.link));
     ASSIGN_OR_RETURN(const StoredPrecoders starts, StoredPrecoders::Load(start_));
-    const auto fill = [&](int snapshot, Request& target) {
+    const auto fill = [&](int snapshot, v1::DesignPrecoderRequest& target) {
       input.SetSnapshot(snapshot, *target.mutable_link());
       if (!starts.empty())
         *target.mutable_search()->mutable_start_precoders() = starts.For(input, snapshot);
@@ -137,32 +137,31 @@ class Design final : public Command {
     const int at_once = parallel_.value_or(service.replicas() > 1 ? 2 * service.replicas() : 1);
     const int snapshots = input.channels.count();
     DesignBatch batch(service, sweep.levels() * snapshots, at_once, [&, base = request](int index) {
-      Request own = base;
+      v1::DesignPrecoderRequest own = base;
       *own.mutable_link()->mutable_noise() = sweep.level(index / snapshots);
       fill(index % snapshots, own);
       return own;
     });
-    return sweep.Over(input.channels, request.mutable_link()->mutable_noise(),
-                      [&](int snapshot) -> absl::StatusOr<Outcome> {
-                        fill(snapshot, request);
-                        const bool in_parts =
-                            sweep.levels() * snapshots == 1 && client::BandParts::CanSplit(request);
-                        ASSIGN_OR_RETURN(const auto answer,
-                                         at_once == 1 ? service.Stream(request)
-                                         : in_parts   ? DesignInParts(service, request, at_once)
-                                                      : batch.Next());
-                        return Conclude(request, answer, service);
-                      });
+    return sweep.Over(
+        input.channels, request.mutable_link()->mutable_noise(),
+        [&](int snapshot) -> absl::StatusOr<Outcome> {
+          fill(snapshot, request);
+          const bool in_parts = sweep.levels() * snapshots == 1 && BandParts::CanSplit(request);
+          ASSIGN_OR_RETURN(const auto answer, at_once == 1 ? service.Stream(request)
+                                              : in_parts ? DesignInParts(service, request, at_once)
+                                                         : batch.Next());
+          return Conclude(request, answer, service);
+        });
   }
 
  private:
-  absl::StatusOr<Request> ReadRequest(const v1::Link& link) const {
-    Request request;
+  absl::StatusOr<v1::DesignPrecoderRequest> ReadRequest(const v1::Link& link) const {
+    v1::DesignPrecoderRequest request;
     *request.mutable_link() = link;
     RETURN_IF_ERROR(designer_.Fill(request));
     ASSIGN_OR_RETURN(const auto scope, Parse<v1::PowerScope>("--power-scope", power_scope_));
     request.set_power_scope(scope);
-    ASSIGN_OR_RETURN(*request.mutable_power_caps(), ReadRealList("--power-cap", power_cap_));
+    ASSIGN_OR_RETURN(*request.mutable_power_caps(), ReadRealList("--power-caps", power_cap_));
     request.set_align_phases(align_phases_);
     if (compare_) request.set_evaluate(true);
     sampling_.Fill(request);
@@ -170,8 +169,8 @@ class Design final : public Command {
     return request;
   }
 
-  absl::StatusOr<Outcome> Conclude(const Request& request, const Answer<Response>& answer,
-                                   const Service& service) const {
+  absl::StatusOr<Outcome> Conclude(const v1::DesignPrecoderRequest& request,
+                                   const Answer<Response>& answer, const Service& service) const {
     const Response& response = answer.response;
     Outcome outcome{.input = DescribeChannel(request.link()),
                     .arrays = {{"precoders", response.precoders()}, {"groups", response.groups()}}};
@@ -183,7 +182,7 @@ class Design final : public Command {
     RETURN_IF_ERROR(quantize_.Apply(request, response, out_, service, outcome));
     if (!compare_) return outcome;
 
-    const auto design = [&](const Request& rival) -> absl::StatusOr<Response> {
+    const auto design = [&](const v1::DesignPrecoderRequest& rival) -> absl::StatusOr<Response> {
       ASSIGN_OR_RETURN(auto its, service.Call(rival));
       return std::move(its.response);
     };

@@ -21,8 +21,8 @@ absl::StatusOr<Channels> DownlinkFlags::Read(v1::BroadcastChannel& channel) cons
 }
 
 void SetSnapshot(const Channels& channels, int snapshot, v1::BroadcastChannel& target) {
-  target.clear_unused_subcarriers();
-  channels.Fill(snapshot, *target.mutable_channel(), *target.mutable_unused_subcarriers());
+  target.clear_unused();
+  channels.Fill(snapshot, *target.mutable_channel(), *target.mutable_unused());
 }
 
 Section TargetFlags::DeclareGaps(const char* heading) {
@@ -43,25 +43,12 @@ Section TargetFlags::Declare() {
 }
 
 absl::Status TargetFlags::FillTargets(v1::BroadcastTargets& targets) const {
-  ASSIGN_OR_RETURN(*targets.mutable_rates_bits(), ReadRealList("--rates", rates));
-  ASSIGN_OR_RETURN(*targets.mutable_sinrs_db(), ReadRealList("--sinr-db", sinrs));
-  ASSIGN_OR_RETURN(*targets.mutable_gaps_db(), ReadRealList("--gap-db", gaps));
+  ASSIGN_OR_RETURN(*targets.mutable_rates(), ReadRealList("--rates", rates));
+  ASSIGN_OR_RETURN(*targets.mutable_sinr_db(), ReadRealList("--sinr-db", sinrs));
+  ASSIGN_OR_RETURN(*targets.mutable_gap_db(), ReadRealList("--gap-db", gaps));
   if (channel_code_gap) targets.set_channel_code_gap_db(*channel_code_gap);
   if (dirty_paper_gap) targets.set_dirty_paper_gap_db(*dirty_paper_gap);
   return absl::OkStatus();
-}
-
-Terms BroadcastTerms() {
-  return {{"channel_code_gap_db", "--channel-code-gap-db"},
-          {"dirty_paper_gap_db", "--dirty-paper-gap-db"},
-          {"encoding_order", "--order"},
-          {"gaps_db", "--gap-db"},
-          {"noise_variances", "--noise"},
-          {"power_limit", "--power-limit"},
-          {"powers_db", "--power-db"},
-          {"rates_bits", "--rates"},
-          {"sinrs_db", "--sinr-db"},
-          {"uplink_powers", "--uplink-power"}};
 }
 
 std::string DescribeDownlink(const v1::BroadcastChannel& channel) {

@@ -48,8 +48,6 @@ struct TargetFlags {
   std::string method;
 };
 
-Terms BroadcastTerms();
-
 std::string DescribeDownlink(const v1::BroadcastChannel& channel);
 
 }  // namespace precoder::cli

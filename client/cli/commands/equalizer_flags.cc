@@ -8,9 +8,9 @@
 #include "client/cli/enums.h"
 #include "client/cli/input_file.h"
 #include "client/cli/text.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
@@ -64,7 +64,7 @@ absl::StatusOr<v1::RealArray> LoadCurve(const std::string& path) {
 
 std::vector<Section> EqualizerFlags::Declare() {
   return Join(
-      channel.Declare("Link"),
+      Without("--unused", Join(channel.Declare("Link"))),
       std::vector<Section>{
           {"Link", {{"--noise", "X", &noise, "The noise variance at each receive antenna", true}}},
           {"Coding, once for all streams or once for each",

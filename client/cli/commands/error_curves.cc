@@ -16,25 +16,6 @@ namespace {
 using Point = v1::SimulateLinkResponse;
 using Points = std::vector<Point>;
 
-constexpr std::pair<const char*, const char*> kTerms[] = {
-    {"alist: ", "--alist: "},
-    {"decoder_iterations", "--decoder-iterations"},
-    {"detector is", "--detector is"},
-    {"frame_errors", "--frame-errors"},
-    {"frames is", "--frames is"},
-    {"interference_db", "--interference-db"},
-    {"length is", "--length is"},
-    {"list_size", "--list-size"},
-    {"nodes", "--nodes"},
-    {"power_offsets_db", "--power-offset-db"},
-    {"relay_index", "--relay"},
-    {"snrs_db", "--snr-db"},
-    {"top_share", "--top-share"},
-    {"turbo_iterations", "--turbo-iterations"},
-    {"window_taps", "--window-taps"},
-    {"word_bits", "--word-bits"},
-};
-
 // What the points differ in.
 std::pair<const char*, double> AxisOf(const Point& point) {
   if (point.has_power_offset_db()) return {"Offset (dB)", point.power_offset_db()};
@@ -57,7 +38,7 @@ Json ToJson(const v1::ErrorRates& rates) {
 
 Json ToJson(const std::string& name, const Point& point) {
   Json json = {
-      {"method", name}, {"noise_variance", point.noise_variance()}, {"rate", point.rate_bits()}};
+      {"method", name}, {"noise_variance", point.noise_variance()}, {"rate", point.rate()}};
   if (point.has_snr_db()) json["snr_db"] = point.snr_db();
   if (point.has_power_offset_db()) json["power_offset_db"] = point.power_offset_db();
   json.update(ToJson(point.errors()));
@@ -114,10 +95,9 @@ void AddTable(const std::string& name, const Points& points, Report& report) {
   const auto describe = [](const v1::Proportion& of) {
     return absl::StrFormat("%.2e (%.1e to %.1e)", of.rate(), of.low(), of.high());
   };
-  absl::StrAppendFormat(&report.summary,
-                        "\n%s: %d information bits in a frame, and %.4g in a channel use\n", name,
-                        points[0].errors().bits().trials() / points[0].errors().frames().trials(),
-                        points[0].rate_bits());
+  absl::StrAppendFormat(
+      &report.summary, "\n%s: %d information bits in a frame, and %.4g in a channel use\n", name,
+      points[0].errors().bits().trials() / points[0].errors().frames().trials(), points[0].rate());
   add_row(AxisOf(points[0]).first, "Frames", "BER (95% interval)", "FER (95% interval)", "");
   for (const Point& point : points) {
     add_row(absl::StrFormat("%.4g", AxisOf(point).second),
@@ -206,13 +186,12 @@ absl::StatusOr<Report> ReportChannel(const Channels& channels, const std::string
 }
 
 absl::StatusOr<Report> RunCurves(const std::vector<Curve>& curves, const Service& service,
-                                 Terms terms, Report report) {
-  terms.insert(terms.end(), std::begin(kTerms), std::end(kTerms));
+                                 Report report, const Terms& terms) {
   const Stopwatch stopwatch;
   std::vector<Points> results;
   Json rows = Json::array();
   for (const auto& [name, request] : curves) {
-    const int points = std::max({1, request.snrs_db_size(), request.power_offsets_db_size()});
+    const int points = std::max({1, request.snr_db_size(), request.power_offset_db_size()});
     const auto show = [&, done = static_cast<int>(rows.size()),
                        frames = request.has_frames() ? request.frames() : 1000](const Point& news) {
       ProgressLine::Get().ShowStep(

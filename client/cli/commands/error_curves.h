@@ -23,7 +23,7 @@ absl::StatusOr<Report> ReportChannel(const Channels& channels, const std::string
 
 // Runs them, and adds their error rates as a table, as JSON and as charts.
 absl::StatusOr<Report> RunCurves(const std::vector<Curve>& curves, const Service& service,
-                                 Terms terms, Report report);
+                                 Report report, const Terms& terms = {});
 
 }  // namespace precoder::cli
 

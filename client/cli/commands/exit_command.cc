@@ -5,8 +5,8 @@
 #include "client/cli/service.h"
 #include "client/cli/shared_flags.h"
 #include "client/cli/sweep.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
@@ -42,13 +42,13 @@ void AddStreams(const v1::TurboEqualizer& asked, const v1::EqualizerDetails& det
     }
     report.AddLine(absl::StrFormat("Stream %d", stream).c_str(),
                    absl::StrFormat("%.4f bits; the tunnel is open to %.4g, and at least %.4f high",
-                                   chart.bits(), chart.reached(), narrowest));
+                                   chart.rate(), chart.reached(), narrowest));
     const double target = asked.codings(stream % asked.codings_size()).target();
     if (chart.reached() < target - 0.005) {
       report.AddLine("Note", absl::StrFormat(
                                  "its curve has no row between that and the target of %g", target));
     }
-    report.json["streams"].push_back({{"rate", chart.bits()},
+    report.json["streams"].push_back({{"rate", chart.rate()},
                                       {"reached", chart.reached()},
                                       {"decoder_input", chart.decoder_input()},
                                       {"decoder_output", chart.decoder_output()},

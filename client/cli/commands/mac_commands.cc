@@ -5,9 +5,9 @@
 #include "client/cli/input_file.h"
 #include "client/cli/shared_flags.h"
 #include "client/cli/text.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
@@ -22,21 +22,20 @@ constexpr const char* kToleranceHelp =
 class MacDesign final : public Command {
  public:
   Usage Describe() override {
-    return {
-        "mac design", "Design each user's precoder for a weighted sum of rates",
-        "h.npy --modulation qpsk --noise 1 --power 10 --weights 1,3 --out g.npy",
-        Join(
-            users_.Declare(), method_.Declare(kMethodHelp),
-            Section{"Design",
-                    {{"--weights", "LIST", &weights_, "One for each user (default: equal)"}}},
-            Section{"Search",
-                    {{"--time-budget", "SECONDS", &time_budget_,
-                      "When the best effort settles for what it has"},
-                     {"--start", "G.npy", &start_, "Precoders for the best effort to start from"}}},
-            Section{
-                "Output",
-                {{"--out", "G.npy", &out_, "Where to write the precoders, (users, tx, streams)"}}},
-            sampling_.Declare(kToleranceHelp))};
+    return {"mac design", "Design each user's precoder for a weighted sum of rates",
+            "h.npy --modulation qpsk --noise 1 --power 10 --weights 1,3 --out g.npy",
+            Join(users_.Declare(), method_.Declare(kMethodHelp),
+                 Section{"Design",
+                         {{"--weights", "LIST", &weights_, "One for each user (default: equal)"}}},
+                 Section{"Search",
+                         {{"--time-budget-seconds", "SECONDS", &time_budget_,
+                           "When the best effort settles for what it has"},
+                          {"--start-precoders", "G.npy", &start_,
+                           "Precoders for the best effort to start from"}}},
+                 Section{"Output",
+                         {{"--out", "G.npy", &out_,
+                           "Where to write the precoders, (users, tx, streams)"}}},
+                 sampling_.Declare(kToleranceHelp))};
   }
 
   const char* plot_help() const override {
@@ -69,14 +68,14 @@ class MacDesign final : public Command {
                                  {"shape", response.precoders().shape()},
                                  {"noise_variance", response.noise_variance()},
                                  {"decoding_order", details.decoding_order()},
-                                 {"weighted_rate", details.weighted_bits()},
+                                 {"weighted_rate", details.weighted_rate()},
                                  {"active_streams", client::Unpack(response.active_streams())}}};
           report.AddCall("Designed",
                          Counted(response.active_streams().sizes_size(), "precoder") + " by " +
                              Spell(response.method()),
                          answer);
           NoteUnsearched(details.unsearched(), report);
-          report.AddUserRates(details.user_bits(), response);
+          report.AddUserRates(details.rates(), response);
           report.AddLine("Decoded",
                          absl::StrJoin(details.decoding_order(), ", ") + " (first to last)");
           return Outcome{DescribeUsers(scenario),
@@ -130,8 +129,8 @@ class MacRegion final : public Command {
                         if (!precoder_.empty())
                           *request.mutable_precoders() = input.PrecodersFor(snapshot, precoders);
                         ASSIGN_OR_RETURN(const auto answer, service.Call(request));
-                        Outcome outcome = DescribeRegion(DescribeUsers(request.multiple_access()),
-                                                         answer, "decoding_order");
+                        Outcome outcome =
+                            DescribeRegion(DescribeUsers(request.multiple_access()), answer);
                         outcome.report.json["noise_variance"] = answer.response.noise_variance();
                         return outcome;
                       });

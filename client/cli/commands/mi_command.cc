@@ -4,8 +4,8 @@
 #include "client/cli/shared_flags.h"
 #include "client/cli/stored_precoders.h"
 #include "client/cli/sweep.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {

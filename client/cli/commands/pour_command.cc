@@ -13,8 +13,6 @@
 namespace precoder::cli {
 namespace {
 
-using Request = v1::PowerAllocationRequest;
-
 // A line for each of a band's modes.
 Chart ChartPowers(const v1::RealArray& powers) {
   const bool band = powers.shape_size() == 2;
@@ -45,11 +43,11 @@ class Pour final : public Command {
                            "The budget (default: 1 for each gain; with H, tx for each subcarrier)"},
                           {"--target-rate", "BITS", &target_,
                            "Find the least power for this rate instead; with H, per subcarrier"},
-                          {"--power-cap", "LIST", &caps_,
+                          {"--power-caps", "LIST", &caps_,
                            "The most for any channel or subcarrier, or one for each"}}},
                  modulation_.Declare("Channels"),
                  Section{"Channels",
-                         {{"--modulation-index", "LIST", &indices_,
+                         {{"--modulation-indices", "LIST", &indices_,
                            "Which of those modulations each channel has, from 0"}}},
                  channel_.Declare("With H", /*required=*/false), noise_.Declare("With H"),
 
@@ -77,7 +75,7 @@ class Pour final : public Command {
                      Sweep::Create(band ? noise_ : noise_.OrUnit(),
                                    {{out_, "powers"}, {precoder_out_, "precoders"}}));
     ASSIGN_OR_RETURN(const LinkInput input, band ? channel_.Read() : LinkInput());
-    ASSIGN_OR_RETURN(Request request, ReadRequest(input.link));
+    ASSIGN_OR_RETURN(v1::PowerAllocationRequest request, ReadRequest(input.link));
     v1::Noise* noise = band ? request.mutable_eigenmodes()->mutable_noise() : nullptr;
     return sweep.Over(input.channels, noise, [&](int snapshot) {
       if (band) input.SetSnapshot(snapshot, *request.mutable_eigenmodes());
@@ -93,8 +91,8 @@ class Pour final : public Command {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Request> ReadRequest(const v1::Link& link) const {
-    Request request;
+  absl::StatusOr<v1::PowerAllocationRequest> ReadRequest(const v1::Link& link) const {
+    v1::PowerAllocationRequest request;
     if (gains_.empty()) {
       RETURN_IF_ERROR(Fill(*request.mutable_eigenmodes() = link));
     } else {
@@ -103,18 +101,16 @@ class Pour final : public Command {
       RETURN_IF_ERROR(Fill(channels));
     }
     request.set_method(method_);
-    if (target_) request.set_target_rate_bits(*target_);
-    ASSIGN_OR_RETURN(*request.mutable_power_caps(), ReadRealList("--power-cap", caps_));
+    if (target_) request.set_target_rate(*target_);
+    ASSIGN_OR_RETURN(*request.mutable_power_caps(), ReadRealList("--power-caps", caps_));
     ASSIGN_OR_RETURN(*request.mutable_modulation_indices(),
-                     ReadCountList("--modulation-index", indices_));
+                     ReadCountList("--modulation-indices", indices_));
     return request;
   }
 
-  absl::StatusOr<Outcome> RunOnce(const Request& request, const Service& service) const {
-    ASSIGN_OR_RETURN(const auto answer,
-                     service.Call(request, {{"modulation_indices", "--modulation-index"},
-                                            {"target_rate_bits", "--target-rate"},
-                                            {"gains", "--gains"}}));
+  absl::StatusOr<Outcome> RunOnce(const v1::PowerAllocationRequest& request,
+                                  const Service& service) const {
+    ASSIGN_OR_RETURN(const auto answer, service.Call(request));
     const v1::PowerAllocationResponse& response = answer.response;
     const auto& powers = response.powers().values();
     Report report;
@@ -130,7 +126,7 @@ class Pour final : public Command {
     if (modulation_.names.empty() && modulation_.constellation.empty()) {
       report.AddLine("Note", "that rate is for Gaussian symbols; give --modulation for a real one");
     }
-    report.json["channel_rates"] = ToJson(response.channel_bits());
+    report.json["channel_rates"] = ToJson(response.channel_rates());
     return Outcome{request.has_eigenmodes() ? DescribeChannel(request.eigenmodes())
                                             : Counted(powers.size(), "gain"),
                    std::move(report),

@@ -5,13 +5,12 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/files/fixed_point.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/checks.h"
+#include "core/signal/rounding.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
-
-constexpr int kDefaultWordBits = 16;
 
 struct MemoryFormat {
   const char* ending;
@@ -41,7 +40,7 @@ absl::StatusOr<double> BitsLost(const v1::DesignPrecoderRequest& request, v1::Me
   measure.set_metric(metric);
   const bool sampled = metric == v1::METRIC_EXACT || metric == v1::METRIC_BICM;
   // One small group can afford a close look. The others take the least sample.
-  if (sampled) measure.set_tolerance_bits(exact.values_size() <= 8 ? 0.001 : 0.05);
+  if (sampled) measure.set_tolerance(exact.values_size() <= 8 ? 0.001 : 0.05);
   *measure.mutable_precoders() = exact;
   ASSIGN_OR_RETURN(const auto before, service.Call(measure));
   *measure.mutable_precoders() = rounded;

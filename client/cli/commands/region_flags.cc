@@ -15,7 +15,7 @@ namespace {
 Chart ChartRegion(const v1::CapacityRegionResponse& response) {
   std::vector<std::pair<double, double>> corners;
   for (const v1::RegionPoint& point : response.points())
-    corners.emplace_back(point.user_bits(0), -point.user_bits(1));
+    corners.emplace_back(point.rates(0), -point.rates(1));
   std::sort(corners.begin(), corners.end());
   Series boundary{"region", Series::Style::kMarked, {0}, {-corners.front().second}};
   for (const auto& [first, minus_second] : corners) {
@@ -25,7 +25,7 @@ Chart ChartRegion(const v1::CapacityRegionResponse& response) {
   boundary.x.push_back(corners.back().first);
   boundary.y.push_back(0);
   Chart chart{"Rate of user 0 (bits)", "Rate of user 1 (bits)", {boundary}};
-  if (const auto& alone = response.single_user_bits(); !alone.empty()) {
+  if (const auto& alone = response.single_user_rates(); !alone.empty()) {
     chart.series.push_back({"time sharing", Series::Style::kDashed, {0, alone[0]}, {alone[1], 0}});
   }
   return chart;
@@ -59,14 +59,13 @@ absl::Status RegionFlags::Fill(v1::CapacityRegionRequest& request) const {
   return absl::OkStatus();
 }
 
-Outcome DescribeRegion(std::string input, const Answer<v1::CapacityRegionResponse>& answer,
-                       const char* order_key) {
+Outcome DescribeRegion(std::string input, const Answer<v1::CapacityRegionResponse>& answer) {
   const v1::CapacityRegionResponse& response = answer.response;
-  Report report{.json = {{"sum_rate", response.sum_bits()},
-                         {"standard_error", response.standard_error_bits()}}};
+  Report report{
+      .json = {{"sum_rate", response.sum_rate()}, {"standard_error", response.standard_error()}}};
   report.AddCall("Found", Counted(response.points_size(), "point"), answer);
   NoteUnsearched(response.unsearched(), report);
-  report.AddLine("Sum rate", absl::StrFormat("%.4f bits per channel use", response.sum_bits()));
+  report.AddLine("Sum rate", absl::StrFormat("%.4f bits per channel use", response.sum_rate()));
   report.AddLine("Points", absl::StrFormat("%-24s %s", "weights", "rates"));
 
   v1::ComplexArray precoders;
@@ -74,32 +73,34 @@ Outcome DescribeRegion(std::string input, const Answer<v1::CapacityRegionRespons
   std::string last;
   int repeats = 0;
   for (const v1::RegionPoint& point : response.points()) {
-    report.json["points"].push_back(
-        {{"weights", point.weights()}, {"rates", point.user_bits()}, {order_key, point.order()}});
-    const std::string text = DescribeNumbers(point.user_bits());
+    Json& entry = report.json["points"].emplace_back(
+        Json{{"weights", point.weights()}, {"rates", point.rates()}});
+    if (!point.decoding_order().empty()) entry["decoding_order"] = point.decoding_order();
+    if (!point.encoding_order().empty()) entry["encoding_order"] = point.encoding_order();
+    const std::string text = DescribeNumbers(point.rates());
     if (std::exchange(last, text) != text) {
       report.AddLine("", absl::StrFormat("%-24s %s", DescribeNumbers(point.weights()), text));
     } else {
       ++repeats;
     }
     precoders.mutable_values()->MergeFrom(point.precoders().values());
-    rates.mutable_values()->MergeFrom(point.user_bits());
+    rates.mutable_values()->MergeFrom(point.rates());
   }
   if (repeats > 0)
     report.AddLine("", "and " + Counted(repeats, "point") + " with the rates of the one before");
   precoders.add_shape(response.points_size());
   precoders.mutable_shape()->MergeFrom(response.points(0).precoders().shape());
   rates.add_shape(response.points_size());
-  rates.add_shape(response.points(0).user_bits_size());
+  rates.add_shape(response.points(0).rates_size());
 
   for (const v1::RateBound& bound : response.bounds()) {
-    report.json["bounds"].push_back({{"users", bound.users()}, {"rate", bound.bits()}});
-    report.AddLine("Bound", absl::StrFormat("%.4f for users %s", bound.bits(),
+    report.json["bounds"].push_back({{"users", bound.users()}, {"rate", bound.rate()}});
+    report.AddLine("Bound", absl::StrFormat("%.4f for users %s", bound.rate(),
                                             absl::StrJoin(bound.users(), ", ")));
   }
-  if (!response.single_user_bits().empty()) {
-    report.json["single_user_rates"] = response.single_user_bits();
-    report.AddLine("Alone", DescribeNumbers(response.single_user_bits()) +
+  if (!response.single_user_rates().empty()) {
+    report.json["single_user_rates"] = response.single_user_rates();
+    report.AddLine("Alone", DescribeNumbers(response.single_user_rates()) +
                                 "; time sharing reaches the plane through these");
   }
   if (rates.shape(1) == 2) report.charts = {ChartRegion(response)};

@@ -23,9 +23,7 @@ struct RegionFlags {
   std::string rates_out;
 };
 
-// `order_key` names each point's order.
-Outcome DescribeRegion(std::string input, const Answer<v1::CapacityRegionResponse>& answer,
-                       const char* order_key);
+Outcome DescribeRegion(std::string input, const Answer<v1::CapacityRegionResponse>& answer);
 
 // Says so, if auto did not search.
 void NoteUnsearched(bool unsearched, Report& report);

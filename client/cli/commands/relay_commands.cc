@@ -6,8 +6,8 @@
 #include "client/cli/service.h"
 #include "client/cli/shared_flags.h"
 #include "client/cli/sweep.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
@@ -39,14 +39,14 @@ class RelayDesign final : public Command {
 
     return sweep.Over(
         {}, selection.mutable_network()->mutable_noise(), [&](int) -> absl::StatusOr<Outcome> {
-          ASSIGN_OR_RETURN(const auto answer, service.Call(request, NetworkTerms()));
+          ASSIGN_OR_RETURN(const auto answer, service.Call(request));
           const v1::DesignPrecoderResponse& response = answer.response;
           const v1::RelayDetails& details = response.relay();
           Report report{
-              .json = {{"relay", details.relay()}, {"relay_rates", details.relay_bits()}}};
+              .json = {{"relay", details.relay()}, {"relay_rates", details.relay_rates()}}};
           report.AddDesign("1 precoder", response, answer.seconds);
           report.AddLine("Relay", absl::StrFormat("%d, of rates %s", details.relay(),
-                                                  DescribeNumbers(details.relay_bits())));
+                                                  DescribeNumbers(details.relay_rates())));
           report.AddRate(response.rate(), "time slot");
           return Outcome{DescribeNetwork(selection.network()),
                          std::move(report),
@@ -91,7 +91,7 @@ class RelayPower final : public Command {
 
     return sweep.Over(
         {}, request.mutable_relay_network()->mutable_noise(), [&](int) -> absl::StatusOr<Outcome> {
-          ASSIGN_OR_RETURN(const auto answer, service.Call(request, NetworkTerms()));
+          ASSIGN_OR_RETURN(const auto answer, service.Call(request));
           const v1::PowerAllocationResponse& response = answer.response;
           std::vector<double> amplitudes;
           std::vector<double> degrees;

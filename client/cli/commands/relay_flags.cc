@@ -13,7 +13,7 @@ std::vector<Section> NetworkFlags::Declare() {
         {"--to-relay", "LIST", &to_relay, "From the source to each relay: a list or a file", true},
         {"--from-relay", "LIST", &from_relay, "From each relay to the destination", true},
         {"--power", "X", &power, "The source's power, at a noise of 1 unless given (default: 1)"},
-        {"--relay-power", "LIST", &relay_power,
+        {"--relay-powers", "LIST", &relay_power,
          "One for all relays, or one for each (default: the source's)"}}},
       noise.Declare("Network", "The source's power over the noise instead; 0:5:20 sweeps"),
       modulation.Declare("Network")};
@@ -24,9 +24,9 @@ absl::StatusOr<v1::RelayNetwork> NetworkFlags::Read() const {
   ASSIGN_OR_RETURN(*network.mutable_direct(), ReadComplexList("--direct", direct));
   ASSIGN_OR_RETURN(*network.mutable_to_relay(), ReadComplexList("--to-relay", to_relay));
   ASSIGN_OR_RETURN(*network.mutable_from_relay(), ReadComplexList("--from-relay", from_relay));
-  ASSIGN_OR_RETURN(*network.mutable_relay_powers(), ReadRealList("--relay-power", relay_power));
+  ASSIGN_OR_RETURN(*network.mutable_relay_powers(), ReadRealList("--relay-powers", relay_power));
   ASSIGN_OR_RETURN(*network.mutable_modulations(), modulation.Read());
-  if (power) network.set_source_power(*power);
+  if (power) network.set_power(*power);
   return network;
 }
 
@@ -44,12 +44,6 @@ Section BlockFlags::Declare() {
 void BlockFlags::Fill(v1::RelaySelection& selection) const {
   if (block_length) selection.set_block_length(*block_length);
   if (expected_gain) selection.set_expected_gain(*expected_gain);
-}
-
-Terms NetworkTerms() {
-  return {{"block_length", "--block-length"}, {"expected_gain", "--expected-gain"},
-          {"from_relay", "--from-relay"},     {"relay_powers", "--relay-power"},
-          {"source_power", "--power"},        {"to_relay", "--to-relay"}};
 }
 
 std::string DescribeNetwork(const v1::RelayNetwork& network) {

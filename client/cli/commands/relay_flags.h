@@ -34,8 +34,6 @@ struct BlockFlags {
   std::optional<double> expected_gain;
 };
 
-Terms NetworkTerms();
-
 std::string DescribeNetwork(const v1::RelayNetwork& network);
 
 }  // namespace precoder::cli

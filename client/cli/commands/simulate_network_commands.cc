@@ -16,7 +16,9 @@ class SimulateMac final : public Command {
     return {"simulate mac", "Measure coded error rates of users who send to one receiver",
             "h.npy --modulation bpsk --snr-db 0:2:14 --code wimax-3/4a --length 9600 --method "
             "auto,none",
-            Join(users_.Declare(), flags_.Declare("auto, water-filling or none (default)"),
+            Join(users_.Declare(),
+                 flags_.Declare("auto, water-filling or none (default)",
+                                PrecodedFlags::System::kUplink),
                  Section{"Users",
                          {{"--weights", "LIST", &weights_,
                            "For a design: one for each user (default: equal)"}}})};
@@ -44,7 +46,7 @@ class SimulateMac final : public Command {
       weighed = true;
     }
     if (!weighed) return BadInput("--weights needs a --method that designs");
-    return RunCurves(curves, service, {}, std::move(report));
+    return RunCurves(curves, service, std::move(report));
   }
 
  private:
@@ -65,7 +67,7 @@ absl::StatusOr<Report> RunRelays(const NetworkFlags& network, const PrecodedFlag
   ASSIGN_OR_RETURN(Report report, ReportChannel({}, DescribeNetwork(scenario)));
   ASSIGN_OR_RETURN(const std::vector<Curve> curves,
                    flags.Curves(request, network.noise.OrUnit(), *scenario.mutable_noise()));
-  return RunCurves(curves, service, NetworkTerms(), std::move(report));
+  return RunCurves(curves, service, std::move(report));
 }
 
 class SimulateRelay final : public Command {
@@ -77,14 +79,15 @@ class SimulateRelay final : public Command {
         "auto,none",
         Join(network_.Declare(), blocks_.Declare(),
              flags_.Declare("Those of design, such as auto,none (default: none)"),
-             Section{"Network", {{"--relay", "N", &relay_, "The one that --precoder is for"}}})};
+             Section{"Network",
+                     {{"--relay-index", "N", &relay_, "The one that --precoder is for"}}})};
   }
 
   const char* plot_help() const override { return kErrorPlotHelp; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
     if (relay_ && flags_.precoder.empty())
-      return BadInput("--relay goes with --precoder; a design chooses its own");
+      return BadInput("--relay-index goes with --precoder; a design chooses its own");
     v1::SimulateLinkRequest request;
     blocks_.Fill(*request.mutable_relay());
     if (relay_) request.set_relay_index(*relay_);

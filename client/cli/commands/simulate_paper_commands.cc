@@ -10,6 +10,7 @@
 #include "client/cli/text.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "core/signal/decibels.h"
 
 namespace precoder::cli {
 namespace {
@@ -19,7 +20,7 @@ struct SchemeFlags {
     return {{"Code",
              {{"--scheme", "NAMES", &schemes,
                "nested-turbo (default), nested-mean, nested-tcq, thp-ttcm, thp\nor ttcm; a curve "
-               "for each"},
+               "for each. Zero-forcing beams take ttcm"},
               {"--length", "N", &length, "Real samples in a codeword (default: 10000)"},
               {"--top-share", "X", &top_share,
                "Of samples from the top encoder (default: 0.8; for ttcm 0.5)"},
@@ -75,7 +76,7 @@ class SimulateDirtyPaper final : public Command {
         ReportChannel({}, interference_db_ ? absl::StrFormat("real, with interference at %g dB",
                                                              *interference_db_)
                                            : "real, with no interference"));
-    return RunCurves(curves, service, {}, std::move(report));
+    return RunCurves(curves, service, std::move(report));
   }
 
  private:
@@ -94,8 +95,8 @@ class SimulateBroadcast final : public Command {
             Join(channel_.Declare(), targets_.DeclareGaps("Design, as in `broadcast design`"),
                  Section{"Precoder",
                          {{"--precoder", "B.npy", &precoder_,
-                           "Your own instead, (tx, users), with its --order"},
-                          {"--order", "LIST", &order_,
+                           "Your own instead, (tx, users), with its --encoding-order"},
+                          {"--encoding-order", "LIST", &order_,
                            "Users from the first encoded (default: the design's)"},
                           {"--power-offset-db", "LIST", &offsets_,
                            "How much more to send, at each point (default: 0)"}}},
@@ -109,8 +110,8 @@ class SimulateBroadcast final : public Command {
     ASSIGN_OR_RETURN(const Channels channels, channel_.Read(*request.mutable_broadcast()));
     SetSnapshot(channels, 0, *request.mutable_broadcast());
     ASSIGN_OR_RETURN(Report report, ReportChannel(channels, DescribeDownlink(request.broadcast())));
-    ASSIGN_OR_RETURN(*request.mutable_encoding_order(), ReadCountList("--order", order_));
-    ASSIGN_OR_RETURN(*request.mutable_power_offsets_db(),
+    ASSIGN_OR_RETURN(*request.mutable_encoding_order(), ReadCountList("--encoding-order", order_));
+    ASSIGN_OR_RETURN(*request.mutable_power_offset_db(),
                      ReadRealList("--power-offset-db", offsets_));
     v1::DesignPrecoderRequest design;
     RETURN_IF_ERROR(targets_.Fill(*design.mutable_broadcast()));
@@ -123,12 +124,12 @@ class SimulateBroadcast final : public Command {
                design.broadcast().targets().ByteSizeLong() > 0) {
       return BadInput("--precoder excludes the flags of a design");
     } else if (order_.empty()) {
-      return BadInput("--precoder needs the --order that it was designed for");
+      return BadInput("--precoder needs the --encoding-order that it was designed for");
     } else {
       ASSIGN_OR_RETURN(*request.mutable_precoders(), LoadArray(precoder_, "precoders"));
     }
     ASSIGN_OR_RETURN(const std::vector<Curve> curves, schemes.Curves(request));
-    return RunCurves(curves, service, BroadcastTerms(), std::move(report));
+    return RunCurves(curves, service, std::move(report));
   }
 
  private:
@@ -140,16 +141,16 @@ class SimulateBroadcast final : public Command {
           "Note",
           "no gaps are given, so this is designed for ideal codes, and real ones need more");
     }
-    scenario.mutable_targets()->add_rates_bits(2);
+    scenario.mutable_targets()->add_rates(2);
     *scenario.mutable_channel() = request.broadcast();
     *scenario.mutable_encoding_order() = request.encoding_order();
-    ASSIGN_OR_RETURN(const auto answer, service.Call(design, BroadcastTerms()));
+    ASSIGN_OR_RETURN(const auto answer, service.Call(design));
     const v1::BroadcastDetails& details = answer.response.broadcast();
     *request.mutable_precoders() = answer.response.precoders();
     *request.mutable_encoding_order() = details.encoding_orders().indices();
-    report.AddLine("Designed", absl::StrFormat("a power of %.2f dB, encoding %s",
-                                               10 * std::log10(details.total_power()),
-                                               absl::StrJoin(request.encoding_order(), ", ")));
+    report.AddLine("Designed",
+                   absl::StrFormat("a power of %.2f dB, encoding %s", ToDb(details.total_power()),
+                                   absl::StrJoin(request.encoding_order(), ", ")));
     report.json["total_power"] = details.total_power();
     report.json["encoding_order"] = request.encoding_order();
     return absl::OkStatus();

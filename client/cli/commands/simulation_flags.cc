@@ -3,6 +3,7 @@
 #include "client/cli/enums.h"
 #include "client/cli/files/plain_text.h"
 #include "client/cli/input_file.h"
+#include "client/cli/stored_precoders.h"
 #include "client/cli/text.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
@@ -81,14 +82,16 @@ std::vector<Section> PrecodedFlags::Declare(const char* method_help, System syst
                     {{"--precoder", "G.npy", &precoder, "Your own, as a design writes them"},
                      {"--method", "NAMES", &methods, method_help},
                      {"--design-snr-db", "X", &design_snr_db,
-                      is_test_bed ? "Where to sound and design (default: the middle of --snr-db)"
+                      is_test_bed ? "Sound and design once, here (default: at each SNR)"
                                   : "Design once, here (default: at each SNR)"}}};
   if (system != System::kRelayNetwork) {
     precoders.flags.push_back({"--effort", "NAME", &effort, "For auto: fast (default) or best"});
+  }
+  if (system == System::kOther || is_test_bed) {
     precoders.flags.push_back(
         {"--receiver", "NAME", &receiver, "For auto: joint (default), bicm or mmse"});
   }
-  if (system == System::kOther) {
+  if (system == System::kOther || system == System::kUplink) {
     precoders.flags.push_back({"--skip-inactive-streams", "", &skip_inactive_streams,
                                "Send no data on a stream that has no power"});
   }
@@ -112,12 +115,8 @@ absl::StatusOr<std::vector<Curve>> PrecodedFlags::Curves(v1::SimulateLinkRequest
                                                          const NoiseFlags& noise,
                                                          v1::Noise& design_noise) const {
   RETURN_IF_ERROR(FillNoise(noise, request, design_noise));
-  if (design_snr_db) {
-    if (noise.variance) return BadInput("--design-snr-db goes with --snr-db, not with --noise");
-    if (methods.empty() && !request.has_test_bed())
-      return BadInput("--design-snr-db needs a --method to design by");
-    design_noise.set_snr_db(*design_snr_db);
-  }
+  if (design_snr_db && noise.variance)
+    return BadInput("--design-snr-db goes with --snr-db, not with --noise");
   ASSIGN_OR_RETURN(const auto which, Parse<v1::Detector>("--detector", detector));
   request.set_detector(which);
   ASSIGN_OR_RETURN(*request.mutable_nodes(), ReadCountList("--nodes", nodes));
@@ -126,12 +125,20 @@ absl::StatusOr<std::vector<Curve>> PrecodedFlags::Curves(v1::SimulateLinkRequest
   RETURN_IF_ERROR(coding.Fill(request));
 
   std::vector<Curve> curves;
+  bool designed = false;
   if (request.has_precoders()) curves.push_back({"given", request});
   if (!methods.empty() || curves.empty()) {
     for (const std::string& name : SplitList(methods)) {
+      // Even with no precoding, one relay of several is chosen.
+      const bool designs =
+          request.has_relay() || !(name.empty() || name == "none" || name == "full-power");
+      if (design_snr_db && designs) design_noise.set_snr_db(*design_snr_db);
       ASSIGN_OR_RETURN(curves.emplace_back(), CurveOfMethod(*this, name, request));
+      if (design_snr_db) design_noise.Clear();
+      designed |= designs;
     }
   }
+  if (design_snr_db && !designed) return BadInput("--design-snr-db needs a --method to design by");
   const auto is_auto = [](const Curve& curve) { return curve.request.method() == v1::METHOD_AUTO; };
   if (!(effort + receiver).empty() && std::ranges::none_of(curves, is_auto)) {
     return BadInput("--effort and --receiver are for precoders by --method auto");
@@ -139,11 +146,27 @@ absl::StatusOr<std::vector<Curve>> PrecodedFlags::Curves(v1::SimulateLinkRequest
   return curves;
 }
 
+absl::Status LoadPrecoders(const std::string& path, const LinkInput& input, const Service& service,
+                           v1::Link& link, v1::SimulateLinkRequest& request) {
+  ASSIGN_OR_RETURN(const StoredPrecoders precoders, StoredPrecoders::Load(path));
+  if (precoders.empty()) return absl::OkStatus();
+  // The cheapest call that tells the groups.
+  v1::MutualInformationRequest measure;
+  *measure.mutable_link() = link;
+  *measure.mutable_precoders() = *request.mutable_precoders() = precoders.For(input, 0);
+  measure.mutable_link()->mutable_noise()->set_variance(1);
+  measure.set_metric(v1::METRIC_GAUSSIAN);
+  ASSIGN_OR_RETURN(const auto answer, service.Call(measure));
+  const uint32_t tx = input.channels.capture.snapshots[0].shape().end()[-1];
+  link.mutable_band()->set_group_size(request.precoders().shape().end()[-2] / tx);
+  return precoders.CheckGroups(input, 0, answer.response.groups());
+}
+
 absl::Status FillNoise(const NoiseFlags& noise, v1::SimulateLinkRequest& request, v1::Noise& own) {
   ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(noise, {}));
   if (noise.variance) own = sweep.level(0);
   for (int k = 0; !noise.variance && k < sweep.levels(); ++k)
-    request.add_snrs_db(sweep.level(k).snr_db());
+    request.add_snr_db(sweep.level(k).snr_db());
   return absl::OkStatus();
 }
 

@@ -7,6 +7,7 @@
 
 #include "client/cli/command.h"
 #include "client/cli/commands/error_curves.h"
+#include "client/cli/shared_flags.h"
 #include "client/cli/sweep.h"
 
 namespace precoder::cli {
@@ -41,7 +42,7 @@ struct CodeFlags {
 
 // Those of the systems with a precoder and a detector.
 struct PrecodedFlags {
-  enum class System { kOther, kRelayNetwork, kTestBed };
+  enum class System { kOther, kUplink, kRelayNetwork, kTestBed };
 
   std::vector<Section> Declare(const char* method_help, System system = System::kOther);
 
@@ -61,6 +62,11 @@ struct PrecodedFlags {
   std::optional<uint32_t> list_size;
   CodeFlags coding;
 };
+
+// Refuses precoders that were designed for other groups than the link's. Its group size becomes
+// theirs, so that the methods beside them are designed alike.
+absl::Status LoadPrecoders(const std::string& path, const LinkInput& input, const Service& service,
+                           v1::Link& link, v1::SimulateLinkRequest& request);
 
 // Sets the request's SNRs, or else `own` to the variance.
 absl::Status FillNoise(const NoiseFlags& noise, v1::SimulateLinkRequest& request, v1::Noise& own);

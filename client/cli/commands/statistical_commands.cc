@@ -15,7 +15,7 @@ struct StatisticsFlags {
     return {{"Statistics",
              {{"--tx-correlation", "T.npy", &tx, "(tx, tx), proportional to the mean of H^H H"},
               {"--rx-correlation", "R.npy", &rx, "(rx, rx), proportional to the mean of H H^H"},
-              {"--channels", "H.npy", &channels,
+              {"--channel-samples", "H.npy", &channels,
                "Or channels to estimate both from: (samples, rx, tx)"}}},
             capture.Declare(),
             noise.Declare("Link"),
@@ -28,13 +28,14 @@ struct StatisticsFlags {
   // Leaves in `samples` how their file was read.
   absl::StatusOr<v1::StatisticalLink> Read(Channels& samples) const {
     if (tx.empty() != rx.empty() || tx.empty() == channels.empty()) {
-      return BadInput("give both --tx-correlation and --rx-correlation, or else --channels");
+      return BadInput("give both --tx-correlation and --rx-correlation, or else --channel-samples");
     }
     v1::StatisticalLink link;
     if (channels.empty()) {
       if (capture.given())
         return BadInput(
-            "flags such as --axes and --variable go with --channels; add :NAME to a correlation's "
+            "flags such as --axes and --variable go with --channel-samples; add :NAME to a "
+            "correlation's "
             "file");
       ASSIGN_OR_RETURN(*link.mutable_correlations()->mutable_tx(), LoadArray(tx, "tx_correlation"));
       ASSIGN_OR_RETURN(*link.mutable_correlations()->mutable_rx(), LoadArray(rx, "rx_correlation"));
@@ -57,12 +58,6 @@ struct StatisticsFlags {
   std::optional<double> power;
   std::optional<uint32_t> streams;
 };
-
-Terms StatisticsTerms() {
-  return {{"correlations.tx", "--tx-correlation"},
-          {"correlations.rx", "--rx-correlation"},
-          {"channel_samples", "--channels"}};
-}
 
 std::string DescribeStatistics(const v1::StatisticalLink& link) {
   if (link.has_correlations()) {
@@ -98,7 +93,7 @@ class Statistical final : public Command {
             Section{"Output",
                     {{"--out", "G.npy", &out_, "Where to write the precoder"},
                      {"--tx-correlation-out", "T.npy", &tx_out_,
-                      "With --channels: where to write the estimate"},
+                      "With --channel-samples: where to write the estimate"},
                      {"--rx-correlation-out", "R.npy", &rx_out_, "The same for the receive side"}}},
             sampling_.Declare("The standard error of an estimated rate (default: 0.01)"))};
   }
@@ -107,7 +102,8 @@ class Statistical final : public Command {
 
   absl::StatusOr<Report> Run(const Service& service) const override {
     if (link_.channels.empty() && !(tx_out_.empty() && rx_out_.empty())) {
-      return BadInput("correlations are written only when they are estimated from --channels");
+      return BadInput(
+          "correlations are written only when they are estimated from --channel-samples");
     }
     ASSIGN_OR_RETURN(const Sweep sweep, Sweep::Create(link_.noise, {{out_, "precoders"},
                                                                     {tx_out_, "tx_correlation"},
@@ -119,11 +115,13 @@ class Statistical final : public Command {
     if (block_size_) request.set_block_size(*block_size_);
     request.set_evaluate(evaluate_);
     if (evaluate_ || !monte_carlo_) sampling_.Fill(request);
+    // The tolerance may be for the measurement alone, but auto has a use for the seed.
+    const bool is_auto = request.method() == 0 || request.method() == v1::METHOD_AUTO;
+    if (is_auto && sampling_.seed) request.set_seed(*sampling_.seed);
 
     return sweep.Over(samples, request.mutable_statistical()->mutable_noise(),
                       [&](int) -> absl::StatusOr<Outcome> {
-                        ASSIGN_OR_RETURN(const auto answer,
-                                         service.Call(request, StatisticsTerms()));
+                        ASSIGN_OR_RETURN(const auto answer, service.Call(request));
                         const v1::DesignPrecoderResponse& response = answer.response;
                         Report report;
                         report.AddDesign("1 precoder", response, answer.seconds);
@@ -149,10 +147,9 @@ class Statistical final : public Command {
     *measure.mutable_statistical() = request.statistical();
     *measure.mutable_precoders() = design.precoders();
     sampling_.Fill(measure);
-    Terms terms = StatisticsTerms();
-    terms.emplace_back("the asymptotic average, or the mmse or gaussian metric",
-                       "no --monte-carlo");
-    terms.emplace_back("the asymptotic average", "no --monte-carlo");
+    const Terms terms = {
+        {"the asymptotic average, or the mmse or gaussian metric", "no --monte-carlo"},
+        {"the asymptotic average", "no --monte-carlo"}};
     ASSIGN_OR_RETURN(const auto answer, service.Call(measure, terms));
     Report drawn;
     drawn.AddRate(answer.response.rate(), "channel use, by Monte Carlo");
@@ -177,7 +174,7 @@ class Ergodic final : public Command {
   Usage Describe() override {
     return {
         "ergodic", "Compute a fading link's mean rate from its statistics",
-        "--channels h.npy --modulation qpsk --snr-db 0:5:20 --precoder g.npy",
+        "--channel-samples h.npy --modulation qpsk --snr-db 0:5:20 --precoder g.npy",
         Join(link_.Declare(), rate_.Declare(),
              Section{"Rate",
                      {{"--averaging", "NAME", &averaging_, "monte-carlo (default) or asymptotic"}}},
@@ -202,7 +199,7 @@ class Ergodic final : public Command {
     return sweep.Over(
         samples, request.mutable_statistical()->mutable_noise(),
         [&](int) -> absl::StatusOr<Outcome> {
-          ASSIGN_OR_RETURN(const auto answer, service.Call(request, StatisticsTerms()));
+          ASSIGN_OR_RETURN(const auto answer, service.Call(request));
           const v1::MutualInformationResponse& response = answer.response;
           const uint64_t draws = response.statistical().channel_draws();
           Report report{.json = {{"metric", Spell(response.metric())},

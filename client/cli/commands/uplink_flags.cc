@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_format.h"
 #include "client/cli/input_file.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
 
@@ -24,10 +25,10 @@ v1::ComplexArray PartOfUser(const v1::ComplexArray& all, int user) {
 }  // namespace
 
 void UplinkInput::SetSnapshot(int snapshot, v1::MultipleAccess& target) const {
-  target.clear_unused_subcarriers();
+  target.clear_unused();
   for (int user = 0; user < target.users_size(); ++user) {
     users[user].Fill(snapshot, *target.mutable_users(user)->mutable_channel(),
-                     *target.mutable_unused_subcarriers());
+                     *target.mutable_unused());
   }
 }
 
@@ -92,9 +93,7 @@ absl::StatusOr<UplinkInput> UplinkFlags::Read() const {
   for (const auto& [flag, given] : {std::pair("--modulation", modulations.size()),
                                     {"--power", power.size()},
                                     {"--streams", count.size()}}) {
-    if (given <= 1 || given == input.users.size()) continue;
-    return BadInput("%s has %d entries; give 1 for all users, or %d, one for each", flag, given,
-                    input.users.size());
+    if (given > 0) RETURN_IF_ERROR(CheckOneForEach(flag, given, input.users.size(), "users"));
   }
   for (int k = 0; k < input.users.size(); ++k) {
     v1::MultipleAccessUser& user = *input.scenario.add_users();

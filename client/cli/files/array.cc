@@ -3,9 +3,9 @@
 #include <numeric>
 
 #include "absl/strings/str_join.h"
-#include "client/cpp/messages.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "precoder/messages.h"
 
 namespace precoder::cli {
 

@@ -36,7 +36,7 @@ std::vector<std::string> Words(const FixedPoint& memory) {
 }  // namespace
 
 absl::Status FixedPoint::CheckBits(int bits, std::optional<int> fraction_bits) {
-  RETURN_IF_ERROR(CheckCount("--word-bits", bits, 2, 32));
+  RETURN_IF_ERROR(CheckCount("--word-bits", bits, kLeastWordBits, kMostWordBits));
   return CheckCount("--fraction-bits", fraction_bits, 0, 200);
 }
 

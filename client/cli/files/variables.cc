@@ -78,6 +78,47 @@ std::vector<int> Matching(const Container& file, const std::string& wanted) {
   return found;
 }
 
+// The places of the variables that `wanted` names: one by its full name, elements by their shared
+// name with or without its marks, or any by a pattern with *. If it is empty: the one called
+// `usual`, or else the only candidate. `how_to_choose` ends the message if there are several.
+absl::StatusOr<std::vector<int>> FindVariables(const Container& file, const std::string& wanted,
+                                               const std::string& usual,
+                                               const char* how_to_choose) {
+  if (file.variables.size() == 1 && file.variables[0].name.empty()) {
+    if (wanted.empty()) return std::vector{0};
+    return BadInput("it holds one array without a name, so it has no variable %s", Quoted(wanted));
+  }
+  std::string name = wanted;
+  if (name.empty() && !usual.empty() && !Matching(file, usual).empty()) name = usual;
+  for (int rank = 2; name.empty() && rank >= 0; --rank) {
+    const std::vector<std::string> names = Candidates(file, rank, /*with_shapes=*/false);
+    if (names.size() == 2 && HasWord(names[0], {"im", "imag"}) &&
+        HasWord(names[1], {"re", "real"})) {
+      return BadInput(
+          "it seems to hold real and imaginary parts apart: %s. Save them as one complex array",
+          ListCandidates(file, rank));
+    }
+    if (names.size() > 1)
+      return BadInput(
+          "it has several arrays that might be meant: %s. To choose, %s; `precoder inspect` lists "
+          "everything",
+          ListCandidates(file, rank), how_to_choose);
+    if (!names.empty()) name = names[0];
+  }
+  if (name.empty())
+    return BadInput("it has no arrays of numbers; `precoder inspect` lists what it has");
+  std::vector<int> found = Matching(file, name);
+  if (found.empty())
+    return BadInput("it has no variable %s; it has %s", Quoted(name), ListCandidates(file, 0));
+  for (const int index : found) {
+    const Variable& variable = file.variables[index];
+    if (!variable.is_numeric)
+      return BadInput("its variable %s is not an array of numbers: %s", Quoted(variable.name),
+                      variable.type);
+  }
+  return found;
+}
+
 absl::StatusOr<Loaded> Load(const Source& source, const std::string& usual,
                             const char* how_to_choose) {
   ASSIGN_OR_RETURN(const std::unique_ptr<Container> file,
@@ -125,44 +166,6 @@ std::string SharedName(const std::string& name) {
     at = end - 1;
   }
   return shared;
-}
-
-absl::StatusOr<std::vector<int>> FindVariables(const Container& file, const std::string& wanted,
-                                               const std::string& usual,
-                                               const char* how_to_choose) {
-  if (file.variables.size() == 1 && file.variables[0].name.empty()) {
-    if (wanted.empty()) return std::vector{0};
-    return BadInput("it holds one array without a name, so it has no variable %s", Quoted(wanted));
-  }
-  std::string name = wanted;
-  if (name.empty() && !usual.empty() && !Matching(file, usual).empty()) name = usual;
-  for (int rank = 2; name.empty() && rank >= 0; --rank) {
-    const std::vector<std::string> names = Candidates(file, rank, /*with_shapes=*/false);
-    if (names.size() == 2 && HasWord(names[0], {"im", "imag"}) &&
-        HasWord(names[1], {"re", "real"})) {
-      return BadInput(
-          "it seems to hold real and imaginary parts apart: %s. Save them as one complex array",
-          ListCandidates(file, rank));
-    }
-    if (names.size() > 1)
-      return BadInput(
-          "it has several arrays that might be meant: %s. To choose, %s; `precoder inspect` lists "
-          "everything",
-          ListCandidates(file, rank), how_to_choose);
-    if (!names.empty()) name = names[0];
-  }
-  if (name.empty())
-    return BadInput("it has no arrays of numbers; `precoder inspect` lists what it has");
-  std::vector<int> found = Matching(file, name);
-  if (found.empty())
-    return BadInput("it has no variable %s; it has %s", Quoted(name), ListCandidates(file, 0));
-  for (const int index : found) {
-    const Variable& variable = file.variables[index];
-    if (!variable.is_numeric)
-      return BadInput("its variable %s is not an array of numbers: %s", Quoted(variable.name),
-                      variable.type);
-  }
-  return found;
 }
 
 Source SplitVariable(Source source) {

@@ -14,12 +14,6 @@ namespace precoder::cli {
 // "trace{:}.csi" for "trace{3}.csi": the name that the elements of a cell or struct array share.
 std::string SharedName(const std::string& name);
 
-// The places of the variables that `wanted` names: one by its full name, elements by their shared
-// name with or without its marks, or any by a pattern with *. If it is empty: the one called
-// `usual`, or else the only candidate. `how_to_choose` ends the message if there are several.
-absl::StatusOr<std::vector<int>> FindVariables(const Container& file, const std::string& wanted,
-                                               const std::string& usual, const char* how_to_choose);
-
 struct Source {
   // It may end in ":variable".
   std::string path;

@@ -44,7 +44,7 @@ class SimulatedRadio:
 
 def run(client: precoder.Client, frames: int, deadline_seconds: float) -> None:
     radio = SimulatedRadio()
-    link = {"noise": NOISE, "group_size": 2, "unused_subcarriers": GUARDS}
+    link = {"noise": NOISE, "group_size": 2, "unused": GUARDS}
     # The first call also connects, so it is made before the clock runs.
     radio.precoders = client.design(radio.sound(), "qpsk", **link).precoders
     hurried = client.with_timeout(deadline_seconds)
@@ -59,7 +59,7 @@ def run(client: precoder.Client, frames: int, deadline_seconds: float) -> None:
         # A real test bed would count errors here. The simulation knows the true channel instead.
         precoded, plain = (
             client.mutual_information(
-                radio.channel, "qpsk", precoders=precoders, tolerance_bits=0.05, **link
+                radio.channel, "qpsk", precoders=precoders, tolerance=0.05, **link
             ).rate.bits
             for precoders in (radio.precoders, None)
         )

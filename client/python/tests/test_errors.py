@@ -28,8 +28,8 @@ H = np.eye(2)
         ({"method": "best"}, "method is 'best'; it must be one of auto, none, diagonalize"),
         ({"group_size": -1}, "group_size is -1"),
         ({"group_size": 1.5}, "group_size is 1.5"),
-        ({"unused_subcarriers": [-1]}, "counted from 0"),
-        ({"unused_subcarriers": [True, False]}, "its type is bool"),
+        ({"unused": [-1]}, "counted from 0"),
+        ({"unused": [True, False]}, "its type is bool"),
         ({"power_caps": [1j]}, "power_caps is complex"),
         ({"power_caps": H}, "power_caps is shaped (2, 2)"),
     ],
@@ -46,7 +46,7 @@ def test_a_list_for_the_users_must_fit_them():
 
 def test_gaps_are_not_dropped_from_a_transform():
     with pytest.raises(ValueError, match="gaps go only with"):
-        calls.broadcast_design(H, noise=1, uplink_powers=[1, 1], gaps_db=1)
+        calls.broadcast_design(H, noise=1, uplink_powers=[1, 1], gap_db=1)
 
 
 def test_the_servers_message_is_the_exceptions(client):

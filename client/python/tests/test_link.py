@@ -21,7 +21,7 @@ def test_the_main_job_gives_1024_precoders_at_full_power(client, rayleigh):
     assert design.precoders.flags.aligned
     assert_allclose(np.linalg.norm(design.precoders, axis=(1, 2)) ** 2, 4)
     assert_array_equal(np.array(design.groups), np.arange(2048).reshape(2, 1024).T)
-    assert design.rate.bits == pytest.approx(design.rate.group_bits.mean())
+    assert design.rate.bits == pytest.approx(design.rate.group_rates.mean())
     assert design.method == "auto"
 
 
@@ -57,21 +57,19 @@ def test_returned_precoders_diagonalize_a_complex_band(client, rayleigh):
 def test_any_layout_and_type_of_array_arrives_intact(client, rayleigh, convert):
     channel, precoder = convert(rayleigh(6, 3, 2)), rayleigh(2, 2)
     result = client.mutual_information(channel, precoders=precoder, noise=0.5, metric="gaussian")
-    assert_allclose(result.rate.group_bits, gaussian_bits(np.array(channel) @ precoder, 0.5))
+    assert_allclose(result.rate.group_rates, gaussian_bits(np.array(channel) @ precoder, 0.5))
 
 
 def test_taps_are_the_band_that_numpy_transforms(client, rayleigh):
     taps = rayleigh(3, 2, 2)
     result = client.mutual_information(taps, fft_size=np.int64(16), noise=1, metric="gaussian")
-    assert_allclose(result.rate.group_bits, gaussian_bits(np.fft.fft(taps, 16, axis=0), 1))
+    assert_allclose(result.rate.group_rates, gaussian_bits(np.fft.fft(taps, 16, axis=0), 1))
 
 
-def test_groups_skip_unused_subcarriers_and_may_differ_in_size(client, rayleigh):
+def test_groups_skip_unused_and_may_differ_in_size(client, rayleigh):
     channel = rayleigh(6, 2, 2)
     channel[2] = np.nan
-    design = client.design(
-        channel, "qpsk", noise=1, group_size=2, grouping="adjacent", unused_subcarriers=[2]
-    )
+    design = client.design(channel, "qpsk", noise=1, group_size=2, grouping="adjacent", unused=[2])
     assert design.groups.tolist() == [[0, 1], [3, 4], [5]]
     assert pickle.loads(pickle.dumps(design)).groups[-1].tolist() == [5]
 

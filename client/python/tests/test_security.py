@@ -44,7 +44,7 @@ def secured(tmp_path):
     server, client = authority.issue_cert(NAME), authority.issue_cert("client.test")
     tls = precoder.Tls(tmp_path / "ca.pem", tmp_path / "client.pem", tmp_path / "client.key", NAME)
     authority.cert_pem.write_to_path(tls.ca)
-    client.cert_chain_pems[0].write_to_path(tls.certificate)
+    client.cert_chain_pems[0].write_to_path(tls.cert)
     client.private_key_pem.write_to_path(tls.key)
     identity = (server.private_key_pem.bytes(), server.cert_chain_pems[0].bytes())
     with mock(grpc.ssl_server_credentials([identity], authority.cert_pem.bytes(), True)) as address:
@@ -74,7 +74,7 @@ def test_a_wrong_token_is_unauthenticated(secured):
 
 
 @pytest.mark.parametrize(
-    "change", [{"ca": None}, {"server_name": "other.test"}, {"certificate": None, "key": None}]
+    "change", [{"ca": None}, {"server_name": "other.test"}, {"cert": None, "key": None}]
 )
 def test_a_handshake_fails_unless_each_side_trusts_the_other(secured, change):
     address, tls = secured
@@ -101,7 +101,7 @@ def test_bad_settings_are_named(secured, tmp_path):
     (tmp_path / "ca.der").write_bytes(b"\x30\x82")
     with pytest.raises(ValueError, match="not a PEM file"):
         ask(address, tls=replace(tls, ca=tmp_path / "ca.der"))
-    with pytest.raises(ValueError, match="both certificate and key"):
+    with pytest.raises(ValueError, match="both cert and key"):
         ask(address, tls=replace(tls, key=None))
     with pytest.raises(ValueError, match="token must be printable"):
         ask(address, tls=tls, token="two\nlines")

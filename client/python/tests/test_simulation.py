@@ -44,7 +44,7 @@ def test_every_scenario_decodes_far_above_its_threshold(client, rayleigh):
     brief = {"frames": 8, "snr_db": 30, "method": "auto"}
     network = (0.5, [0.7, 1j], [2, 0.3], "qpsk")
     channel = rayleigh(2, 2)
-    beams = client.broadcast_design(channel, noise=1, rates_bits=2, gaps_db=6)
+    beams = client.broadcast_design(channel, noise=1, rates=2, gap_db=6)
     results = [
         client.simulate_mac(rayleigh(2, 2, 1), "qpsk", **brief),
         client.simulate_relay(*network, **brief),

@@ -15,7 +15,7 @@ REFUSED = calls.design(np.eye(2), "qpsk", noise=-1)
 
 def test_streamed_snapshots_match_single_calls(client, rayleigh):
     chunks = [calls.design(rayleigh(size, 2, 2), "qpsk", noise=1) for size in (3, 8, 5)]
-    chunks.append(calls.broadcast_design(np.eye(2), noise=1, rates_bits=1))
+    chunks.append(calls.broadcast_design(np.eye(2), noise=1, rates=1))
     news = []
     designs = list(client.stream_designs(chunks, progress=news.append))
     for design, chunk in zip(designs, chunks, strict=True):

@@ -15,15 +15,15 @@
 namespace precoder {
 namespace {
 
-struct Entry {
+struct PackedFamily {
   std::string_view bytes;
   std::once_flag unpacked;
   std::optional<ShapeSet> shapes;
 };
 
-Entry* FindEntry(const std::string& name) {
+PackedFamily* FindPacked(const std::string& name) {
   static auto* const entries = [] {
-    auto* all = new std::map<std::string_view, Entry>();
+    auto* all = new std::map<std::string_view, PackedFamily>();
     for (const AtlasFile& file : AtlasFiles()) (*all)[file.name].bytes = file.bytes;
     return all;
   }();
@@ -60,7 +60,7 @@ ShapeSet MakeShapeSet(Family family, const Constellation& constellation) {
 std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, int streams,
                                            Receiver receiver) {
   if (streams == 1) return OneStream(constellation, receiver != Receiver::kJoint);
-  Entry* entry = FindEntry(FamilyName(constellation, streams, receiver));
+  PackedFamily* entry = FindPacked(FamilyName(constellation, streams, receiver));
   if (entry == nullptr) return nullptr;
   // A test parses every file that is compiled in.
   std::call_once(entry->unpacked, [&] {
@@ -72,7 +72,7 @@ std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, i
 bool AtlasHas(std::span<const Constellation> alphabet, Receiver receiver) {
   const int streams = static_cast<int>(alphabet.size());
   return streams == 1 || (CountAlike(alphabet) == streams &&
-                          FindEntry(FamilyName(alphabet[0], streams, receiver)) != nullptr);
+                          FindPacked(FamilyName(alphabet[0], streams, receiver)) != nullptr);
 }
 
 Repertoire FindRepertoire(const Alphabet& alphabet, Receiver receiver) {

@@ -8,6 +8,9 @@
 #include <hwy/foreach_target.h>  // Must come before the other Highway headers.
 
 #include <hwy/contrib/math/math-inl.h>
+#include <algorithm>
+#include <cmath>
+#include <vector>
 
 #include "core/information/kernels/simd-inl.h"
 
@@ -15,44 +18,115 @@ HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {
 namespace {
 
-ScannedShape Scan(const ShapeScan& scan) {
+constexpr int kRun = ShapeScan::kRun;
+
+// Of the shapes from `first` on.
+HWY_INLINE Vec<float> LoadsOf(const ShapeScan& scan, int first) {
+  const float* energies = &scan.energies[first / kRun * kRun * scan.modes + first % kRun];
+  Vec<float> load = Zeros<float>();
+  for (size_t limit = 0; limit < scan.prices.size(); limit += scan.modes) {
+    Vec<float> sum = Zeros<float>();
+    for (int mode = 0; mode < scan.modes; ++mode) {
+      sum = hn::MulAdd(Load(energies + mode * kRun), Splat(scan.prices[limit + mode]), sum);
+    }
+    load = hn::Max(load, sum);
+  }
+  return load;
+}
+
+HWY_INLINE Vec<float> NeedsOf(const ShapeScan& scan, int first, int row) {
+  return Load(&scan.needs[(first / kRun * ShapeScan::kRows + row) * kRun + first % kRun]);
+}
+
+// In steps above the lowest. Indices are held as floats, like all else in the lanes.
+HWY_INLINE Vec<float> LevelsOf(const ShapeScan& scan, Vec<float> indices, Vec<float> loads) {
   const Tag<float> floats;
   const Tag<int32_t> integers;
-  const int shapes = scan.shapes;
+  const Vec<float> position =
+      hn::NegMulAdd(Splat(scan.per_neper), hn::Log(floats, loads), Splat(scan.origin));
+  const Vec<int32_t> knot = hn::ConvertTo(
+      integers, hn::Min(hn::Max(position, Zeros<float>()), Splat<float>(ShapeScan::kKnots - 2)));
+  const Vec<int32_t> at = hn::ConvertTo(integers, indices) * Splat(ShapeScan::kKnots) + knot;
+  const Vec<uint32_t> word = hn::GatherIndex(Tag<uint32_t>(), scan.knots.data(), at);
+  const Vec<uint32_t> below = hn::ShiftRight<ShapeScan::kRiseBits>(word);
+  const Vec<uint32_t> rise = hn::And(word, Splat((1U << ShapeScan::kRiseBits) - 1));
+  return hn::MulAdd(position - hn::ConvertTo(floats, knot),
+                    hn::ConvertTo(floats, hn::BitCast(integers, rise)),
+                    hn::ConvertTo(floats, hn::BitCast(integers, below)));
+}
+
+// The highest row that one of these shapes reaches.
+HWY_INLINE int RowReached(const ShapeScan& scan, Vec<float> indices, Vec<float> loads) {
+  const float steps = hn::GetLane(hn::MaxOfLanes(Tag<float>(), LevelsOf(scan, indices, loads)));
+  const float row = (ShapeScan::Level(steps) - ShapeScan::kFirstRowLevel) / ShapeScan::kRowStep;
+  return row >= 1 ? static_cast<int>(std::min<float>(row, ShapeScan::kRows - 1)) : 0;
+}
+
+// A row that the best shape reaches, and seldom passes by much. Each lane puts forward the shape
+// that would reach the first shapes' row with the least power. Writes every shape's load.
+HWY_INLINE int FindHighRow(const ShapeScan& scan, float* loads) {
+  const Tag<float> floats;
+  Vec<float> chosen = hn::Iota(floats, 0);
+  Vec<float> chosen_load = LoadsOf(scan, 0);
+  const int row = RowReached(scan, chosen, chosen_load);
+  Vec<float> least = Splat(std::numeric_limits<float>::max());
+  Vec<float> indices = chosen;
+  for (int first = 0; first < scan.shapes; first += kLanes<float>) {
+    const Vec<float> load = LoadsOf(scan, first);
+    Store(load, loads + first);
+    const Vec<float> power = load * NeedsOf(scan, first, row);
+    const auto wins = power < least;
+    chosen = hn::IfThenElse(wins, indices, chosen);
+    chosen_load = hn::IfThenElse(wins, load, chosen_load);
+    least = hn::Min(power, least);
+    indices += Splat<float>(kLanes<float>);
+  }
+  return std::max(row, RowReached(scan, chosen, chosen_load));
+}
+
+// Lists the shapes that may reach `row`, and moves their loads up beside them. Returns how many.
+HWY_INLINE int KeepContenders(const ShapeScan& scan, int row, float* loads, float* contenders) {
+  const Tag<float> floats;
+  const Vec<float> available = Splat(std::exp(scan.origin / scan.per_neper));
+  Vec<float> indices = hn::Iota(floats, 0);
+  int count = 0;
+  for (int first = 0; first < scan.shapes; first += kLanes<float>) {
+    const Vec<float> load = Load(loads + first);
+    const auto keep = load * NeedsOf(scan, first, row) <= available;
+    // Compressing straight to memory is many times slower on AMD's processors.
+    Store(hn::Compress(load, keep), loads + count);
+    Store(hn::Compress(indices, keep), contenders + count);
+    count += static_cast<int>(hn::CountTrue(floats, keep));
+    indices += Splat<float>(kLanes<float>);
+  }
+  return count;
+}
+
+ScannedShape Scan(const ShapeScan& scan) {
+  const Tag<float> floats;
+  thread_local std::vector<float> scratch;
+  const int room = scan.shapes + 2 * kRun;
+  if (scratch.size() < 2 * room) scratch.resize(2 * room);
+  float* loads = scratch.data();
+  float* contenders = loads + room;
+  const int count = KeepContenders(scan, FindHighRow(scan, loads), loads, contenders);
+  // The last vector's spare lanes repeat a contender.
+  std::fill_n(loads + count, kLanes<float>, loads[0]);
+  std::fill_n(contenders + count, kLanes<float>, contenders[0]);
+
   Vec<float> best = Splat(std::numeric_limits<float>::lowest());
   Vec<float> best_index = Zeros<float>();
-  for (int first = 0; first < shapes; first += kLanes<float>) {
-    const int in_run = first % ShapeScan::kRun;
-    const float* energies = &scan.energies[(first - in_run) * scan.modes + in_run];
-    Vec<float> load = Zeros<float>();
-    for (size_t limit = 0; limit < scan.prices.size(); limit += scan.modes) {
-      Vec<float> sum = Zeros<float>();
-      for (int mode = 0; mode < scan.modes; ++mode) {
-        sum = hn::MulAdd(Load(energies + mode * ShapeScan::kRun), Splat(scan.prices[limit + mode]),
-                         sum);
-      }
-      load = hn::Max(load, sum);
-    }
-    const Vec<float> position =
-        hn::NegMulAdd(Splat(scan.per_neper), hn::Log(floats, load), Splat(scan.origin));
-    const Vec<int32_t> knot = hn::ConvertTo(
-        integers, hn::Min(hn::Max(position, Zeros<float>()), Splat<float>(ShapeScan::kKnots - 2)));
-    const Vec<int32_t> index = hn::Iota(integers, first);
-    const Vec<int32_t> at = index * Splat(ShapeScan::kKnots) + knot;
-    const Vec<uint32_t> word = hn::GatherIndex(Tag<uint32_t>(), scan.knots.data(), at);
-    const Vec<uint32_t> below = hn::ShiftRight<ShapeScan::kRiseBits>(word);
-    const Vec<uint32_t> rise = hn::And(word, Splat((1U << ShapeScan::kRiseBits) - 1));
-    const Vec<float> level = hn::MulAdd(position - hn::ConvertTo(floats, knot),
-                                        hn::ConvertTo(floats, hn::BitCast(integers, rise)),
-                                        hn::ConvertTo(floats, hn::BitCast(integers, below)));
-    const auto wins = hn::And(level > best, hn::FirstN(floats, shapes - first));
-    best_index = hn::IfThenElse(wins, hn::ConvertTo(floats, index), best_index);
+  for (int first = 0; first < count; first += kLanes<float>) {
+    const Vec<float> indices = Load(contenders + first);
+    const Vec<float> level = LevelsOf(scan, indices, Load(loads + first));
+    const auto wins = level > best;
+    best_index = hn::IfThenElse(wins, indices, best_index);
     best = hn::IfThenElse(wins, level, best);
   }
   const Vec<float> top = hn::MaxOfLanes(floats, best);
-  const Vec<float> indices = hn::IfThenElse(best == top, best_index, Splat<float>(shapes));
+  const Vec<float> indices = hn::IfThenElse(best == top, best_index, Splat<float>(scan.shapes));
   return {static_cast<int>(hn::GetLane(hn::MinOfLanes(floats, indices))),
-          ShapeScan::kLowestLevel + ShapeScan::kLevelStep * hn::GetLane(top)};
+          ShapeScan::Level(hn::GetLane(top))};
 }
 
 }  // namespace

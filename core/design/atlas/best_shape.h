@@ -18,6 +18,15 @@ struct ShapeScan {
   static constexpr float kLowestLevel = -13;
   static constexpr float kLevelStep = 0x1p-14f;
   static constexpr int kRiseBits = 13;
+  static float Level(float steps) { return kLowestLevel + kLevelStep * steps; }
+
+  // Most shapes are ruled out without a gather, by the gain that each needs for a level that
+  // another has reached. Row r of those gains is for kFirstRowLevel + r kRowStep; row 0 is for all
+  // below.
+  static constexpr float kFirstRowLevel = -4;
+  static constexpr float kRowStep = 1.0f / 32;
+  // Odd, so that one row's runs spread over the cache's sets.
+  static constexpr int kRows = 257;
 
   int shapes = 0;
   int modes = 0;
@@ -25,6 +34,9 @@ struct ShapeScan {
   std::span<const float> energies;
   // [shape][knot].
   std::span<const uint32_t> knots;
+  // [run][row][shape in the run]: no more than the gain needed, over that of the first knot. NaN
+  // past the last shape, which no comparison then passes.
+  std::span<const float> needs;
   // [limit][mode]. A shape's load is the largest of its energies' dot products with these.
   std::span<const float> prices;
   // A shape lands at the knot position origin - per_neper ln(load).

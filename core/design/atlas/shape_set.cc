@@ -21,6 +21,10 @@ double RelativePrice(const RealVector& gains, int mode) {
   return ratio < 1e15 ? ratio * ratio : kDeadPrice;
 }
 
+double KnotsPerNeper() {
+  return RateCurve::KnotPosition(1, kKnots) - RateCurve::KnotPosition(0, kKnots);
+}
+
 void Tabulate(const RateCurve& curve, std::span<uint32_t> knots) {
   constexpr int kMostRise = (1 << ShapeScan::kRiseBits) - 1;
   constexpr int kMostSteps = (1 << (32 - ShapeScan::kRiseBits)) - 1;
@@ -40,6 +44,24 @@ void Tabulate(const RateCurve& curve, std::span<uint32_t> knots) {
   }
 }
 
+// Inverts a shape's knots into every kRun-th of `needs`, a little low to cover the scan's rounding.
+void TabulateNeeds(std::span<const uint32_t> knots, float* needs) {
+  constexpr double kMargin = 0.01;  // In knots.
+  const double per_neper = KnotsPerNeper();
+  const auto steps_at = [&](int knot) {
+    return static_cast<double>(knots[knot] >> ShapeScan::kRiseBits);
+  };
+  needs[0] = 0;
+  for (int row = 1, knot = 0; row < ShapeScan::kRows; ++row) {
+    const double level = ShapeScan::kFirstRowLevel + row * ShapeScan::kRowStep;
+    const double wanted = (level - ShapeScan::kLowestLevel) / ShapeScan::kLevelStep - 1;
+    while (knot + 2 < kKnots && steps_at(knot + 1) < wanted) ++knot;
+    const double rise = std::max(steps_at(knot + 1) - steps_at(knot), 1e-9);
+    const double position = std::min<double>(knot + (wanted - steps_at(knot)) / rise, 2 * kKnots);
+    needs[row * kRun] = std::exp(static_cast<float>((position - kMargin) / per_neper));
+  }
+}
+
 }  // namespace
 
 void ShapeSet::Put(int index, Shape shape) {
@@ -51,12 +73,15 @@ void ShapeSet::Put(int index, Shape shape, RateCurve curve) {
   if (index == size() && index % kRun == 0) {
     energies_.resize((index + kRun) * streams_, 1);
     knots_.resize((index + kRun) * kKnots);
+    needs_.resize((index + kRun) * ShapeScan::kRows, NAN);
   }
   for (int mode = 0; mode < streams_; ++mode) {
     energies_[(index / kRun * streams_ + mode) * kRun + index % kRun] =
         static_cast<float>(shape.amplitudes[mode] * shape.amplitudes[mode]);
   }
-  Tabulate(curve, std::span(knots_).subspan(index * kKnots, kKnots));
+  const std::span<uint32_t> knots = std::span(knots_).subspan(index * kKnots, kKnots);
+  Tabulate(curve, knots);
+  TabulateNeeds(knots, &needs_[index / kRun * ShapeScan::kRows * kRun + index % kRun]);
   if (index == size()) {
     shapes_.push_back(std::move(shape));
     curves_.push_back(std::move(curve));
@@ -95,14 +120,14 @@ ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power) const {
           static_cast<float>(std::min(weight * RelativePrice(problem.gains, mode), kDeadPrice)));
     }
   }
-  static const double per_neper =
-      RateCurve::KnotPosition(1, kKnots) - RateCurve::KnotPosition(0, kKnots);
+  static const double per_neper = KnotsPerNeper();
   const double log_gain = 2 * std::log(problem.gains[0]) + std::log(power / unit);
   const ScannedShape best =
       FindBestShape({.shapes = size(),
                      .modes = streams_,
                      .energies = energies_,
                      .knots = knots_,
+                     .needs = needs_,
                      .prices = prices,
                      .origin = static_cast<float>(RateCurve::KnotPosition(log_gain, kKnots)),
                      .per_neper = static_cast<float>(per_neper)});

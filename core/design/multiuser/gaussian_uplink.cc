@@ -17,14 +17,9 @@ namespace {
 
 constexpr int kMostIterations = 3000;
 // As a share of the rate.
-constexpr double kTolerance = 1e-13;
+constexpr double kCovarianceTolerance = 1e-13;
 // A climb only approaches zero, and an amplitude below this is one.
 constexpr double kDry = 1e-4;
-
-// The inverse square root of I + A A^H.
-Matrix Whitener(const Matrix& a) {
-  return InvertTriangle(RegularizedTriangle(a.adjoint())).adjoint();
-}
 
 // Lets the users from `first` up to `last` in the line water-fill in turn, each against all others
 // before `last`.
@@ -47,7 +42,7 @@ void WaterFillInTurn(const Lineup& lineup, int first, int last, Matrix& point,
       received.middleCols(place.first_stream, place.streams) = channel * precoder;
     }
     const double before = std::exchange(rate, GaussianRate(received));
-    if (rate <= before * (1 + kTolerance)) return;
+    if (rate <= before * (1 + kCovarianceTolerance)) return;
   }
   result.converged = false;
 }
@@ -73,7 +68,7 @@ Matrix Climb(const Lineup& lineup, const Manifold& manifold, const Matrix& start
   Ascent top = Ascend(
       [&](const Matrix& point, Matrix* gradient) { return LogRate(lineup, point, gradient); },
       manifold, start,
-      {.max_iterations = kMostIterations, .tolerance = kTolerance, .should_stop = [&] {
+      {.max_iterations = kMostIterations, .tolerance = kCovarianceTolerance, .should_stop = [&] {
          return cancellation.cancelled();
        }});
   result.iterations += top.iterations;

@@ -46,7 +46,7 @@ absl::StatusOr<MultipleAccessJob> MultipleAccessJob::Create(UplinkBand band,
   RETURN_IF_ERROR(CheckWeights("weights", weights, band.users()));
   if (starts) RETURN_IF_ERROR(band.CheckPrecoders("search.start_precoders", *starts));
   const Uplink first = band.uplink(0);
-  RETURN_IF_ERROR(CheckTolerance(options.tolerance_bits));
+  RETURN_IF_ERROR(CheckTolerance(options.tolerance));
   ASSIGN_OR_RETURN(const double rates,
                    Polymatroid::Work(first, MeasuringOf(options), band.users()));
   const bool equal = std::equal(weights.begin() + 1, weights.end(), weights.begin());

@@ -26,7 +26,7 @@ absl::StatusOr<UplinkPrecoders> DesignUplink(const Uplink& uplink, std::span<con
 
 // How an uplink's rates are measured under these options.
 inline MeasureOptions MeasuringOf(const DesignOptions& options) {
-  return {.tolerance_bits = options.tolerance_bits, .seed = options.seed};
+  return {.tolerance = options.tolerance, .seed = options.seed};
 }
 
 struct UplinkDesign {

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "core/runtime/checks.h"
+#include "core/signal/decibels.h"
 
 namespace precoder {
 namespace {
@@ -26,9 +27,7 @@ absl::StatusOr<Eigen::ArrayXd> ForEachUser(const char* field, const std::vector<
   return Eigen::ArrayXd(Eigen::ArrayXd::Map(all.data(), users));
 }
 
-Eigen::ArrayXd FromDb(const Eigen::ArrayXd& db) {
-  return db.unaryExpr([](double each) { return std::pow(10, each / 10); });
-}
+Eigen::ArrayXd EachFromDb(const Eigen::ArrayXd& db) { return db.unaryExpr(&FromDb); }
 
 }  // namespace
 
@@ -42,26 +41,26 @@ RateTargets RateTargets::OfSinrs(const RealVector& sinrs) {
 }
 
 absl::StatusOr<RateTargets> RateTargets::Create(const TargetSpec& spec, int users) {
-  if (spec.rates_bits.empty() == spec.sinrs_db.empty()) {
-    return BadInput("give either rates_bits or sinrs_db for the users");
+  if (spec.rates.empty() == spec.sinr_db.empty()) {
+    return BadInput("give either rates or sinr_db for the users");
   }
-  if (!spec.gaps_db.empty() && (spec.channel_code_gap_db || spec.dirty_paper_gap_db)) {
-    return BadInput("gaps_db excludes channel_code_gap_db and dirty_paper_gap_db");
+  if (!spec.gap_db.empty() && (spec.channel_code_gap_db || spec.dirty_paper_gap_db)) {
+    return BadInput("gap_db excludes channel_code_gap_db and dirty_paper_gap_db");
   }
   Eigen::ArrayXd ideal;
-  if (spec.sinrs_db.empty()) {
-    ASSIGN_OR_RETURN(ideal, ForEachUser("rates_bits", spec.rates_bits, users, 0, kMostBits));
+  if (spec.sinr_db.empty()) {
+    ASSIGN_OR_RETURN(ideal, ForEachUser("rates", spec.rates, users, 0, kMostBits));
     ideal = (ideal * std::numbers::ln2).expm1();
   } else {
-    ASSIGN_OR_RETURN(ideal, ForEachUser("sinrs_db", spec.sinrs_db, users, -INFINITY, kMostSinrDb));
-    ideal = FromDb(ideal);
+    ASSIGN_OR_RETURN(ideal, ForEachUser("sinr_db", spec.sinr_db, users, -INFINITY, kMostSinrDb));
+    ideal = EachFromDb(ideal);
   }
   RateTargets targets = OfSinrs(ideal);
   const auto widen = [&](const char* field, std::optional<double> own, RealVector& sinrs) {
     const absl::StatusOr<Eigen::ArrayXd> gaps =
-        spec.gaps_db.empty() ? ForEachUser(field, {own.value_or(0)}, users, 0, kMostGapDb)
-                             : ForEachUser("gaps_db", spec.gaps_db, users, 0, kMostGapDb);
-    if (gaps.ok()) sinrs.array() *= FromDb(*gaps)(targets.served);
+        spec.gap_db.empty() ? ForEachUser(field, {own.value_or(0)}, users, 0, kMostGapDb)
+                            : ForEachUser("gap_db", spec.gap_db, users, 0, kMostGapDb);
+    if (gaps.ok()) sinrs.array() *= EachFromDb(*gaps)(targets.served);
     return gaps.status();
   };
   RETURN_IF_ERROR(widen("channel_code_gap_db", spec.channel_code_gap_db, targets.sinrs.if_first));

@@ -13,10 +13,10 @@ namespace precoder {
 // all users, or one for each.
 struct TargetSpec {
   // One of these two.
-  std::vector<double> rates_bits;
-  std::vector<double> sinrs_db;
+  std::vector<double> rates;
+  std::vector<double> sinr_db;
   // How much more SINR a real code needs than an ideal one: for each user, or by the kind of code.
-  std::vector<double> gaps_db;
+  std::vector<double> gap_db;
   std::optional<double> channel_code_gap_db;
   std::optional<double> dirty_paper_gap_db;
 };

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/design/diversity.h"
+#include "core/information/depth.h"
 #include "core/information/polymatroid.h"
 #include "core/information/search.h"
 #include "core/optimize/spheres.h"
@@ -102,14 +103,13 @@ class WeightedLevel {
           std::exp(AtAnyShape(objectives_[j], received.topLeftCorner(rows, prefixes_[j].streams),
                               gradient != nullptr ? &slopes[j] : nullptr));
     }
-    const double least = depths.minCoeff();
-    const double depth = least - std::log((shares_ * (least - depths).exp()).sum());
+    const auto [depth, by_depth] = DepthOfSum(depths, shares_);
     if (gradient == nullptr) return std::log(depth);
 
     Matrix by_received = Matrix::Zero(received.rows(), received.cols());
     for (size_t j = 0; j < prefixes_.size(); ++j) {
       by_received.topLeftCorner(slopes[j].rows(), slopes[j].cols()) +=
-          shares_[j] * std::exp(depth - depths[j]) * depths[j] / depth * slopes[j];
+          by_depth[j] * depths[j] / depth * slopes[j];
     }
     by_received.leftCols(held_).setZero();
     *gradient = lineup_.PullBack(by_received);
@@ -228,10 +228,10 @@ class UplinkSearch {
 
 // By an estimate of each one's weighted sum.
 absl::StatusOr<Precoders> BestOf(const Uplink& uplink, std::span<const double> weights,
-                                 const std::vector<Precoders>& candidates, double tolerance_bits,
+                                 const std::vector<Precoders>& candidates, double tolerance,
                                  uint64_t seed, const Cancellation& cancellation) {
   const auto score = [&](int index) -> absl::StatusOr<double> {
-    Polymatroid rates(uplink, candidates[index], {.tolerance_bits = tolerance_bits, .seed = ~seed});
+    Polymatroid rates(uplink, candidates[index], {.tolerance = tolerance, .seed = ~seed});
     ASSIGN_OR_RETURN(const Polymatroid::Corner corner,
                      rates.CornerOf(DecodingOrder(weights), cancellation));
     return corner.WeightedSum(weights, 1e-6);

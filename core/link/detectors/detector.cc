@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/runtime/checks.h"
+#include "core/signal/decibels.h"
 #include "core/signal/decompositions.h"
 
 namespace precoder {
@@ -16,7 +17,7 @@ constexpr int kMaxCandidates = 4096;
 // A level that is searched in full cannot go wrong, so it takes the stream whose estimate is the
 // noisiest. The others take the surest (Barbero and Thompson, 2008).
 std::vector<int> OrderForSphere(const Matrix& a, const std::vector<bool>& in_full) {
-  const Matrix root = InvertTriangle(RegularizedTriangle(a));
+  const Matrix root = RegularizedInverse(a);
   Matrix covariance = root * root.adjoint();
   std::vector<int> order(a.cols());
   std::iota(order.begin(), order.end(), 0);
@@ -34,7 +35,7 @@ std::vector<int> OrderForSphere(const Matrix& a, const std::vector<bool>& in_ful
 // The MMSE filter inverts I + A^H A in single precision.
 absl::Status CheckInvertible(const Matrix& a) {
   constexpr double kMaxCondition = 3e5;
-  const RealVector errors = InvertTriangle(RegularizedTriangle(a)).rowwise().squaredNorm();
+  const RealVector errors = RegularizedInverse(a).rowwise().squaredNorm();
   if (errors.cwiseProduct(a.colwise().squaredNorm().transpose()).maxCoeff() <= kMaxCondition)
     return absl::OkStatus();
   return BadInput(
@@ -75,7 +76,7 @@ absl::Status CheckDetectable(double gain) {
   return BadInput(
       "a stream arrives more than %g dB above the noise, which is the limit for a simulation; "
       "check the units",
-      10 * std::log10(kMaxGain));
+      ToDb(kMaxGain));
 }
 
 absl::StatusOr<Detector> Detector::Create(const Matrix& a, std::span<const Mapping* const> mappings,

@@ -4,6 +4,7 @@
 
 #include "core/link/draws.h"
 #include "core/runtime/checks.h"
+#include "core/signal/decibels.h"
 
 namespace precoder {
 namespace {
@@ -179,9 +180,8 @@ class DownlinkExperiment final : public Experiment {
 
 NewExperiment SimulateDirtyPaper(std::shared_ptr<const PaperCode> code, double noise_variance,
                                  double interference_power) {
-  const double most_db = 10 * std::log10(kMaxRatio);
-  RETURN_IF_ERROR(
-      CheckBetween("the SNR in dB", -10 * std::log10(noise_variance), -most_db, most_db));
+  const double most_db = ToDb(kMaxRatio);
+  RETURN_IF_ERROR(CheckBetween("the SNR in dB", -ToDb(noise_variance), -most_db, most_db));
   RETURN_IF_ERROR(CheckBetween("the interference's power", interference_power, 0, kMaxRatio));
   return std::make_unique<DirtyPaperExperiment>(std::move(code), noise_variance,
                                                 interference_power);
@@ -202,7 +202,7 @@ NewExperiment SimulateDownlink(const Matrix& gains, std::span<const int> order,
           "user %d's own beam reaches it at an SNR of %.1f dB; a simulation needs that within %g "
           "dB of "
           "its noise and of the other beams",
-          index, 10 * std::log10(std::norm(own)), 10 * std::log10(kMaxRatio));
+          index, ToDb(std::norm(own)), ToDb(kMaxRatio));
     }
     const size_t turn = users.size();
     DownlinkUser& user =

@@ -9,7 +9,6 @@
 namespace precoder {
 namespace {
 
-constexpr int kAntennas = Baseband::kAntennas;
 constexpr int kSymbols = Baseband::kSymbols;
 
 struct PrecodedGroup {
@@ -35,7 +34,7 @@ struct Layout {
 };
 
 Baseband::Symbols Silence() {
-  const Signal none = Signal::Zero(Baseband::kSubcarriers, kAntennas);
+  const Signal none = Signal::Zero(Baseband::kSubcarriers, Baseband::kAntennas);
   return {none, none};
 }
 
@@ -52,7 +51,7 @@ void Observe(const PrecodedGroup& group, const Reception& reception, int burst, 
   for (int k = 0; const int subcarrier : group.subcarriers) {
     stacked.block(k * rx, 0, rx, size) =
         whiten * reception.channel[subcarrier].lazyProduct(
-                     group.precoder.middleRows(k * kAntennas, kAntennas));
+                     group.precoder.middleRows(k * Baseband::kAntennas, Baseband::kAntennas));
     for (int symbol = 0; symbol < kSymbols; ++symbol) {
       stacked.col(size + symbol).segment(k * rx, rx) =
           whiten * reception.symbols[symbol].row(subcarrier).transpose();
@@ -154,8 +153,8 @@ class TestBedExperiment final : public Experiment {
         }
         for (int row = 0; row < group.precoder.rows(); ++row) {
           for (int burst = 0; burst < kBatch; ++burst) {
-            tones[burst][symbol](group.subcarriers[row / kAntennas], row % kAntennas) =
-                rows[row][burst];
+            tones[burst][symbol](group.subcarriers[row / Baseband::kAntennas],
+                                 row % Baseband::kAntennas) = rows[row][burst];
           }
         }
       }
@@ -187,15 +186,14 @@ MatrixStack Sound(const Air& air, int window, uint64_t seed) {
 NewExperiment SimulateTestBed(Air air, int window, const Band& sounded,
                               const std::optional<MatrixStack>& precoders,
                               const CodingOptions& options) {
-  if (sounded.streams() != kAntennas)
+  if (sounded.streams() != Baseband::kAntennas)
     return BadInput("precoders has %d streams; the test bed sends %d", sounded.streams(),
-                    kAntennas);
+                    Baseband::kAntennas);
   Layout layout;
   std::vector<int> owners;
   for (int group = 0; group < sounded.groups().count(); ++group) {
     const Link link = sounded.link(group);
-    const Matrix precoder =
-        precoders ? sounded.GroupPrecoder(*precoders, group) : link.NoPrecoder();
+    const Matrix precoder = sounded.GroupPrecoderOrNone(precoders, group);
     std::vector<const Mapping*> mappings;
     for (const Constellation& constellation : link.alphabet) {
       ASSIGN_OR_RETURN(mappings.emplace_back(), layout.mappings.Of(constellation));
@@ -209,9 +207,9 @@ NewExperiment SimulateTestBed(Air air, int window, const Band& sounded,
                              static_cast<int>(owners.size())});
     layout.work += detector.work();
     for (const int column : detector.order())
-      owners.insert(owners.end(), mappings[column]->bits, column % kAntennas);
+      owners.insert(owners.end(), mappings[column]->bits, column % Baseband::kAntennas);
   }
-  ASSIGN_OR_RETURN(CodedBurst burst, CodedBurst::Create(owners, {kAntennas, options.code},
+  ASSIGN_OR_RETURN(CodedBurst burst, CodedBurst::Create(owners, {Baseband::kAntennas, options.code},
                                                         options.iterations, kSymbols));
   return std::make_unique<TestBedExperiment>(std::move(air), window, std::move(layout),
                                              std::move(burst));

@@ -52,7 +52,7 @@ TEST(Atlas, StoredRatesAreThoseThatRecomputingGives) {
       const Repertoire::Choice choice = FindRepertoire(alphabet, recipe.receiver).Best(problem, 1);
       const Rate fresh =
           EstimateInformation(problem.gains.asDiagonal() * choice.Mixing(problem), alphabet,
-                              {.receiver = recipe.receiver, .tolerance_bits = 0.006})
+                              {.receiver = recipe.receiver, .tolerance = 0.006})
               ->rate;
       EXPECT_NEAR(choice.bits, fresh.bits,
                   0.004 + 4 * std::hypot(fresh.standard_error(), recipe.standard_error))
@@ -76,6 +76,23 @@ TEST_P(AtlasScan, PicksWhatTryingEveryShapeWould) {
     const ShapeSet::Pick pick = shapes->Best(problem, 0.7);
     EXPECT_NEAR(pick.level, best, 3e-3);
     EXPECT_NEAR(shapes->Try(pick.index, problem, 0.7).level, best, 3e-3);
+  }
+}
+
+TEST_P(AtlasScan, RulesOutNoWinnerInAnyFamilyAtAnySnr) {
+  Random random(3);
+  for (const Recipe& recipe : Recipes()) {
+    const auto shapes = FindShapes(recipe.constellation, recipe.streams, recipe.receiver);
+    for (int draw = 0; draw < 20; ++draw) {
+      const BlockProblem problem{DrawGains(recipe.streams, shapes->total_bits(), random)};
+      const double power = FromDb(60 * random.Uniform() - 30);
+      double best = -INFINITY;
+      for (int index = 0; index < shapes->size(); ++index)
+        best = std::max(best, shapes->Try(index, problem, power).level);
+      // The scan's straight lines stray from the smooth curves where those bend most.
+      ASSERT_NEAR(ShareAtLevel(shapes->Best(problem, power).level), ShareAtLevel(best), 3e-4)
+          << recipe.name() << " with gains " << problem.gains.transpose() << " at " << power;
+    }
   }
 }
 

@@ -197,7 +197,7 @@ TEST(Auto, PairsTheModesOfLargeArraysAndAlphabets) {
     }
     EXPECT_NEAR(paired.precoder.squaredNorm(), 1, 1e-9);
     EXPECT_NEAR(paired.rate->bits,
-                EstimateInformation(a, link.alphabet, {.tolerance_bits = 0.02})->rate.bits, 0.1);
+                EstimateInformation(a, link.alphabet, {.tolerance = 0.02})->rate.bits, 0.1);
     EXPECT_GT(paired.rate->bits, DesignFor(link, {.block_size = 1}).rate->bits + 0.05 * antennas);
   }
 }
@@ -213,7 +213,7 @@ TEST(Auto, StrandsNoStreamsOnAChannelOfLowRank) {
     const Link link = LinkAtSnr(random.Gaussian(rx, tx), constellation, snr_db);
     const auto rate = [&](const Matrix& precoder) {
       return EstimateInformation(link.Precoded(precoder), link.alphabet,
-                                 {.tolerance_bits = 0.02, .seed = 9})
+                                 {.tolerance = 0.02, .seed = 9})
           ->rate.bits;
     };
     const Design design = DesignFor(link);

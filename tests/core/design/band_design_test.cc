@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "core/information/measure_job.h"
 #include "core/runtime/pool.h"
 #include "core/signal/channel_models.h"
 #include "tests/support/links.h"
@@ -32,7 +33,7 @@ BandDesign DesignBand(const BandSpec& spec, const DesignOptions& options = {}) {
 }
 
 BandRate Measure(const BandSpec& spec, const MatrixStack& precoders) {
-  return MeasureJob::Create(*Band::Create(spec), precoders, {.tolerance_bits = 0.003}, kMaxWork)
+  return MeasureJob::Create(*Band::Create(spec), precoders, {.tolerance = 0.003}, kMaxWork)
       .value()
       .Run()
       ->rate;
@@ -67,7 +68,7 @@ TEST(BandDesign, IsTheSameOnAnyNumberOfThreads) {
     Pool(5).Run([&] { five = DesignBand(job.first, job.second); });
     EXPECT_TRUE(std::ranges::equal(one.precoders.entries(), five.precoders.entries()));
     if (one.rate) {
-      EXPECT_EQ(one.rate->group_bits, five.rate->group_bits);
+      EXPECT_EQ(one.rate->group_rates, five.rate->group_rates);
     }
   }
 }
@@ -84,7 +85,7 @@ TEST(BandDesign, AGroupGetsTheSameBitsAloneAndASmallOneIsPadded) {
     Matrix padded = Matrix::Zero(4, 4);
     padded.topLeftCorner(2, 2) = single.precoders[0];
     EXPECT_EQ(band.precoders[2], padded);
-    EXPECT_EQ(band.rate->group_bits[2], single.rate->bits);
+    EXPECT_EQ(band.rate->group_rates[2], single.rate->bits);
     EXPECT_NEAR(band.precoders[0].squaredNorm(), 4, 1e-9);
     EXPECT_NEAR(band.rate->bits, Measure(spec, band.precoders).bits, 0.025);
   }
@@ -173,7 +174,7 @@ TEST(BandDesign, AlignedPhasesNeverTurnAndChangeNoRateOrPower) {
   }
 
   spec = Multipath(31, 2);
-  spec.unused_subcarriers = {4, 5};
+  spec.unused = {4, 5};
   const MatrixStack plain = DesignBand(spec).precoders;
   const MatrixStack aligned = DesignBand(spec, {.align_phases = true}).precoders;
   const Band band = *Band::Create(spec);

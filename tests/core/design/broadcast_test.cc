@@ -60,7 +60,7 @@ TEST(Broadcast, DualityHasTheLeastPowerOfAnyOrderAndEveryMethodMeetsItsRates) {
     const Matrix channel = random.Gaussian(users, 1 + trial % 7);
     const TargetSpec targets{
         RandomRates(users, random), {}, {}, 10 * std::log10(1.25), 10 * std::log10(2.0)};
-    const double least = LeastPowerOfAnyOrder(channel, targets.rates_bits, 1.25, 2);
+    const double least = LeastPowerOfAnyOrder(channel, targets.rates, 1.25, 2);
     for (const BroadcastMethod method : {kDuality, kDirect, kZfDpc}) {
       if (method == kZfDpc && users > channel.cols()) continue;
       const BroadcastDesign design = *Design(channel, {targets, method});
@@ -76,7 +76,7 @@ TEST(Broadcast, DualityHasTheLeastPowerOfAnyOrderAndEveryMethodMeetsItsRates) {
         const double sinr =
             heard(place, place) / (1 + heard.row(place).tail(users - place - 1).sum());
         EXPECT_NEAR(std::log2(1 + sinr / (place == 0 ? 1.25 : 2)),
-                    targets.rates_bits[design.order[place]], 1e-9);
+                    targets.rates[design.order[place]], 1e-9);
       }
     }
   }
@@ -180,7 +180,7 @@ TEST(Broadcast, NamesTheUserWhoCannotBeServed) {
   EXPECT_THAT(Design(Matrix{{1, 0}, {0, 0.1}}, {one, kDuality, {}, 50}),
               IsBadInput("User 1 takes the most, 100"));
   EXPECT_THAT(Design(Matrix::Ones(2, 2), {TargetSpec{{1, 99}}}),
-              IsBadInput("rates_bits for user 1 is 99"));
+              IsBadInput("rates for user 1 is 99"));
   EXPECT_THAT(Design(Matrix::Ones(40, 1), {TargetSpec{{40}}}), IsBadInput("absurd power"));
   EXPECT_THAT(Design(Matrix::Ones(2, 2), {one, kDuality, {1, 1}}),
               IsBadInput("each of the users 0 to 1 once"));

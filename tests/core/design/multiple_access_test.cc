@@ -40,7 +40,7 @@ UplinkBand Paper(const Alphabet& modulation, double snr_db) {
 UplinkDesign Design(const UplinkBand& band, const Weights& weights = {},
                     Method method = Method::kAuto, double tolerance = 0.002) {
   return MultipleAccessJob::Create(band, weights, std::nullopt,
-                                   {.method = method, .tolerance_bits = tolerance}, 1e13)
+                                   {.method = method, .tolerance = tolerance}, 1e13)
       .value()
       .Run()
       .value()[0];
@@ -49,7 +49,7 @@ UplinkDesign Design(const UplinkBand& band, const Weights& weights = {},
 Region RegionOf(const UplinkBand& band, const WeightSpec& weights, Method method = Method::kAuto,
                 std::optional<MatrixStack> precoders = {}) {
   return UplinkRegionJob::Create(band, weights, std::move(precoders),
-                                 {.method = method, .tolerance_bits = 0.003}, 1e13)
+                                 {.method = method, .tolerance = 0.003}, 1e13)
       .value()
       .Run()
       .value();
@@ -75,7 +75,7 @@ TEST(MultipleAccess, ReproducesThePapersFigures) {
   printed[0] = Matrix{{C(1.22, -0.048), C(-0.21, 1.20)}, {C(0.12, -0.17), C(0.37, -0.10)}};
   printed[1] = Matrix{{C(-0.56, -0.81), C(0.66, -0.04)}, {C(0.44, 0.36), C(0.47, 1.10)}};
   // Rounded to two decimals, they are a shade over 5 dB.
-  EXPECT_NEAR(RegionOf(Paper({Bpsk()}, 5.1), {}, Method::kAuto, printed).sum_bits, 3.458, 0.01);
+  EXPECT_NEAR(RegionOf(Paper({Bpsk()}, 5.1), {}, Method::kAuto, printed).sum_rate, 3.458, 0.01);
 }
 
 TEST(MultipleAccess, IterativeWaterFillingFindsThePapersCovariances) {
@@ -175,7 +175,7 @@ TEST(MultipleAccess, HearsAWeakUserBeneathAStrongOneAtAnyRatio) {
 TEST(MultipleAccess, ABestEffortCutShortIsNoWorseThanTheDefault) {
   const UplinkBand band = Paper({Qpsk()}, 10);
   const DesignOptions options{
-      .effort = Effort::kBest, .time_budget_seconds = 1e-6, .tolerance_bits = 0.002};
+      .effort = Effort::kBest, .time_budget_seconds = 1e-6, .tolerance = 0.002};
   const auto job = MultipleAccessJob::Create(band, {}, std::nullopt, options, 1e13);
   EXPECT_GT(job.value().Run().value()[0].rates.sum.bits, Design(band).rates.sum.bits - 0.01);
 }
@@ -214,7 +214,7 @@ TEST(MultipleAccessRegion, IsAConvexHullThatItsPrecodersReach) {
   const UplinkBand band = Paper({Bpsk()}, 5);
   const Region region = RegionOf(band, {.points = 9});
   ASSERT_EQ(region.points.size(), 10);
-  EXPECT_NEAR(region.sum_bits, 3.497, 0.01);
+  EXPECT_NEAR(region.sum_rate, 3.497, 0.01);
   for (size_t k = 1; k < region.points.size(); ++k) {
     const RegionPoint& point = region.points[k];
     EXPECT_LE(point.bits[0], region.points[k - 1].bits[0]);
@@ -222,15 +222,15 @@ TEST(MultipleAccessRegion, IsAConvexHullThatItsPrecodersReach) {
     for (const RegionPoint& other : region.points)
       EXPECT_LE(Dot(point.weights, other.bits), Dot(point.weights, point.bits) + 0.003);
     Polymatroid again(band.uplink(0), band.Load(point.precoders, 0),
-                      {.tolerance_bits = 0.003, .seed = 9});
+                      {.tolerance = 0.003, .seed = 9});
     EXPECT_THAT(again.CornerOf(point.order, Cancellation::Never())->bits,
                 Pointwise(DoubleNear(0.02), point.bits));
   }
   // Both ends of the sum-rate face.
   EXPECT_THAT(region.points[4].order, ElementsAre(1, 0));
   EXPECT_THAT(region.points[5].order, ElementsAre(0, 1));
-  EXPECT_NEAR(Dot({1, 1}, region.points[4].bits), region.sum_bits, 1e-9);
-  EXPECT_NEAR(Dot({1, 1}, region.points[5].bits), region.sum_bits, 1e-9);
+  EXPECT_NEAR(Dot({1, 1}, region.points[4].bits), region.sum_rate, 1e-9);
+  EXPECT_NEAR(Dot({1, 1}, region.points[5].bits), region.sum_rate, 1e-9);
 
   Region alone;
   Pool(1).Run([&] { alone = RegionOf(band, {.points = 9}); });

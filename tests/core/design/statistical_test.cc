@@ -82,7 +82,7 @@ TEST(ErgodicRate, MonteCarloMeetsTheIntegralsForOneAntenna) {
               -std::exp(1 / snr) * std::expint(-1 / snr) * std::numbers::log2e, 0.007);
   double bpsk = 0;
   for (int k = 0; k < 400; ++k) bpsk += naive::BpskRate(-snr * std::log((k + 0.5) / 400)) / 400;
-  EXPECT_NEAR(single.Drawn(Matrix::Ones(1, 1), {.tolerance_bits = 0.002}), bpsk, 0.007);
+  EXPECT_NEAR(single.Drawn(Matrix::Ones(1, 1), {.tolerance = 0.002}), bpsk, 0.007);
 }
 
 TEST(StatisticalDesign, ReproducesTheFourByFourFigures) {
@@ -123,7 +123,7 @@ TEST(StatisticalDesign, NothingNearWaterFillingHasAHigherGaussianRate) {
 
 TEST(StatisticalDesign, DoesNotLoseToNoPrecodingWhereTheFormulaSaturates) {
   const Fading white(Matrix::Identity(4, 4), Matrix::Identity(4, 4), 12);
-  const MeasureOptions closely{.tolerance_bits = 0.003};
+  const MeasureOptions closely{.tolerance = 0.003};
   EXPECT_GT(white.Drawn(white.Design().precoder, closely),
             white.Drawn(white.statistics.NoPrecoder(), closely) - 0.012);
 }

@@ -21,8 +21,8 @@ Rate RateOf(const Matrix& a, const Alphabet& alphabet, const InformationOptions&
 
 TEST(MutualInformation, MatchesTheBpskIntegralToItsTolerance) {
   for (const double snr : {0.01, 0.5, 2.0, 6.0}) {
-    const Rate rate = RateOf(Matrix::Constant(1, 1, Complex(0, std::sqrt(snr))), {Bpsk()},
-                             {.tolerance_bits = 1e-4});
+    const Rate rate =
+        RateOf(Matrix::Constant(1, 1, Complex(0, std::sqrt(snr))), {Bpsk()}, {.tolerance = 1e-4});
     EXPECT_LE(rate.standard_error(), 1e-4);
     EXPECT_NEAR(rate.bits, naive::BpskRate(snr), 4e-4);
   }
@@ -39,7 +39,7 @@ TEST(MutualInformation, MatchesPlainMonteCarloOnAnyShapeAndAlphabet) {
     for (const Receiver receiver : {Receiver::kJoint, Receiver::kBicm}) {
       const naive::Estimate expected =
           naive::Information(a, alphabet, 40'000, receiver == Receiver::kBicm);
-      EXPECT_NEAR(RateOf(a, alphabet, {.receiver = receiver, .tolerance_bits = 0.001}).bits,
+      EXPECT_NEAR(RateOf(a, alphabet, {.receiver = receiver, .tolerance = 0.001}).bits,
                   expected.bits, 4 * expected.standard_error);
     }
   }
@@ -50,11 +50,11 @@ TEST(MutualInformation, StandardErrorsAreHonest) {
   const Alphabet alphabet(3, Qpsk());
   for (const double gain : {0.3, 1.0, 2.2}) {
     const Matrix a = gain * random.Gaussian(3, 3);
-    const double truth = RateOf(a, alphabet, {.tolerance_bits = 3e-4, .seed = 1000}).bits;
+    const double truth = RateOf(a, alphabet, {.tolerance = 3e-4, .seed = 1000}).bits;
     double squared_misses = 0;
     double variances = 0;
     for (uint64_t seed = 0; seed < 200; ++seed) {
-      const Rate rate = RateOf(a, alphabet, {.tolerance_bits = 0.008, .seed = seed});
+      const Rate rate = RateOf(a, alphabet, {.tolerance = 0.008, .seed = seed});
       squared_misses += std::pow(rate.bits - truth, 2);
       variances += std::pow(rate.standard_error(), 2);
     }
@@ -80,8 +80,8 @@ TEST(MutualInformation, StaysInRangeAtAnyScale) {
 TEST(MutualInformation, PointsThatCoincideStayConfusedAtAnySnr) {
   for (const double scale : {1e2, 1e8, 1e100}) {
     EXPECT_NEAR(
-        RateOf(Matrix::Constant(3, 2, scale), Alphabet(2, Qpsk()), {.tolerance_bits = 0.002}).bits,
-        3, 0.008);
+        RateOf(Matrix::Constant(3, 2, scale), Alphabet(2, Qpsk()), {.tolerance = 0.002}).bits, 3,
+        0.008);
   }
 }
 
@@ -106,11 +106,10 @@ TEST(MutualInformation, ParticlesAreHonestWhereEnumerationIsOutOfReach) {
     for (const int corner : {0, 2}) {
       a.block(corner, corner, 2, 2) = gain * random.Gaussian(2, 2);
       expected +=
-          RateOf(a.block(corner, corner, 2, 2), Alphabet(2, Qam(size)), {.tolerance_bits = 0.003})
-              .bits;
+          RateOf(a.block(corner, corner, 2, 2), Alphabet(2, Qam(size)), {.tolerance = 0.003}).bits;
     }
     ASSERT_EQ(FindCoupledStreams(a).size(), 1);
-    const Rate rate = RateOf(a, Alphabet(4, Qam(size)), {.tolerance_bits = 0.01});
+    const Rate rate = RateOf(a, Alphabet(4, Qam(size)), {.tolerance = 0.01});
     EXPECT_LE(rate.standard_error(), 0.01);
     EXPECT_NEAR(rate.bits, expected, 0.035) << size << " at gain " << gain;
   }
@@ -122,7 +121,7 @@ TEST(MmseMatrix, IsTheDerivativeOfMutualInformation) {
   const Alphabet alphabet = {Qpsk(), Psk(8), Bpsk()};
   const Matrix a = 0.8 * random.Gaussian(3, 3);
   const Matrix step = 0.02 * random.Gaussian(3, 3);
-  const InformationOptions close{.tolerance_bits = 2e-4, .with_mmse_matrix = true};
+  const InformationOptions close{.tolerance = 2e-4, .with_mmse_matrix = true};
   const Matrix mmse = EstimateInformation(a, alphabet, close)->mmse_matrix;
   const double rise =
       RateOf(a + step, alphabet, close).bits - RateOf(a - step, alphabet, close).bits;
@@ -132,7 +131,7 @@ TEST(MmseMatrix, IsTheDerivativeOfMutualInformation) {
 }
 
 TEST(MmseMatrix, IsOneForADeadStreamZeroForASureOneAndLinearForDenseQamAtLowSnr) {
-  const InformationOptions options{.tolerance_bits = 0.002, .with_mmse_matrix = true};
+  const InformationOptions options{.tolerance = 0.002, .with_mmse_matrix = true};
   EXPECT_EQ(EstimateInformation(Matrix{{0, 1e3}}, Alphabet(2, Qpsk()), options)->mmse_matrix,
             (Matrix{{1, 0}, {0, 0}}));
   const Matrix a = 0.3 * Random(7).Gaussian(4, 4);
@@ -170,9 +169,9 @@ TEST(ScalarCurve, AgreesWithSamplingBetweenItsKnots) {
     for (const bool bitwise : {false, true}) {
       const RateCurve& curve = ScalarCurve::For(c, bitwise)->curve;
       for (const double snr : {1e-3, 0.37, 4.2, 23.0, 310.0, 1e12}) {
-        const Rate sampled = RateOf(
-            Matrix::Constant(1, 1, std::sqrt(snr)), {c},
-            {.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint, .tolerance_bits = 3e-4});
+        const Rate sampled =
+            RateOf(Matrix::Constant(1, 1, std::sqrt(snr)), {c},
+                   {.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint, .tolerance = 3e-4});
         EXPECT_NEAR(std::log2(c.size()) * ShareAtLevel(curve.At(snr).level), sampled.bits, 0.003)
             << c.name() << " at " << snr;
       }
@@ -182,7 +181,7 @@ TEST(ScalarCurve, AgreesWithSamplingBetweenItsKnots) {
 
 TEST(MeasureCurve, FollowsTheExactShortfallDeepIntoSaturation) {
   const RateCurve measured(
-      MeasureCurve(Matrix::Ones(1, 1), {Qam(16)}, {.tolerance_bits = 0.001}, Cancellation::Never())
+      MeasureCurve(Matrix::Ones(1, 1), {Qam(16)}, {.tolerance = 0.001}, Cancellation::Never())
           ->levels);
   for (const double snr : {60.0, 200.0, 1e4, 1e9}) {
     EXPECT_NEAR(measured.At(snr).level, ScalarCurve::For(Qam(16), false)->curve.At(snr).level, 0.03)

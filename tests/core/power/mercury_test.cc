@@ -113,7 +113,7 @@ TEST(Mercury, ABandsModesShareItsPowerUnderAMaskOnEachSubcarrier) {
                                    .power = 1.5,
                                    .power_caps = {1, 9, 9, 0, 9, 9},
                                    .streams = 2,
-                                   .unused_subcarriers = {5}});
+                                   .unused = {5}});
   const PowerAllocation best = *Checked(band, {.modulations = {Qam(16), Qpsk()}});
   EXPECT_NEAR(Sum(best.powers), 5 * 1.5, 1e-9);
   EXPECT_NEAR(best.precoders[0].squaredNorm(), 1, 1e-9);

@@ -25,7 +25,7 @@ RelayNetwork ThreeRelays(double snr_db) {
 
 RelayDesign Select(const RelayNetwork& network, const RelayBlocks& blocks,
                    Method method = Method::kAuto) {
-  return RelayJob::Create(network, blocks, {.method = method, .tolerance_bits = 5e-4}, 1e12)
+  return RelayJob::Create(network, blocks, {.method = method, .tolerance = 5e-4}, 1e12)
       ->Run()
       .value();
 }
@@ -134,9 +134,9 @@ TEST(RelayPower, NoSearchOverAllCoefficientsDoesBetter) {
     }
     const RelayPower best = Allocate(network, constellation);
     EXPECT_LE(best.coefficients.cwiseAbs().maxCoeff(), 1 + 1e-12);
-    EXPECT_GT(best.rate.bits + 0.005, EstimateInformation(network.ChannelThroughAll(walker),
-                                                          alphabet, {.tolerance_bits = 0.001})
-                                          ->rate.bits)
+    EXPECT_GT(best.rate.bits + 0.005,
+              EstimateInformation(network.ChannelThroughAll(walker), alphabet, {.tolerance = 0.001})
+                  ->rate.bits)
         << trial;
   }
 }

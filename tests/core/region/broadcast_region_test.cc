@@ -47,7 +47,7 @@ TEST(BroadcastRegion, HasTheTwoUserSumCapacityAndItsInverse) {
     const double power = std::pow(10, trial % 8 - 3);
     const double capacity = TwoUserSumCapacity(channel, power);
     const Region region = RegionOf(channel, power, {.points = 1});
-    EXPECT_NEAR(region.sum_bits / capacity, 1, 1e-7) << trial;
+    EXPECT_NEAR(region.sum_rate / capacity, 1, 1e-7) << trial;
     for (const RegionPoint& end : region.points) {
       EXPECT_NEAR((end.bits[0] + end.bits[1]) / capacity, 1, 1e-7) << trial;
       EXPECT_NEAR(end.precoders[0].squaredNorm() / power, 1, 1e-9) << trial;
@@ -66,8 +66,8 @@ TEST(BroadcastRegion, OfADegradedChannelIsSuperpositionAndBeatsTimeSharing) {
   for (const RegionPoint& point : region.points) {
     const double inner = std::exp2(point.bits[1]) - 1;
     EXPECT_NEAR(point.bits[0], std::log2(1 + (58 - inner) / (inner + 10)), 1e-5);
-    most_time = std::max(most_time, point.bits[0] / region.single_user_bits[0] +
-                                        point.bits[1] / region.single_user_bits[1]);
+    most_time = std::max(most_time, point.bits[0] / region.single_user_rates[0] +
+                                        point.bits[1] / region.single_user_rates[1]);
   }
   EXPECT_GT(most_time, 1.2);
 }
@@ -83,7 +83,7 @@ TEST(BroadcastRegion, NoPointOfManyUsersBeatsAnotherAtItsOwnWeights) {
       EXPECT_LE(map(point.weights).dot(map(other.bits) - map(point.bits)), 1e-7);
     }
   }
-  EXPECT_NEAR(SumRateBound(region.sum_bits).LeastPower(channel.adjoint()), 10, 0.01);
+  EXPECT_NEAR(SumRateBound(region.sum_rate).LeastPower(channel.adjoint()), 10, 0.01);
 }
 
 // One user on one antenna needs 3 / |h|^2, and |h|^2 is exponential.

@@ -27,13 +27,11 @@ Lists GroupsOf(BandSpec spec) {
 TEST(Band, DealsUsedSubcarriersIntoGroups) {
   const MatrixStack h = RandomStack(8, 1, 1, 1);
   EXPECT_EQ(GroupsOf({.channel = h, .group_size = 2}), (Lists{{0, 4}, {1, 5}, {2, 6}, {3, 7}}));
-  EXPECT_EQ(GroupsOf({.channel = h, .group_size = 3, .unused_subcarriers = {2, 2}}),
+  EXPECT_EQ(GroupsOf({.channel = h, .group_size = 3, .unused = {2, 2}}),
             (Lists{{0, 4, 7}, {1, 5}, {3, 6}}));
-  EXPECT_EQ(GroupsOf({.channel = h,
-                      .group_size = 3,
-                      .grouping = Grouping::kAdjacent,
-                      .unused_subcarriers = {2}}),
-            (Lists{{0, 1, 3}, {4, 5, 6}, {7}}));
+  EXPECT_EQ(
+      GroupsOf({.channel = h, .group_size = 3, .grouping = Grouping::kAdjacent, .unused = {2}}),
+      (Lists{{0, 1, 3}, {4, 5, 6}, {7}}));
   EXPECT_EQ(GroupsOf({.channel = h, .group_size = 9}), (Lists{{0, 1, 2, 3, 4, 5, 6, 7}}));
 }
 
@@ -49,7 +47,7 @@ TEST(Band, AnSnrSetsTheNoiseFromTheUsedSubcarriersAtAnyScale) {
     MatrixStack h(2, 2, 2);
     h[0] = scale * PaperH1();
     h[1].setConstant(NAN);
-    const Band band = *Band::Create({.channel = h, .noise = SnrDb{10}, .unused_subcarriers = {1}});
+    const Band band = *Band::Create({.channel = h, .noise = SnrDb{10}, .unused = {1}});
     // P mean |H|^2 is 2 * 7/4.
     if (scale == 1) {
       EXPECT_DOUBLE_EQ(band.noise_variance(), 0.35);
@@ -83,9 +81,8 @@ TEST(Band, NamesWhatIsWrong) {
               IsBadInput("power_caps[0] is nan"));
   EXPECT_THAT(Band::Create({.channel = h, .group_size = 0}), IsBadInput("group_size is 0"));
   EXPECT_THAT(Band::Create({.channel = h, .group_size = 257}), IsTooLarge("512 antennas"));
-  EXPECT_THAT(Band::Create({.channel = h, .unused_subcarriers = {3, 40}}),
-              IsBadInput("unused_subcarriers[1] is 40"));
-  EXPECT_THAT(Band::Create({.channel = RandomStack(1, 2, 2, 1), .unused_subcarriers = {0}}),
+  EXPECT_THAT(Band::Create({.channel = h, .unused = {3, 40}}), IsBadInput("unused[1] is 40"));
+  EXPECT_THAT(Band::Create({.channel = RandomStack(1, 2, 2, 1), .unused = {0}}),
               IsBadInput("at least one"));
   EXPECT_THAT(Band::Create({.channel = h, .modulations = Alphabet(3, Qpsk())}),
               IsBadInput("modulations has 3 entries"));

@@ -1,27 +1,24 @@
-// Prints the rate of a design that the installed core makes.
+// Prints the rate of a design that the installed engine makes.
 
-#include <cstdlib>
+#include <complex>
 #include <iostream>
 
-#include "core/design/band_design.h"
-
-namespace {
-
-template <class Value>
-Value OrExit(absl::StatusOr<Value> result) {
-  if (result.ok()) return *std::move(result);
-  std::cerr << result.status() << '\n';
-  std::exit(1);
-}
-
-}  // namespace
+#include "precoder/engine.h"
+#include "precoder/messages.h"
 
 int main() {
-  precoder::BandSpec spec{.channel = precoder::MatrixStack(1, 2, 2),
-                          .modulations = {precoder::Constellation::Qpsk()},
-                          .noise = precoder::SnrDb{8}};
-  spec.channel[0] << 2, 1, 1, 1;
-  const auto job = OrExit(precoder::DesignJob::Create(OrExit(precoder::Band::Create(spec)), {},
-                                                      {.evaluate = true}, /*max_work=*/1e9));
-  std::cout << OrExit(job.Run()).rate->bits << '\n';
+  const std::complex<double> channel[] = {2, 1, 1, 1};
+  precoder::v1::DesignPrecoderRequest request;
+  precoder::v1::Link& link = *request.mutable_link();
+  *link.mutable_channel() = precoder::client::MakeArray({2, 2}, channel);
+  link.add_modulations()->set_qam(4);
+  link.mutable_noise()->set_snr_db(8);
+  request.set_evaluate(true);
+
+  const auto response = precoder::engine::DesignPrecoder(request);
+  if (!response.ok()) {
+    std::cerr << response.status() << '\n';
+    return 1;
+  }
+  std::cout << response->rate().bits() << '\n';
 }

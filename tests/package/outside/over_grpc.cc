@@ -1,10 +1,11 @@
 // Prints the rate of the same design as in_process.cc, from the server whose address is given.
 
+#include <chrono>
 #include <complex>
 #include <iostream>
 
-#include "client/cpp/client.h"
-#include "client/cpp/messages.h"
+#include "precoder/client.h"
+#include "precoder/messages.h"
 
 int main(int argc, char** argv) {
   if (argc != 2) return 2;
@@ -16,7 +17,8 @@ int main(int argc, char** argv) {
   link.mutable_noise()->set_snr_db(8);
   request.set_evaluate(true);
 
-  const auto response = precoder::client::Client(argv[1]).DesignPrecoder(request);
+  const precoder::client::Client client(argv[1]);
+  const auto response = client.DesignPrecoder(request, {.timeout = std::chrono::seconds(10)});
   if (!response.ok()) {
     std::cerr << response.status() << '\n';
     return 1;

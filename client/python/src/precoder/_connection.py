@@ -27,13 +27,13 @@ class Tls:
 
     Attributes:
         ca: The authorities to trust. Default: gRPC's public roots.
-        certificate: The client's own chain, for a server that asks for one.
+        cert: The client's own chain, for a server that asks for one.
         key: That certificate's private key.
         server_name: The name that the server's certificate must have. Default: the address's host.
     """
 
     ca: str | os.PathLike[str] | None = None
-    certificate: str | os.PathLike[str] | None = None
+    cert: str | os.PathLike[str] | None = None
     key: str | os.PathLike[str] | None = None
     server_name: str | None = None
 
@@ -143,9 +143,9 @@ def _authorization(token: str | None) -> tuple[tuple[str, str], ...]:
 
 
 def _credentials(tls: Tls) -> grpc.ChannelCredentials:
-    if (tls.certificate is None) != (tls.key is None):
-        raise InvalidArgumentError("tls needs both certificate and key, or neither")
-    return grpc.ssl_channel_credentials(_pem(tls.ca), _pem(tls.key), _pem(tls.certificate))
+    if (tls.cert is None) != (tls.key is None):
+        raise InvalidArgumentError("tls needs both cert and key, or neither")
+    return grpc.ssl_channel_credentials(_pem(tls.ca), _pem(tls.key), _pem(tls.cert))
 
 
 def _pem(path: str | os.PathLike[str] | None) -> bytes | None:

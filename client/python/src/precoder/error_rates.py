@@ -58,7 +58,7 @@ class SimulatedPoint:
         snr_db: If the noise was given as one, and for a turbo equalizer.
         power_offset_db: For a turbo equalizer or a broadcast channel.
         noise_variance: The one that was given, or that the SNR implies.
-        rate_bits: The information bits of all users for each subcarrier, time slot or real sample.
+        rate: The information bits of all users for each subcarrier, time slot or real sample.
         errors: Of all users, in the end.
         iterations: Of all users, after each turbo iteration.
         users: Of each user, in the end.
@@ -74,7 +74,7 @@ class SimulatedPoint:
     snr_db: float | None
     power_offset_db: float | None
     noise_variance: float
-    rate_bits: float
+    rate: float
     errors: ErrorRates
     iterations: tuple[ErrorRates, ...]
     users: tuple[ErrorRates, ...]
@@ -94,7 +94,7 @@ class SimulatedPoint:
             snr_db=message.snr_db if has("snr_db") else None,
             power_offset_db=message.power_offset_db if has("power_offset_db") else None,
             noise_variance=message.noise_variance,
-            rate_bits=message.rate_bits,
+            rate=message.rate,
             errors=ErrorRates.from_message(message.errors),
             iterations=tuple(map(ErrorRates.from_message, message.iterations)),
             users=tuple(map(ErrorRates.from_message, message.users)),

@@ -134,7 +134,7 @@ def broadcast_outages(client: Client) -> Figure:
     """Uppal: outage under fading by each way to find the beams, with ideal codes."""
     methods: list[BroadcastMethod] = ["duality", "direct", "zf-dpc", "zf"]
     outages = {
-        method: client.broadcast_outage(3, 3, rates_bits=2, method=method, powers_db=range(2, 33))
+        method: client.broadcast_outage(3, 3, rates=2, method=method, powers_db=range(2, 33))
         for method in methods
     }
     curves = {"sum-rate bound": outages["duality"].sum_rate_bound}

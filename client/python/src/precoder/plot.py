@@ -63,7 +63,7 @@ def capacity_regions(
     """Draws two users' regions, each given as a result or as rates shaped (points, 2)."""
     figure, axes = _canvas(title, "Rate of user 0 (bits)", "Rate of user 1 (bits)")
     for (label, region), marker in zip(regions.items(), itertools.cycle(_MARKERS)):
-        points = numbers(label, region.user_bits if isinstance(region, Region) else region)
+        points = numbers(label, region.rates if isinstance(region, Region) else region)
         if points.shape[1:] != (2,) or points.size == 0:
             raise InvalidArgumentError(
                 f"{label!r} is shaped {points.shape}; only two users can be drawn, as (points, 2)"

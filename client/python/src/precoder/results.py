@@ -49,24 +49,24 @@ class Rate:
 
     Attributes:
         bits: The mean over the used subcarriers.
-        standard_error_bits: Its standard error; 0 for a closed form.
-        group_bits: Each group's rate, divided by its number of subcarriers.
-        group_standard_error_bits: Their standard errors.
+        standard_error: Its standard error; 0 for a closed form.
+        group_rates: Each group's rate, divided by its number of subcarriers.
+        group_standard_errors: Their standard errors.
     """
 
     bits: float
-    standard_error_bits: float
-    group_bits: Reals
-    group_standard_error_bits: Reals
+    standard_error: float
+    group_rates: Reals
+    group_standard_errors: Reals
 
     @classmethod
     def from_message(cls, rate: information_pb2.Rate) -> Self:
         """Converts the message."""
         return cls(
             rate.bits,
-            rate.standard_error_bits,
-            reals(rate.group_bits),
-            reals(rate.group_standard_error_bits),
+            rate.standard_error,
+            reals(rate.group_rates),
+            reals(rate.group_standard_errors),
         )
 
 
@@ -210,21 +210,19 @@ class Region:
 
     Attributes:
         weights: The weighting whose sum of rates is highest at each point: (points, users).
-        user_bits: The users' rates, shaped (points, users).
-        orders: For each point, the users from the first decoded, or the first encoded.
+        rates: The users' rates, shaped (points, users).
         precoders: Each point's precoders, along a first axis.
-        sum_bits: The highest sum of rates that was found.
-        standard_error_bits: The largest standard error of a point's sum of rates.
+        sum_rate: The highest sum of rates that was found.
+        standard_error: The largest standard error of a point's sum of rates.
         converged: False if a search or an estimate stopped short.
         cached: Whether the answer came from the server's cache.
     """
 
     weights: Reals
-    user_bits: Reals
-    orders: Indices
+    rates: Reals
     precoders: Complexes
-    sum_bits: float
-    standard_error_bits: float
+    sum_rate: float
+    standard_error: float
     converged: bool
     cached: bool
 
@@ -234,11 +232,10 @@ class Region:
         points = response.points
         return cls(
             weights=np.array([reals(point.weights) for point in points]),
-            user_bits=np.array([reals(point.user_bits) for point in points]),
-            orders=np.array([indices(point.order) for point in points]),
+            rates=np.array([reals(point.rates) for point in points]),
             precoders=np.array([read_complexes(point.precoders) for point in points]),
-            sum_bits=response.sum_bits,
-            standard_error_bits=response.standard_error_bits,
+            sum_rate=response.sum_rate,
+            standard_error=response.standard_error,
             converged=response.converged,
             cached=response.cached,
             **details,

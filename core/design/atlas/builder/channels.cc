@@ -5,6 +5,7 @@
 
 #include "core/information/gains.h"
 #include "core/power/water_filling.h"
+#include "core/signal/decibels.h"
 #include "core/signal/decompositions.h"
 
 namespace precoder {
@@ -25,7 +26,7 @@ RealVector DrawRatios(int modes, Random& random) {
   for (int mode = 1; mode < modes; ++mode) {
     const double spread = random.Uniform();
     const double drop_db = (spread < 0.3 ? 3 : spread < 0.85 ? 15 : 35) * random.Uniform();
-    gains[mode] = gains[mode - 1] * std::pow(10, -drop_db / 20);
+    gains[mode] = gains[mode - 1] * AmplitudeFromDb(-drop_db);
   }
   if (kind > 0.85)
     gains.tail(1 + static_cast<int>(std::pow(random.Uniform(), 2) * (modes - 1))).setZero();

@@ -53,7 +53,7 @@ void Grower::Store(int index, const Shape& shape) {
 absl::Status Grower::Add(const Matrix& channel) {
   Shape shape = Shape::Of(channel);
   const InformationOptions rough{.receiver = receiver_,
-                                 .tolerance_bits = kRoughness * family_.standard_error,
+                                 .tolerance = kRoughness * family_.standard_error,
                                  .seed = Seed(family_, 1, 2 * family_.trials + shapes_->size())};
   ASSIGN_OR_RETURN(shape.curve,
                    MeasureCurve(shape.Channel(), alphabet_, rough, Cancellation::Never()));
@@ -69,7 +69,7 @@ absl::StatusOr<bool> Grower::Settle(const ShapeSet::Pick& pick) {
   for (const int knot : {below, below + 1}) {
     if (!shape.curve.rough[knot]) continue;
     const InformationOptions close{.receiver = receiver_,
-                                   .tolerance_bits = family_.standard_error,
+                                   .tolerance = family_.standard_error,
                                    .seed = Seed(family_, 2, pick.index)};
     ASSIGN_OR_RETURN(shape.curve.levels[knot],
                      MeasureLevel(shape.Channel(), alphabet_, knot, close, Cancellation::Never()));

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from precoder._arrays import Reals, read_reals, reals, shaped
+from precoder._arrays import Indices, Reals, indices, read_reals, reals, shaped
 from precoder._call import Call
 from precoder._fields import enum_name, exactly_one, fill
 from precoder.errors import InvalidArgumentError
@@ -21,9 +22,9 @@ class BroadcastDesign(Design):
         encoding_orders: For each used subcarrier, the users from the first encoded.
         order_source: "given", "optimal", "heuristic" or "irrelevant".
         total_power: tr(B B^H), per used subcarrier.
-        user_powers: Each beam's power.
+        powers: Each beam's power.
         sinrs: The SINRs that are delivered, as ratios.
-        user_bits: Each user's rate; `rate` is their sum.
+        rates: Each user's rate; `rate` is their sum.
         uplink_powers: The powers at which the dual uplink has the same SINRs.
     """
 
@@ -31,9 +32,9 @@ class BroadcastDesign(Design):
     encoding_orders: IndexLists
     order_source: str
     total_power: float
-    user_powers: Reals
+    powers: Reals
     sinrs: Reals
-    user_bits: Reals
+    rates: Reals
     uplink_powers: Reals
 
 
@@ -42,10 +43,12 @@ class BroadcastRegion(Region):
     """A broadcast capacity region. Its precoders are shaped (points, tx, users).
 
     Attributes:
-        single_user_bits: Each user's rate with all the power.
+        encoding_orders: For each point, the users from the first encoded.
+        single_user_rates: Each user's rate with all the power.
     """
 
-    single_user_bits: Reals
+    encoding_orders: Indices
+    single_user_rates: Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,50 +85,48 @@ def broadcast_design(
     channel: ArrayLike,
     *,
     noise: ArrayLike,
-    rates_bits: ArrayLike | None = None,
-    sinrs_db: ArrayLike | None = None,
+    rates: ArrayLike | None = None,
+    sinr_db: ArrayLike | None = None,
     uplink_powers: ArrayLike | None = None,
     precoders: ArrayLike | None = None,
-    gaps_db: ArrayLike | None = None,
+    gap_db: ArrayLike | None = None,
     channel_code_gap_db: float | None = None,
     dirty_paper_gap_db: float | None = None,
     method: BroadcastMethod | None = None,
     encoding_order: ArrayLike | None = None,
     power_limit: float | None = None,
-    unused_subcarriers: ArrayLike | None = None,
+    unused: ArrayLike | None = None,
 ) -> Call[BroadcastDesign]:
     """Finds the beams B of least power for y_k = h_k B u + n_k, with dirty-paper coding.
 
-    The goal is one of `rates_bits`, `sinrs_db`, `uplink_powers` and `precoders`. Noise, targets
+    The goal is one of `rates`, `sinr_db`, `uplink_powers` and `precoders`. Noise, targets
     and gaps are one for all users, or one for each.
 
     Args:
         channel: The rows h_k, shaped (users, tx) or (subcarriers, users, tx).
         noise: The users' noise variances.
-        rates_bits: The rates to reach. A user at 0 takes no part.
-        sinrs_db: The SINRs that ideal codes would need.
+        rates: The rates to reach. A user at 0 takes no part.
+        sinr_db: The SINRs that ideal codes would need.
         uplink_powers: Powers of the dual uplink, whose SINRs are to be matched.
         precoders: Beams whose SINRs are to be matched, and whose uplink powers are wanted.
-        gaps_db: How much more SINR each user's code needs than an ideal one. Default: 0.
-        channel_code_gap_db: Instead of `gaps_db`: the gap of the first user encoded.
-        dirty_paper_gap_db: Instead of `gaps_db`: the gap of the others.
+        gap_db: How much more SINR each user's code needs than an ideal one. Default: 0.
+        channel_code_gap_db: Instead of `gap_db`: the gap of the first user encoded.
+        dirty_paper_gap_db: Instead of `gap_db`: the gap of the others.
         method: With rates or SINRs only. Default: "duality".
         encoding_order: From the first encoded. Default: the cheapest, or for a transform by index.
         power_limit: The most for a subcarrier; needing more is an error. Default: none.
-        unused_subcarriers: Indices of those that carry no data.
+        unused: Indices of those that carry no data.
     """
-    exactly_one(
-        rates_bits=rates_bits, sinrs_db=sinrs_db, uplink_powers=uplink_powers, precoders=precoders
-    )
+    exactly_one(rates=rates, sinr_db=sinr_db, uplink_powers=uplink_powers, precoders=precoders)
     request = design_pb2.DesignPrecoderRequest()
     system = request.broadcast
     fill(system.channel, channel=shaped("channel", channel, "users, tx", "subcarriers, users, tx"))
-    fill(system.channel, noise_variances=noise, unused_subcarriers=unused_subcarriers)
-    fill(system.targets, rates_bits=rates_bits, sinrs_db=sinrs_db, gaps_db=gaps_db)
+    fill(system.channel, noise_variances=noise, unused=unused)
+    fill(system.targets, rates=rates, sinr_db=sinr_db, gap_db=gap_db)
     fill(system.targets, channel_code_gap_db=channel_code_gap_db)
     fill(system.targets, dirty_paper_gap_db=dirty_paper_gap_db)
-    if system.HasField("targets") and rates_bits is None and sinrs_db is None:
-        raise InvalidArgumentError("gaps go only with rates_bits or sinrs_db")
+    if system.HasField("targets") and rates is None and sinr_db is None:
+        raise InvalidArgumentError("gaps go only with rates or sinr_db")
     fill(system, uplink_powers=uplink_powers, precoders=precoders)
     fill(system, method=method, encoding_order=encoding_order, power_limit=power_limit)
     return Call("DesignPrecoder", request, _parse_design)
@@ -162,12 +163,12 @@ def broadcast_outage(
     users: int,
     antennas: int,
     *,
-    rates_bits: ArrayLike | None = None,
-    sinrs_db: ArrayLike | None = None,
-    gaps_db: ArrayLike | None = None,
+    rates: ArrayLike | None = None,
+    sinr_db: ArrayLike | None = None,
+    gap_db: ArrayLike | None = None,
     channel_code_gap_db: float | None = None,
     dirty_paper_gap_db: float | None = None,
-    method: BroadcastMethod = "duality",
+    method: BroadcastMethod | None = None,
     draws: int | None = None,
     probability: float | None = None,
     powers_db: ArrayLike | None = None,
@@ -189,7 +190,7 @@ def broadcast_outage(
     outage = request.outage
     fill(outage, users=users, antennas=antennas, method=method)
     fill(outage, draws=draws, probability=probability, powers_db=powers_db)
-    fill(outage.targets, rates_bits=rates_bits, sinrs_db=sinrs_db, gaps_db=gaps_db)
+    fill(outage.targets, rates=rates, sinr_db=sinr_db, gap_db=gap_db)
     fill(outage.targets, channel_code_gap_db=channel_code_gap_db)
     fill(outage.targets, dirty_paper_gap_db=dirty_paper_gap_db)
     fill(request, seed=seed)
@@ -204,15 +205,19 @@ def _parse_design(response: design_pb2.DesignPrecoderResponse) -> BroadcastDesig
         encoding_orders=IndexLists(details.encoding_orders),
         order_source=enum_name(details, "order_source"),
         total_power=details.total_power,
-        user_powers=read_reals(details.user_powers),
+        powers=read_reals(details.powers),
         sinrs=read_reals(details.sinrs),
-        user_bits=read_reals(details.user_bits),
+        rates=read_reals(details.rates),
         uplink_powers=read_reals(details.uplink_powers),
     )
 
 
 def _parse_region(response: region_pb2.CapacityRegionResponse) -> BroadcastRegion:
-    return BroadcastRegion.from_message(response, single_user_bits=reals(response.single_user_bits))
+    return BroadcastRegion.from_message(
+        response,
+        encoding_orders=np.array([indices(point.encoding_order) for point in response.points]),
+        single_user_rates=reals(response.single_user_rates),
+    )
 
 
 def _parse_outage(response: region_pb2.CapacityRegionResponse) -> Outage:

@@ -48,21 +48,21 @@ class ExitChart:
         decoder_output: What it then adds, which is the equalizer's prior.
         equalizer_output: What the equalizer delivers with that prior.
         reached: The highest decoder output that is a constraint.
-        bits: The stream's information bits for each symbol.
+        rate: The stream's information bits for each symbol.
     """
 
     decoder_input: Reals
     decoder_output: Reals
     equalizer_output: Reals
     reached: float
-    bits: float
+    rate: float
 
     @classmethod
     def from_message(cls, chart: equalizer_pb2.ExitChart) -> Self:
         """Converts the service's message."""
         curves = (chart.decoder_input, chart.decoder_output, chart.equalizer_output)
         decoder_input, decoder_output, equalizer_output = map(reals, curves)
-        return cls(decoder_input, decoder_output, equalizer_output, chart.reached, chart.bits)
+        return cls(decoder_input, decoder_output, equalizer_output, chart.reached, chart.rate)
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,8 +23,8 @@ def design(
     fft_size: int | None = None,
     group_size: int | None = None,
     grouping: Grouping | None = None,
-    unused_subcarriers: ArrayLike | None = None,
-    method: Method = "auto",
+    unused: ArrayLike | None = None,
+    method: Method | None = None,
     effort: Effort | None = None,
     receiver: Receiver | None = None,
     block_size: int | None = None,
@@ -32,7 +32,7 @@ def design(
     power_caps: ArrayLike | None = None,
     align_phases: bool = False,
     evaluate: bool = False,
-    tolerance_bits: float | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
     grid_levels: int | None = None,
     restarts: int | None = None,
@@ -53,7 +53,7 @@ def design(
         fft_size: The number of subcarriers, if `channel` is an impulse response.
         group_size: K, the subcarriers that share a precoder. Default: 1.
         grouping: Which subcarriers go together. Default: "interleaved".
-        unused_subcarriers: Indices of those that carry no data. Their entries are never read.
+        unused: Indices of those that carry no data. Their entries are never read.
         method: "auto" is the best; the others are the published ones.
         effort: How hard "auto" tries. Default: "fast".
         receiver: Whose rate is maximised and reported. Default: "joint".
@@ -62,7 +62,7 @@ def design(
         power_caps: The most that a subcarrier may send: one for all, or one for each.
         align_phases: Whether each mode's phase follows the subcarrier before it.
         evaluate: Whether to estimate the rate on fresh samples. "auto" has a rate even without.
-        tolerance_bits: With `evaluate`: the standard error wanted for each group. Default: 0.01.
+        tolerance: With `evaluate`: the standard error wanted for each group. Default: 0.01.
         seed: Chooses random starts and samples. Default: 0.
         grid_levels: The highest amplitude of "grid". Default: 4.
         restarts: A climbing method's random starts.
@@ -76,10 +76,10 @@ def design(
     fill_channel(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, group_size=group_size, grouping=grouping, unused_subcarriers=unused_subcarriers)
+    fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
     fill(request, method=method, effort=effort, receiver=receiver, block_size=block_size)
     fill(request, power_scope=power_scope, power_caps=power_caps, align_phases=align_phases)
-    fill(request, evaluate=evaluate, tolerance_bits=tolerance_bits, seed=seed)
+    fill(request, evaluate=evaluate, tolerance=tolerance, seed=seed)
     fill(
         request.search,
         grid_levels=grid_levels,
@@ -104,9 +104,9 @@ def mutual_information(
     fft_size: int | None = None,
     group_size: int | None = None,
     grouping: Grouping | None = None,
-    unused_subcarriers: ArrayLike | None = None,
-    metric: Metric = "exact",
-    tolerance_bits: float | None = None,
+    unused: ArrayLike | None = None,
+    metric: Metric | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
     mmse_matrices: bool = False,
 ) -> Call[Information]:
@@ -116,7 +116,7 @@ def mutual_information(
         precoders: G as `design` returns it, or one matrix for every group. Its shape sets the
             defaults of `group_size` and `streams`. Default: no precoding.
         metric: The rate to compute. "gaussian" needs no modulation.
-        tolerance_bits: The standard error wanted for each group, if it is sampled. Default: 0.01.
+        tolerance: The standard error wanted for each group, if it is sampled. Default: 0.01.
         seed: Chooses the samples. Default: 0.
         mmse_matrices: Whether to return the symbols' error covariances too.
     """
@@ -125,9 +125,9 @@ def mutual_information(
     fill_channel(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, group_size=group_size, grouping=grouping, unused_subcarriers=unused_subcarriers)
+    fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
     fill(request, precoders=shaped("precoders", precoders, *_PRECODER_LAYOUTS), metric=metric)
-    fill(request, tolerance_bits=tolerance_bits, seed=seed, mmse_matrices=mmse_matrices)
+    fill(request, tolerance=tolerance, seed=seed, mmse_matrices=mmse_matrices)
     return Call("MutualInformation", request, Information.from_message)
 
 

@@ -23,16 +23,16 @@ class MacDesign(Design):
     A user with fewer antennas or streams is padded with zeros. The rate is the users' sum.
 
     Attributes:
-        user_bits: Each user's rate, shaped (users) or (used subcarriers, users).
+        rates: Each user's rate, shaped (users) or (used subcarriers, users).
         decoding_order: The users from the first decoded.
-        weighted_bits: The sum of the rates times the weights.
+        weighted_rate: The sum of the rates times the weights.
         unsearched: Whether the system was too large to search, so that closed forms were taken.
     """
 
     rate: Rate
-    user_bits: Reals
+    rates: Reals
     decoding_order: Indices
-    weighted_bits: float
+    weighted_rate: float
     unsearched: bool
 
 
@@ -41,11 +41,13 @@ class MacRegion(Region):
     """A multiple-access region. Its precoders are shaped (points, users, tx, streams).
 
     Attributes:
+        decoding_orders: For each point, the users from the first decoded.
         bounds: For given precoders or the method "none": the most that each set of users carries.
         noise_variance: The one that was given, or that the SNR implies.
         unsearched: As in `MacDesign`.
     """
 
+    decoding_orders: Indices
     bounds: dict[tuple[int, ...], float]
     noise_variance: float
     unsearched: bool
@@ -60,10 +62,10 @@ def mac_design(
     power: ArrayLike | None = None,
     streams: ArrayLike | None = None,
     weights: ArrayLike | None = None,
-    unused_subcarriers: ArrayLike | None = None,
-    method: BasicMethod = "auto",
+    unused: ArrayLike | None = None,
+    method: BasicMethod | None = None,
     effort: Effort | None = None,
-    tolerance_bits: float | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
     restarts: int | None = None,
     max_iterations: int | None = None,
@@ -73,7 +75,7 @@ def mac_design(
 ) -> Call[MacDesign]:
     """Designs each G_k of y = sum of H_k G_k x_k + n, to maximise a weighted sum of the rates.
 
-    The arguments from `unused_subcarriers` on are those of `design`.
+    The arguments from `unused` on are those of `design`.
 
     Args:
         channels: Each user's H_k, shaped (rx, tx) or (subcarriers, rx, tx): a list, or an array
@@ -90,8 +92,8 @@ def mac_design(
     system = request.multiple_access
     fill_users(system, channels, modulation, power, streams)
     fill_noise(system.noise, noise, snr_db)
-    fill(system, weights=weights, unused_subcarriers=unused_subcarriers)
-    fill(request, method=method, effort=effort, tolerance_bits=tolerance_bits, seed=seed)
+    fill(system, weights=weights, unused=unused)
+    fill(request, method=method, effort=effort, tolerance=tolerance, seed=seed)
     fill(request.search, restarts=restarts, max_iterations=max_iterations, samples=samples)
     fill(request.search, time_budget_seconds=time_budget_seconds, start_precoders=start_precoders)
     return Call("DesignPrecoder", request, _parse_design)
@@ -110,7 +112,7 @@ def mac_region(
     method: BasicMethod | None = None,
     effort: Effort | None = None,
     precoders: ArrayLike | None = None,
-    tolerance_bits: float | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
 ) -> Call[MacRegion]:
     """Finds the rates that the users of `mac_design` can have at once, on one carrier.
@@ -126,7 +128,7 @@ def mac_region(
     fill_noise(request.multiple_access.noise, noise, snr_db)
     fill(request, points=points, weights=shaped("weights", weights, "points, users"))
     fill(request, precoders=shaped("precoders", precoders, "users, tx, streams"))
-    fill(request, method=method, effort=effort, tolerance_bits=tolerance_bits, seed=seed)
+    fill(request, method=method, effort=effort, tolerance=tolerance, seed=seed)
     return Call("CapacityRegion", request, _parse_region)
 
 
@@ -164,9 +166,9 @@ def _parse_design(response: design_pb2.DesignPrecoderResponse) -> MacDesign:
     details = response.multiple_access
     return MacDesign.from_message(
         response,
-        user_bits=read_reals(details.user_bits),
+        rates=read_reals(details.rates),
         decoding_order=indices(details.decoding_order),
-        weighted_bits=details.weighted_bits,
+        weighted_rate=details.weighted_rate,
         unsearched=details.unsearched,
     )
 
@@ -174,7 +176,8 @@ def _parse_design(response: design_pb2.DesignPrecoderResponse) -> MacDesign:
 def _parse_region(response: region_pb2.CapacityRegionResponse) -> MacRegion:
     return MacRegion.from_message(
         response,
-        bounds={tuple(bound.users): bound.bits for bound in response.bounds},
+        decoding_orders=np.array([indices(point.decoding_order) for point in response.points]),
+        bounds={tuple(bound.users): bound.rate for bound in response.bounds},
         noise_variance=response.noise_variance,
         unsearched=response.unsearched,
     )

@@ -18,10 +18,10 @@ class ChannelAllocation(Allocation):
     """Powers shaped (channels). The rate is the sum over the channels.
 
     Attributes:
-        channel_bits: Each channel's rate.
+        channel_rates: Each channel's rate.
     """
 
-    channel_bits: Reals
+    channel_rates: Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +29,11 @@ class EigenmodeAllocation(Allocation):
     """Powers shaped (subcarriers, streams), or (streams) for one matrix.
 
     Attributes:
-        channel_bits: Each mode's rate, shaped like the powers.
+        channel_rates: Each mode's rate, shaped like the powers.
         precoders: The modes at those powers: (subcarriers, tx, streams), or (tx, streams).
     """
 
-    channel_bits: Reals
+    channel_rates: Reals
     precoders: Complexes
 
 
@@ -42,9 +42,9 @@ def channel_power(
     modulation: Modulations | None = None,
     *,
     power: float | None = None,
-    method: PourMethod = "auto",
+    method: PourMethod | None = None,
     power_caps: ArrayLike | None = None,
-    target_rate_bits: float | None = None,
+    target_rate: float | None = None,
     modulation_indices: ArrayLike | None = None,
 ) -> Call[ChannelAllocation]:
     """Shares power among the parallel channels y = sqrt(gain power) x + CN(0, 1).
@@ -56,12 +56,12 @@ def channel_power(
         power: The budget. Default: 1 for each channel.
         method: "auto" is mercury/water-filling, the optimum for the constellations.
         power_caps: The most that a channel may send: one for all, or one for each.
-        target_rate_bits: Instead of `power`: the rate to reach with the least power.
+        target_rate: Instead of `power`: the rate to reach with the least power.
         modulation_indices: Which modulation each channel has.
     """
     request = power_pb2.PowerAllocationRequest()
     fill(request.parallel_channels, gains=gains, modulations=modulation, power=power)
-    fill(request, method=method, power_caps=power_caps, target_rate_bits=target_rate_bits)
+    fill(request, method=method, power_caps=power_caps, target_rate=target_rate)
     fill(request, modulation_indices=modulation_indices)
     return Call("PowerAllocation", request, _parse_channels)
 
@@ -75,10 +75,10 @@ def eigenmode_power(
     power: float | None = None,
     streams: int | None = None,
     fft_size: int | None = None,
-    unused_subcarriers: ArrayLike | None = None,
-    method: PourMethod = "auto",
+    unused: ArrayLike | None = None,
+    method: PourMethod | None = None,
     power_caps: ArrayLike | None = None,
-    target_rate_bits: float | None = None,
+    target_rate: float | None = None,
     modulation_indices: ArrayLike | None = None,
 ) -> Call[EigenmodeAllocation]:
     """Shares a band's power, `power` for each used subcarrier, among all its eigenmodes.
@@ -88,7 +88,7 @@ def eigenmode_power(
     Args:
         method: "auto" is mercury/water-filling, the optimum for the constellations.
         power_caps: The most that a subcarrier may send over all its modes.
-        target_rate_bits: The rate per used subcarrier to reach with the least power.
+        target_rate: The rate per used subcarrier to reach with the least power.
         modulation_indices: Which modulation each mode has, shaped (subcarriers, streams).
     """
     request = power_pb2.PowerAllocationRequest()
@@ -96,20 +96,22 @@ def eigenmode_power(
     fill_channel(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, unused_subcarriers=unused_subcarriers)
-    fill(request, method=method, power_caps=power_caps, target_rate_bits=target_rate_bits)
+    fill(link.band, unused=unused)
+    fill(request, method=method, power_caps=power_caps, target_rate=target_rate)
     if modulation_indices is not None:
         fill(request, modulation_indices=numbers("modulation_indices", modulation_indices).ravel())
     return Call("PowerAllocation", request, _parse_eigenmodes)
 
 
 def _parse_channels(response: power_pb2.PowerAllocationResponse) -> ChannelAllocation:
-    return ChannelAllocation.from_message(response, channel_bits=read_reals(response.channel_bits))
+    return ChannelAllocation.from_message(
+        response, channel_rates=read_reals(response.channel_rates)
+    )
 
 
 def _parse_eigenmodes(response: power_pb2.PowerAllocationResponse) -> EigenmodeAllocation:
     return EigenmodeAllocation.from_message(
         response,
-        channel_bits=read_reals(response.channel_bits),
+        channel_rates=read_reals(response.channel_rates),
         precoders=read_complexes(response.precoders),
     )

@@ -19,13 +19,13 @@ class RelayDesign(Design):
     Attributes:
         relay: Its index.
         channel: The whitened channel through it, shaped (2L, 2L) like the precoder.
-        relay_bits: The rate through each relay with its own best precoder.
+        relay_rates: The rate through each relay with its own best precoder.
     """
 
     rate: Rate
     relay: int
     channel: Complexes
-    relay_bits: Reals
+    relay_rates: Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +52,11 @@ def relay_design(
     snr_db: float | None = None,
     block_length: int | None = None,
     expected_gain: float | None = None,
-    method: Method = "auto",
+    method: Method | None = None,
     effort: Effort | None = None,
     receiver: Receiver | None = None,
     block_size: int | None = None,
-    tolerance_bits: float | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
     grid_levels: int | None = None,
     restarts: int | None = None,
@@ -83,10 +83,10 @@ def relay_design(
     request = design_pb2.DesignPrecoderRequest()
     network = request.relay.network
     fill_network(network, direct, to_relay, from_relay, noise, snr_db)
-    fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
+    fill(network, modulations=modulation, power=power, relay_powers=relay_powers)
     fill(request.relay, block_length=block_length, expected_gain=expected_gain)
     fill(request, method=method, effort=effort, receiver=receiver, block_size=block_size)
-    fill(request, tolerance_bits=tolerance_bits, seed=seed)
+    fill(request, tolerance=tolerance, seed=seed)
     fill(request.search, grid_levels=grid_levels, restarts=restarts, samples=samples)
     fill(request.search, max_iterations=max_iterations, time_budget_seconds=time_budget_seconds)
     return Call("DesignPrecoder", request, _parse_design)
@@ -102,8 +102,8 @@ def relay_power(
     relay_powers: ArrayLike | None = None,
     noise: float | None = None,
     snr_db: float | None = None,
-    method: RelayPowerMethod = "auto",
-    tolerance_bits: float | None = None,
+    method: RelayPowerMethod | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
 ) -> Call[RelayAllocation]:
     """Sets every sender's amplitude and phase, for relays that all forward at once.
@@ -112,14 +112,14 @@ def relay_power(
 
     Args:
         method: "auto" maximises mutual information; the others are baselines.
-        tolerance_bits: The standard error wanted for the rate. Default: 0.001.
+        tolerance: The standard error wanted for the rate. Default: 0.001.
         seed: Chooses the samples. Default: 0.
     """
     request = power_pb2.PowerAllocationRequest()
     network = request.relay_network
     fill_network(network, direct, to_relay, from_relay, noise, snr_db)
-    fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
-    fill(request, method=method, tolerance_bits=tolerance_bits, seed=seed)
+    fill(network, modulations=modulation, power=power, relay_powers=relay_powers)
+    fill(request, method=method, tolerance=tolerance, seed=seed)
     return Call("PowerAllocation", request, _parse_allocation)
 
 
@@ -143,7 +143,7 @@ def _parse_design(response: design_pb2.DesignPrecoderResponse) -> RelayDesign:
         response,
         relay=response.relay.relay,
         channel=read_complexes(response.relay.channel),
-        relay_bits=reals(response.relay.relay_bits),
+        relay_rates=reals(response.relay.relay_rates),
     )
 
 

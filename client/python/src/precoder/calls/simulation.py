@@ -14,8 +14,11 @@ from precoder.calls.multiple_access import fill_users
 from precoder.calls.relay import fill_network
 from precoder.calls.simulation_options import (
     CodeOptions,
+    DetectedOptions,
+    MacOptions,
     PrecodedOptions,
     SchemeOptions,
+    SoundedOptions,
     fill_levels,
     finish,
     finish_precoded,
@@ -42,7 +45,7 @@ def simulate_link(
     fft_size: int | None = None,
     group_size: int | None = None,
     grouping: Grouping | None = None,
-    unused_subcarriers: ArrayLike | None = None,
+    unused: ArrayLike | None = None,
     **options: Unpack[PrecodedOptions],
 ) -> Call[Simulation]:
     """Measures the error rates of a link or a band. Its arguments are those of `design`.
@@ -55,7 +58,7 @@ def simulate_link(
     link = request.link
     fill_channel(link, channel, fft_size)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, group_size=group_size, grouping=grouping, unused_subcarriers=unused_subcarriers)
+    fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
     fill(request, method=method)
     return finish_precoded(request, link.noise, options)
 
@@ -68,14 +71,14 @@ def simulate_mac(
     power: ArrayLike | None = None,
     streams: ArrayLike | None = None,
     weights: ArrayLike | None = None,
-    unused_subcarriers: ArrayLike | None = None,
-    **options: Unpack[PrecodedOptions],
+    unused: ArrayLike | None = None,
+    **options: Unpack[MacOptions],
 ) -> Call[Simulation]:
     """The same for users who send to one receiver, each with a code. See `mac_design`."""
     request = SimulateLinkRequest()
     system = request.multiple_access
     fill_users(system, channels, modulation, power, streams)
-    fill(system, weights=weights, unused_subcarriers=unused_subcarriers)
+    fill(system, weights=weights, unused=unused)
     fill(request, method=method)
     return finish_precoded(request, system.noise, options)
 
@@ -87,7 +90,7 @@ def simulate_relay(
     modulation: Modulations,
     *,
     method: Method | None = None,
-    relay: int | None = None,
+    relay_index: int | None = None,
     power: float | None = None,
     relay_powers: ArrayLike | None = None,
     block_length: int | None = None,
@@ -97,14 +100,14 @@ def simulate_relay(
     """The same through one relay. See `relay_design`.
 
     Args:
-        relay: The one that `precoders` is for.
+        relay_index: The one that `precoders` is for.
     """
     request = SimulateLinkRequest()
     network = request.relay.network
     fill_network(network, direct, to_relay, from_relay, None, None)
-    fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
+    fill(network, modulations=modulation, power=power, relay_powers=relay_powers)
     fill(request.relay, block_length=block_length, expected_gain=expected_gain)
-    fill(request, method=method, relay_index=relay)
+    fill(request, method=method, relay_index=relay_index)
     return finish_precoded(request, network.noise, _at_unit_noise(options))
 
 
@@ -117,7 +120,7 @@ def simulate_relay_power(
     method: RelayPowerMethod | None = None,
     power: float | None = None,
     relay_powers: ArrayLike | None = None,
-    **options: Unpack[PrecodedOptions],
+    **options: Unpack[DetectedOptions],
 ) -> Call[Simulation]:
     """The same through relays that all forward. See `relay_power`.
 
@@ -127,7 +130,7 @@ def simulate_relay_power(
     request = SimulateLinkRequest()
     network = request.relay_network
     fill_network(network, direct, to_relay, from_relay, None, None)
-    fill(network, modulations=modulation, source_power=power, relay_powers=relay_powers)
+    fill(network, modulations=modulation, power=power, relay_powers=relay_powers)
     fill(request, power_method=method)
     return finish_precoded(request, network.noise, _at_unit_noise(options))
 
@@ -141,7 +144,7 @@ def simulate_test_bed(
     grouping: Grouping | None = None,
     window_taps: int | None = None,
     word_bits: int | None = None,
-    **options: Unpack[PrecodedOptions],
+    **options: Unpack[SoundedOptions],
 ) -> Call[Simulation]:
     """Sounds a channel, designs and rounds precoders, and sends whole OFDM frames through it.
 
@@ -149,7 +152,7 @@ def simulate_test_bed(
 
     Args:
         taps: The impulse response, shaped (taps, rx, 2).
-        group_size: The subcarriers that share a precoder, of 2048. Default: 2.
+        group_size: The subcarriers that share a precoder, of 2048. Default: 2 for a design.
         window_taps: The taps that a channel estimate keeps. Default: 20, or 4 more than there are.
         word_bits: The bits of each part of a precoder. Default: 16.
     """
@@ -183,9 +186,7 @@ def simulate_exit(
     """
     request = SimulateLinkRequest()
     fill_equalizer(request.turbo_equalizer, channel, coding, noise, streams, fft_size)
-    fill(
-        request, powers=shaped("powers", powers, "streams, bins"), power_offsets_db=power_offset_db
-    )
+    fill(request, powers=shaped("powers", powers, "streams, bins"), power_offset_db=power_offset_db)
     return finish(request, options, CodeOptions)
 
 
@@ -233,11 +234,11 @@ def simulate_broadcast(
     request = SimulateLinkRequest()
     fill(request.broadcast, channel=shaped("channel", channel, "users, tx"), noise_variances=noise)
     fill(request, precoders=shaped("precoders", precoders, "tx, users"))
-    fill(request, encoding_order=encoding_order, power_offsets_db=power_offset_db)
+    fill(request, encoding_order=encoding_order, power_offset_db=power_offset_db)
     return finish(request, options, SchemeOptions)
 
 
-def _at_unit_noise(options: PrecodedOptions) -> PrecodedOptions:
+def _at_unit_noise(options: DetectedOptions) -> DetectedOptions:
     if options.get("noise") is None and options.get("snr_db") is None:
         options["noise"] = 1
     return options

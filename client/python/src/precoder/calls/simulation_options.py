@@ -36,7 +36,8 @@ class CodeOptions(RunOptions, total=False):
     """For a binary code.
 
     Attributes:
-        code: Default: "wimax-1/2", of length 2304.
+        code: Default: "wimax-1/2", of length 2304. The test bed has "wimax-3/4a" of 2040, and a turbo
+            equalizer each stream's own, of about 16,384.
         alist: Instead: the text of a parity-check matrix in alist form.
         decoder_iterations: The most in each round. Default: 30.
     """
@@ -46,7 +47,7 @@ class CodeOptions(RunOptions, total=False):
     decoder_iterations: int | None
 
 
-class PrecodedOptions(CodeOptions, total=False):
+class DetectedOptions(CodeOptions, total=False):
     """For a system with precoders and a detector.
 
     Attributes:
@@ -54,9 +55,6 @@ class PrecodedOptions(CodeOptions, total=False):
         snr_db: One SNR, or a list with one for each point.
         design_snr_db: Designs once, here. Default: at each point.
         precoders: Your own, instead of a `method`. Default: no precoding.
-        effort: For the method "auto".
-        receiver: For the method "auto".
-        skip_inactive_streams: Whether a stream without power carries no data. Default: False.
         detector: Default: "map".
         nodes: The sphere decoder's branches at each level, such as [1, 1, 4, 4].
         list_size: The candidates that it keeps. Default: 16.
@@ -66,12 +64,34 @@ class PrecodedOptions(CodeOptions, total=False):
     snr_db: ArrayLike | None
     design_snr_db: float | None
     precoders: ArrayLike | None
-    effort: Effort | None
-    receiver: Receiver | None
-    skip_inactive_streams: bool | None
     detector: Detector | None
     nodes: ArrayLike | None
     list_size: int | None
+
+
+class MacOptions(DetectedOptions, total=False):
+    """For multiple access.
+
+    Attributes:
+        effort: For the method "auto".
+        skip_inactive_streams: Whether a stream without power carries no data. Default: False.
+    """
+
+    effort: Effort | None
+    skip_inactive_streams: bool | None
+
+
+class SoundedOptions(DetectedOptions, total=False):
+    """For the test bed. `effort` and `receiver` are for the method "auto"."""
+
+    effort: Effort | None
+    receiver: Receiver | None
+
+
+class PrecodedOptions(MacOptions, total=False):
+    """For a link or one relay. `receiver` is for the method "auto"."""
+
+    receiver: Receiver | None
 
 
 class SchemeOptions(RunOptions, total=False):
@@ -110,11 +130,11 @@ def fill_levels(
     if snr_db is not None and flat("snr_db", snr_db).size == 0:
         raise InvalidArgumentError("snr_db is empty")
     fill(own, variance=noise)
-    fill(request, snrs_db=snr_db)
+    fill(request, snr_db=snr_db)
 
 
 def finish_precoded(
-    request: simulation_pb2.SimulateLinkRequest, own: link_pb2.Noise, options: PrecodedOptions
+    request: simulation_pb2.SimulateLinkRequest, own: link_pb2.Noise, options: DetectedOptions
 ) -> Call[Simulation]:
     """The same as `finish`, with the noise. `own` is the scenario's."""
     rest = options.copy()

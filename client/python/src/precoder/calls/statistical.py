@@ -52,11 +52,11 @@ def statistical_design(
     snr_db: float | None = None,
     power: float | None = None,
     streams: int | None = None,
-    method: BasicMethod = "auto",
+    method: BasicMethod | None = None,
     effort: Effort | None = None,
     block_size: int | None = None,
     evaluate: bool = False,
-    tolerance_bits: float | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
     restarts: int | None = None,
     max_iterations: int | None = None,
@@ -77,7 +77,7 @@ def statistical_design(
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(request, method=method, effort=effort, block_size=block_size)
-    fill(request, evaluate=evaluate, tolerance_bits=tolerance_bits, seed=seed)
+    fill(request, evaluate=evaluate, tolerance=tolerance, seed=seed)
     fill(request.search, restarts=restarts, max_iterations=max_iterations, samples=samples)
     return Call("DesignPrecoder", request, _parse_design)
 
@@ -93,9 +93,9 @@ def ergodic_rate(
     snr_db: float | None = None,
     power: float | None = None,
     streams: int | None = None,
-    metric: Metric = "exact",
-    averaging: Averaging = "monte-carlo",
-    tolerance_bits: float | None = None,
+    metric: Metric | None = None,
+    averaging: Averaging | None = None,
+    tolerance: float | None = None,
     seed: int | None = None,
 ) -> Call[ErgodicRate]:
     """Measures a precoder's mean rate over the fading that `statistical_design` describes.
@@ -104,7 +104,7 @@ def ergodic_rate(
         precoders: G, shaped (tx, streams). Default: no precoding.
         metric: The rate to average.
         averaging: "monte-carlo" is right at any size; "asymptotic" is high on small arrays.
-        tolerance_bits: The standard error wanted. Default: 0.01.
+        tolerance: The standard error wanted. Default: 0.01.
     """
     request = information_pb2.MutualInformationRequest()
     link = request.statistical
@@ -112,7 +112,7 @@ def ergodic_rate(
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(request, precoders=shaped("precoders", precoders, "tx, streams"), metric=metric)
-    fill(request, averaging=averaging, tolerance_bits=tolerance_bits, seed=seed)
+    fill(request, averaging=averaging, tolerance=tolerance, seed=seed)
     return Call("MutualInformation", request, _parse_rate)
 
 

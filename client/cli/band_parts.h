@@ -1,12 +1,12 @@
-#ifndef PRECODER_CLIENT_CPP_BAND_PARTS_H_
-#define PRECODER_CLIENT_CPP_BAND_PARTS_H_
+#ifndef PRECODER_CLIENT_CLI_BAND_PARTS_H_
+#define PRECODER_CLIENT_CLI_BAND_PARTS_H_
 
 #include <span>
 #include <vector>
 
 #include "precoder/v1/design.pb.h"
 
-namespace precoder::client {
+namespace precoder::cli {
 
 // Cuts the design of one band into requests that replicas can take, and joins their answers. Given
 // the noise as a variance, every precoder has the bits that one call would give.
@@ -36,6 +36,6 @@ class BandParts {
   std::vector<size_t> starts_;
 };
 
-}  // namespace precoder::client
+}  // namespace precoder::cli
 
-#endif  // PRECODER_CLIENT_CPP_BAND_PARTS_H_
+#endif  // PRECODER_CLIENT_CLI_BAND_PARTS_H_

@@ -1,5 +1,5 @@
-#ifndef PRECODER_CLIENT_CPP_CLIENT_H_
-#define PRECODER_CLIENT_CPP_CLIENT_H_
+#ifndef PRECODER_CLIENT_H_
+#define PRECODER_CLIENT_H_
 
 #include <chrono>
 #include <functional>
@@ -10,14 +10,35 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cpp/connection.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
 #include "precoder/v1/region.pb.h"
 #include "precoder/v1/simulation.pb.h"
 
+namespace grpc {
+class Channel;
+}
+
 namespace precoder::client {
+
+// The contents of PEM files.
+struct Tls {
+  // The authorities to trust. Default: the system's.
+  std::string ca;
+  // The client's own chain and key, for a server that asks for them.
+  std::string cert;
+  std::string key;
+  // The name that the server's certificate must have. Default: the address's host.
+  std::string server_name;
+};
+
+struct Credentials {
+  // Default: no encryption.
+  std::optional<Tls> tls;
+  // A bearer token. It needs TLS, unless the server is on this machine.
+  std::string token;
+};
 
 struct CallOptions {
   // The server stops computing when this has passed. Default: no limit.
@@ -52,12 +73,14 @@ class DesignStream {
 // Thread-safe and cheap to copy; copies share one connection.
 class Client {
  public:
-  // To an address as OpenChannel takes it, without encryption. It connects on the first call.
+  // `address` is HOST:PORT; or, for replicas, IP:PORT,IP:PORT or dns:///NAME:PORT. Calls go to the
+  // healthy replicas in turn, and one that ends in UNAVAILABLE is tried up to five times. It
+  // connects on the first call, without encryption.
   explicit Client(const std::string& address);
   // Over a channel of your own, which should allow responses above gRPC's default of 4 MiB.
   explicit Client(const std::shared_ptr<grpc::Channel>& channel, const std::string& token = "");
 
-  // The same with TLS or a token, if CheckCredentials passes them.
+  // To an address, with TLS or a token. Refuses a token that would travel in clear.
   static absl::StatusOr<Client> Connect(const std::string& address, const Credentials& credentials);
 
   // UNAVAILABLE unless the server says that it is serving.
@@ -92,4 +115,4 @@ class Client {
 
 }  // namespace precoder::client
 
-#endif  // PRECODER_CLIENT_CPP_CLIENT_H_
+#endif  // PRECODER_CLIENT_H_

@@ -1,11 +1,11 @@
-#include "client/cpp/band_parts.h"
+#include "client/cli/band_parts.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "client/cpp/messages.h"
+#include "precoder/messages.h"
 
-namespace precoder::client {
+namespace precoder::cli {
 
 bool BandParts::CanSplit(const v1::DesignPrecoderRequest& request) {
   return request.link().channel().shape_size() == 3 &&
@@ -25,7 +25,7 @@ BandParts::BandParts(const v1::DesignPrecoderRequest& request, v1::DesignPrecode
                      int parts)
     : request_(request),
       outline_(std::move(outline)),
-      groups_(Unpack(outline_.groups())),
+      groups_(client::Unpack(outline_.groups())),
       starts_{0} {
   const size_t most = (groups_.size() + parts - 1) / parts;
   for (size_t group = 1; group < groups_.size(); ++group) {
@@ -41,13 +41,13 @@ v1::DesignPrecoderRequest BandParts::Request(int part) const {
   std::vector<std::complex<double>> entries;
   for (size_t group = starts_[part]; group < starts_[part + 1]; ++group) {
     for (const uint32_t subcarrier : groups_[group]) {
-      const auto matrix = Entries(channel).subspan(subcarrier * each, each);
+      const auto matrix = client::Entries(channel).subspan(subcarrier * each, each);
       entries.insert(entries.end(), matrix.begin(), matrix.end());
     }
   }
   v1::DesignPrecoderRequest own = request_;
   v1::Link& link = *own.mutable_link();
-  *link.mutable_channel() = MakeArray(
+  *link.mutable_channel() = client::MakeArray(
       {static_cast<uint32_t>(entries.size() / each), channel.shape(1), channel.shape(2)}, entries);
   link.mutable_noise()->set_variance(outline_.noise_variance());
   link.clear_band();
@@ -87,12 +87,11 @@ v1::DesignPrecoderResponse BandParts::Join(
     const double share = 1.0 * answer.groups().indices_size() / all.groups().indices_size();
     v1::Rate& rate = *all.mutable_rate();
     rate.set_bits(rate.bits() + share * answer.rate().bits());
-    rate.set_standard_error_bits(rate.standard_error_bits() +
-                                 share * answer.rate().standard_error_bits());
-    rate.mutable_group_bits()->MergeFrom(answer.rate().group_bits());
-    rate.mutable_group_standard_error_bits()->MergeFrom(answer.rate().group_standard_error_bits());
+    rate.set_standard_error(rate.standard_error() + share * answer.rate().standard_error());
+    rate.mutable_group_rates()->MergeFrom(answer.rate().group_rates());
+    rate.mutable_group_standard_errors()->MergeFrom(answer.rate().group_standard_errors());
   }
   return all;
 }
 
-}  // namespace precoder::client
+}  // namespace precoder::cli

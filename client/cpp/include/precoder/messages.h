@@ -1,5 +1,5 @@
-#ifndef PRECODER_CLIENT_CPP_MESSAGES_H_
-#define PRECODER_CLIENT_CPP_MESSAGES_H_
+#ifndef PRECODER_MESSAGES_H_
+#define PRECODER_MESSAGES_H_
 
 // Shorthands for filling requests and reading responses.
 
@@ -29,4 +29,4 @@ absl::StatusOr<v1::Modulation> ParseModulation(const std::string& name);
 
 }  // namespace precoder::client
 
-#endif  // PRECODER_CLIENT_CPP_MESSAGES_H_
+#endif  // PRECODER_MESSAGES_H_

@@ -1,0 +1,64 @@
+#include "client/cli/commands/equalizer_flags.h"
+#include "client/cli/commands/simulation_flags.h"
+#include "client/cli/input_file.h"
+#include "core/runtime/status_macros.h"
+
+namespace precoder::cli {
+namespace {
+
+class SimulateExit final : public Command {
+ public:
+  Usage Describe() override {
+    return {"simulate exit", "Run a turbo equalizer at the powers of `power exit`",
+            "h.npy --noise 1 --mix qpsk=0.3,8psk=0.7 --code ra-1/4 --target 0.98 "
+            "--power-offset-db=-1.5,0",
+            Join(equalizer_.Declare(),
+                 Section{"Power",
+                         {{"--powers", "P.npy", &powers_,
+                           "As `power exit` writes them (default: found anew)"},
+                          {"--power-offset-db", "LIST", &offsets_,
+                           "How much more to send, at each point (default: 0)"}}},
+                 coding_.Declare(nullptr,
+                                 "A codeword's bits (default: about 16384 for ra, or else 2304)",
+                                 "Rounds of equalizing and decoding (default: 20)"))};
+  }
+
+  const char* plot_help() const override {
+    return "Draw the error rate, and each measured trajectory in its EXIT chart";
+  }
+
+  absl::StatusOr<Report> Run(const Service& service) const override {
+    v1::SimulateLinkRequest request;
+    // Beside a curve, --code is the code that has it.
+    EqualizerFlags equalizer = equalizer_;
+    CodeFlags coding = coding_;
+    if (!equalizer.curves.empty()) std::swap(coding.code, equalizer.codes);
+    v1::TurboEqualizer& scenario = *request.mutable_turbo_equalizer();
+    ASSIGN_OR_RETURN(const LinkInput input, equalizer.Read(scenario));
+    input.SetSnapshot(0, *scenario.mutable_link());
+    ASSIGN_OR_RETURN(Report report,
+                     ReportChannel(input.channels, DescribeChannel(scenario.link())));
+    RETURN_IF_ERROR(coding.Fill(request));
+    ASSIGN_OR_RETURN(*request.mutable_power_offset_db(),
+                     ReadRealList("--power-offset-db", offsets_));
+    if (!powers_.empty()) {
+      ASSIGN_OR_RETURN(const v1::ComplexArray powers, LoadArray(powers_, "powers"));
+      ASSIGN_OR_RETURN(*request.mutable_powers(),
+                       ToReal("--powers", input.channels.PartFor(0, powers, 2)));
+    }
+    return RunCurves({{"turbo equalizer", request}}, service, std::move(report),
+                     EqualizerTerms(scenario));
+  }
+
+ private:
+  EqualizerFlags equalizer_;
+  std::string powers_;
+  std::string offsets_;
+  CodeFlags coding_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> SimulateExitCommand() { return std::make_unique<SimulateExit>(); }
+
+}  // namespace precoder::cli

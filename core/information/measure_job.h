@@ -1,0 +1,64 @@
+#ifndef PRECODER_CORE_INFORMATION_MEASURE_JOB_H_
+#define PRECODER_CORE_INFORMATION_MEASURE_JOB_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "core/information/band_rate.h"
+#include "core/information/metric.h"
+#include "core/signal/band.h"
+
+namespace precoder {
+
+struct BandMeasurement {
+  BandRate rate;
+  // (groups, K streams, K streams), if asked for.
+  MatrixStack mmse_matrices;
+  int64_t samples = 0;
+  bool converged = true;
+};
+
+// The job of measuring a precoded band: checked when it is made, and then free to run.
+class MeasureJob {
+ public:
+  // Stands in for MeasureGroup, so that a caller can put a cache around it.
+  using GroupMeasurer = absl::FunctionRef<absl::StatusOr<Information>(const Link&, const Matrix&)>;
+
+  // Without `precoders`, the band is measured unprecoded. OUT_OF_RANGE past `max_work` terms.
+  static absl::StatusOr<MeasureJob> Create(Band band, std::optional<MatrixStack> precoders,
+                                           const MeasureOptions& options, double max_work);
+
+  const Band& band() const { return band_; }
+  const MeasureOptions& options() const { return options_; }
+  const std::optional<MatrixStack>& precoders() const { return precoders_; }
+  // At most about this many terms.
+  double work() const { return work_; }
+
+  // `precoder` is at the link's scale.
+  absl::StatusOr<Information> MeasureGroup(const Link& link, const Matrix& precoder,
+                                           const Cancellation& cancellation) const;
+
+  absl::StatusOr<BandMeasurement> Run(
+      const Cancellation& cancellation = Cancellation::Never()) const;
+  absl::StatusOr<BandMeasurement> Run(const Cancellation& cancellation,
+                                      GroupMeasurer measure) const;
+
+ private:
+  MeasureJob(Band band, std::optional<MatrixStack> precoders, const MeasureOptions& options)
+      : band_(std::move(band)), precoders_(std::move(precoders)), options_(options) {}
+
+  MeasureOptions GroupOptions(const Link& link) const;
+
+  absl::StatusOr<double> EstimateWork(double max_work) const;
+
+  Band band_;
+  std::optional<MatrixStack> precoders_;
+  MeasureOptions options_;
+  double work_ = 0;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_INFORMATION_MEASURE_JOB_H_
