@@ -15,7 +15,7 @@ precoder_library(design
     classic.cc diversity.cc grid.cc iterative.cc methods.cc power_limits.cc refine.cc
     relay.cc statistical.cc superposition.cc
   PUBLIC absl::inlined_vector precoder::information precoder::optimize precoder::power
-  PRIVATE hwy::hwy)
+  PRIVATE absl::node_hash_map hwy::hwy)
 precoder_kernels(atlas/best_shape.cc)
 
 precoder_library(atlas_builder

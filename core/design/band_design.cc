@@ -104,41 +104,30 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
   if (options_.power_scope == PowerScope::kBand) {
     ASSIGN_OR_RETURN(powers, SharePowerOverBand(band_, options_, cancellation));
   }
-  const auto design_group = [&](int group) {
+  BandDesign band{.precoders = MatrixStack(groups, band_.group_size() * band_.tx(),
+                                           band_.group_size() * band_.streams())};
+  const auto design_group = [&](int group) -> absl::StatusOr<Design> {
     Link link = band_.link(group);
     if (!powers.empty()) link.power = powers[group];
     DesignContext context{.cancellation = cancellation, .stop_time = time.NextStop()};
     if (starts_) context.start = band_.GroupPrecoder(*starts_, group);
-    return design(link, context);
+    ASSIGN_OR_RETURN(Design own, design(link, context));
+    // Copied and freed by the thread that made it, while it is still in that core's cache.
+    band.precoders.SetCorner(group, std::exchange(own.precoder, Matrix()), band_.precoder_scale());
+    return own;
   };
   ASSIGN_OR_RETURN(const std::vector<Design> designs,
                    ParallelMap<Design>(groups, cancellation, design_group));
-  BandDesign band = Assemble(designs);
-  if (options_.align_phases) RETURN_IF_ERROR(AlignPhases(band_, band.precoders, cancellation));
-  return band;
-}
-
-BandDesign DesignJob::Assemble(const std::vector<Design>& designs) const {
-  const Groups& groups = band_.groups();
-  BandDesign band{.precoders = MatrixStack(groups.count(), band_.group_size() * band_.tx(),
-                                           band_.group_size() * band_.streams())};
-  band.active_counts.resize(groups.count());
-  for (int group = 0; group < groups.count(); ++group) {
-    const Design& design = designs[group];
-    band.precoders.SetCorner(group, design.precoder, band_.precoder_scale());
-    for (int stream = 0; stream < design.precoder.cols(); ++stream) {
-      if (design.precoder.col(stream).squaredNorm() == 0) continue;
-      band.active_streams.push_back(stream);
-      ++band.active_counts[group];
-    }
-    band.iterations += design.iterations;
-    band.converged &= design.converged;
-    band.fell_back |= design.fell_back;
+  for (const Design& each : designs) {
+    band.iterations += each.iterations;
+    band.converged &= each.converged;
+    band.fell_back |= each.fell_back;
   }
   if (designs[0].rate) {
-    band.rate =
-        AverageOverBand(groups, [&](int group) -> const Rate& { return *designs[group].rate; });
+    band.rate = AverageOverBand(band_.groups(),
+                                [&](int group) -> const Rate& { return *designs[group].rate; });
   }
+  if (options_.align_phases) RETURN_IF_ERROR(AlignPhases(band_, band.precoders, cancellation));
   return band;
 }
 

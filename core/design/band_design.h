@@ -18,9 +18,6 @@ struct BandDesign {
   // (groups, K tx, K streams), at the user's scale. Smaller groups fill the top left corner.
   MatrixStack precoders;
   std::optional<BandRate> rate;
-  // How many streams of each group are on, and then which, group by group.
-  std::vector<int> active_counts;
-  std::vector<int> active_streams;
   int64_t iterations = 0;
   bool converged = true;
   bool fell_back = false;
@@ -59,7 +56,6 @@ class DesignJob {
   InformationOptions EvaluationOptions(const Link& link) const;
   absl::StatusOr<double> GroupWork(const Link& link) const;
   absl::Status EstimateWork(double max_work);
-  BandDesign Assemble(const std::vector<Design>& designs) const;
 
   Band band_;
   std::optional<MatrixStack> starts_;

@@ -147,9 +147,12 @@ class Planner {
 
 void PlannedBlock::AddToPrecoder(const Matrix& vectors, const Matrix& mixing,
                                  Matrix& precoder) const {
+  // Plain loops, because Eigen's expressions take longer to set up than these few products.
   for (int j = 0; j < problem.size(); ++j) {
-    for (int i = 0; i < problem.size(); ++i) {
-      precoder.col(streams[j]) += mixing(i, j) * vectors.col(modes[i]);
+    for (int antenna = 0; antenna < vectors.rows(); ++antenna) {
+      Complex sum = precoder(antenna, streams[j]);
+      for (int i = 0; i < problem.size(); ++i) sum += mixing(i, j) * vectors(antenna, modes[i]);
+      precoder(antenna, streams[j]) = sum;
     }
   }
 }

@@ -44,9 +44,8 @@ absl::StatusOr<Response> Run(const DesignJob& job, const CallContext& call) {
   Response response;
   WriteStack(design.precoders, job.band().single_matrix(), *response.mutable_precoders());
   WriteGroups(job.band().groups(), *response.mutable_groups());
-  v1::IndexLists& active = *response.mutable_active_streams();
-  active.mutable_sizes()->Add(design.active_counts.begin(), design.active_counts.end());
-  active.mutable_indices()->Add(design.active_streams.begin(), design.active_streams.end());
+  for (int group = 0; group < design.precoders.count(); ++group)
+    AddActiveStreams(design.precoders[group], *response.mutable_active_streams());
   if (design.rate) WriteRate(*design.rate, *response.mutable_rate());
   response.set_noise_variance(job.band().noise_variance());
   response.set_method(WriteMethod(job.options().method));

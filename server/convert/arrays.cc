@@ -111,14 +111,6 @@ void AddList(std::span<const int> indices, v1::IndexLists& lists) {
   lists.mutable_indices()->Add(indices.begin(), indices.end());
 }
 
-void AddActiveStreams(const Matrix& precoder, v1::IndexLists& lists) {
-  std::vector<int> active;
-  for (int stream = 0; stream < precoder.cols(); ++stream) {
-    if (LargestPart(precoder.col(stream)) > 0) active.push_back(stream);
-  }
-  AddList(active, lists);
-}
-
 void WriteGroups(const Groups& groups, v1::IndexLists& lists) {
   for (int group = 0; group < groups.count(); ++group) lists.add_sizes(groups[group].size());
   lists.mutable_indices()->Add(groups.subcarriers().begin(), groups.subcarriers().end());

@@ -60,7 +60,14 @@ void WriteStack(const MatrixStack& stack, const std::vector<int>& leading, v1::C
 void AddList(std::span<const int> indices, v1::IndexLists& lists);
 
 // Appends the list of a precoder's columns that are not zero.
-void AddActiveStreams(const Matrix& precoder, v1::IndexLists& lists);
+template <class Derived>
+void AddActiveStreams(const Eigen::MatrixBase<Derived>& precoder, v1::IndexLists& lists) {
+  const int before = lists.indices_size();
+  for (int stream = 0; stream < precoder.cols(); ++stream) {
+    if ((precoder.col(stream).array() != Complex(0)).any()) lists.add_indices(stream);
+  }
+  lists.add_sizes(lists.indices_size() - before);
+}
 
 void WriteGroups(const Groups& groups, v1::IndexLists& lists);
 

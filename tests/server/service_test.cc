@@ -95,6 +95,16 @@ TEST_F(Service, EveryInputIsPartOfTheKey) {
   }
 }
 
+TEST_F(Service, ListsTheStreamsThatAreOn) {
+  const v1::IndexLists active =
+      Design(
+          "method: METHOD_WATER_FILLING link { noise { variance: 1 } channel { shape: [2, 2, 2] "
+          "values: [1, 0, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0.01, 0] } }")
+          ->active_streams();
+  EXPECT_THAT(active.sizes(), ::testing::ElementsAre(2, 1));
+  EXPECT_THAT(active.indices(), ::testing::ElementsAre(0, 1, 0));
+}
+
 TEST_F(Service, BadInputIsNamed) {
   const std::string rest = " modulations { qam: 4 } noise { variance: 1 } }";
   const std::vector<std::pair<std::string, std::string>> cases = {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
 
+#include "absl/container/node_hash_map.h"
 #include "core/design/atlas/atlas_files.h"
 #include "core/information/scalar_curve.h"
 #include "core/runtime/memo.h"
@@ -23,8 +23,8 @@ struct PackedFamily {
 
 PackedFamily* FindPacked(const std::string& name) {
   static auto* const entries = [] {
-    auto* all = new std::map<std::string_view, PackedFamily>();
-    for (const AtlasFile& file : AtlasFiles()) (*all)[file.name].bytes = file.bytes;
+    auto* all = new absl::node_hash_map<std::string, PackedFamily>();
+    for (const AtlasFile& file : AtlasFiles()) (*all)[std::string(file.name)].bytes = file.bytes;
     return all;
   }();
   const auto found = entries->find(name);

@@ -34,10 +34,6 @@ HWY_INLINE Vec<float> LoadsOf(const ShapeScan& scan, int first) {
   return load;
 }
 
-HWY_INLINE Vec<float> NeedsOf(const ShapeScan& scan, int first, int row) {
-  return Load(&scan.needs[(first / kRun * ShapeScan::kRows + row) * kRun + first % kRun]);
-}
-
 // In steps above the lowest. Indices are held as floats, like all else in the lanes.
 HWY_INLINE Vec<float> LevelsOf(const ShapeScan& scan, Vec<float> indices, Vec<float> loads) {
   const Tag<float> floats;
@@ -69,12 +65,13 @@ HWY_INLINE int FindHighRow(const ShapeScan& scan, float* loads) {
   Vec<float> chosen = hn::Iota(floats, 0);
   Vec<float> chosen_load = LoadsOf(scan, 0);
   const int row = RowReached(scan, chosen, chosen_load);
+  const float* needs = scan.needs[row].data();
   Vec<float> least = Splat(std::numeric_limits<float>::max());
   Vec<float> indices = chosen;
   for (int first = 0; first < scan.shapes; first += kLanes<float>) {
     const Vec<float> load = LoadsOf(scan, first);
     Store(load, loads + first);
-    const Vec<float> power = load * NeedsOf(scan, first, row);
+    const Vec<float> power = load * Load(needs + first);
     const auto wins = power < least;
     chosen = hn::IfThenElse(wins, indices, chosen);
     chosen_load = hn::IfThenElse(wins, load, chosen_load);
@@ -87,12 +84,13 @@ HWY_INLINE int FindHighRow(const ShapeScan& scan, float* loads) {
 // Lists the shapes that may reach `row`, and moves their loads up beside them. Returns how many.
 HWY_INLINE int KeepContenders(const ShapeScan& scan, int row, float* loads, float* contenders) {
   const Tag<float> floats;
+  const float* needs = scan.needs[row].data();
   const Vec<float> available = Splat(std::exp(scan.origin / scan.per_neper));
   Vec<float> indices = hn::Iota(floats, 0);
   int count = 0;
   for (int first = 0; first < scan.shapes; first += kLanes<float>) {
     const Vec<float> load = Load(loads + first);
-    const auto keep = load * NeedsOf(scan, first, row) <= available;
+    const auto keep = load * Load(needs + first) <= available;
     // Compressing straight to memory is many times slower on AMD's processors.
     Store(hn::Compress(load, keep), loads + count);
     Store(hn::Compress(indices, keep), contenders + count);

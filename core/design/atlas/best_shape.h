@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
 namespace precoder {
 
@@ -25,8 +26,7 @@ struct ShapeScan {
   // below.
   static constexpr float kFirstRowLevel = -4;
   static constexpr float kRowStep = 1.0f / 32;
-  // Odd, so that one row's runs spread over the cache's sets.
-  static constexpr int kRows = 257;
+  static constexpr int kRows = 256;
 
   int shapes = 0;
   int modes = 0;
@@ -34,9 +34,9 @@ struct ShapeScan {
   std::span<const float> energies;
   // [shape][knot].
   std::span<const uint32_t> knots;
-  // [run][row][shape in the run]: no more than the gain needed, over that of the first knot. NaN
+  // [row][shape]: no more than the gain needed, over that of the first knot. NaN
   // past the last shape, which no comparison then passes.
-  std::span<const float> needs;
+  std::span<const std::vector<float>> needs;
   // [limit][mode]. A shape's load is the largest of its energies' dot products with these.
   std::span<const float> prices;
   // A shape lands at the knot position origin - per_neper ln(load).

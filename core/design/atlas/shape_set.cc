@@ -44,21 +44,22 @@ void Tabulate(const RateCurve& curve, std::span<uint32_t> knots) {
   }
 }
 
-// Inverts a shape's knots into every kRun-th of `needs`, a little low to cover the scan's rounding.
-void TabulateNeeds(std::span<const uint32_t> knots, float* needs) {
+// Inverts a shape's knots into its column of `needs`, a little low to cover the scan's rounding.
+void TabulateNeeds(std::span<const uint32_t> knots, int shape,
+                   std::span<std::vector<float>> needs) {
   constexpr double kMargin = 0.01;  // In knots.
   const double per_neper = KnotsPerNeper();
   const auto steps_at = [&](int knot) {
     return static_cast<double>(knots[knot] >> ShapeScan::kRiseBits);
   };
-  needs[0] = 0;
+  needs[0][shape] = 0;
   for (int row = 1, knot = 0; row < ShapeScan::kRows; ++row) {
     const double level = ShapeScan::kFirstRowLevel + row * ShapeScan::kRowStep;
     const double wanted = (level - ShapeScan::kLowestLevel) / ShapeScan::kLevelStep - 1;
     while (knot + 2 < kKnots && steps_at(knot + 1) < wanted) ++knot;
     const double rise = std::max(steps_at(knot + 1) - steps_at(knot), 1e-9);
     const double position = std::min<double>(knot + (wanted - steps_at(knot)) / rise, 2 * kKnots);
-    needs[row * kRun] = std::exp(static_cast<float>((position - kMargin) / per_neper));
+    needs[row][shape] = std::exp(static_cast<float>((position - kMargin) / per_neper));
   }
 }
 
@@ -73,7 +74,8 @@ void ShapeSet::Put(int index, Shape shape, RateCurve curve) {
   if (index == size() && index % kRun == 0) {
     energies_.resize((index + kRun) * streams_, 1);
     knots_.resize((index + kRun) * kKnots);
-    needs_.resize((index + kRun) * ShapeScan::kRows, NAN);
+    needs_.resize(ShapeScan::kRows);
+    for (std::vector<float>& row : needs_) row.resize(index + kRun, NAN);
   }
   for (int mode = 0; mode < streams_; ++mode) {
     energies_[(index / kRun * streams_ + mode) * kRun + index % kRun] =
@@ -81,7 +83,7 @@ void ShapeSet::Put(int index, Shape shape, RateCurve curve) {
   }
   const std::span<uint32_t> knots = std::span(knots_).subspan(index * kKnots, kKnots);
   Tabulate(curve, knots);
-  TabulateNeeds(knots, &needs_[index / kRun * ShapeScan::kRows * kRun + index % kRun]);
+  TabulateNeeds(knots, index, needs_);
   if (index == size()) {
     shapes_.push_back(std::move(shape));
     curves_.push_back(std::move(curve));

@@ -53,7 +53,7 @@ class ShapeSet {
   // For the kernel: see best_shape.h.
   std::vector<float> energies_;
   std::vector<uint32_t> knots_;
-  std::vector<float> needs_;
+  std::vector<std::vector<float>> needs_;
 };
 
 }  // namespace precoder

@@ -187,15 +187,6 @@ TEST(BandDesign, AlignedPhasesNeverTurnAndChangeNoRateOrPower) {
   EXPECT_TRUE(SubcarrierPowers(spec, aligned).isApprox(SubcarrierPowers(spec, plain)));
 }
 
-TEST(BandDesign, ListsTheStreamsThatAreOn) {
-  BandSpec spec{.channel = MatrixStack(2, 2, 2)};
-  spec.channel[0] = Matrix{{1, 0}, {0, 1}};
-  spec.channel[1] = Matrix{{1, 0}, {0, 0.01}};
-  const BandDesign design = DesignBand(spec, {.method = Method::kWaterFilling});
-  EXPECT_EQ(design.active_counts, (std::vector{2, 1}));
-  EXPECT_EQ(design.active_streams, (std::vector{0, 1, 0}));
-}
-
 TEST(BandDesign, RefusesWhatCannotFinishAndOffersAWayOut) {
   BandSpec spec = Multipath(1, 1, 16);
   spec.modulations = {Qam(64)};

@@ -36,8 +36,8 @@ class CodeOptions(RunOptions, total=False):
     """For a binary code.
 
     Attributes:
-        code: Default: "wimax-1/2", of length 2304. The test bed has "wimax-3/4a" of 2040, and a turbo
-            equalizer each stream's own, of about 16,384.
+        code: Default: "wimax-1/2", of length 2304. The test bed has "wimax-3/4a" of 2040, and a
+            turbo equalizer each stream's own, of about 16,384.
         alist: Instead: the text of a parity-check matrix in alist form.
         decoder_iterations: The most in each round. Default: 30.
     """
