@@ -1,6 +1,7 @@
 #include "client/cli/flag_names.h"
 
 #include <algorithm>
+#include <functional>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -16,7 +17,8 @@ constexpr std::pair<const char*, const char*> kOtherNames[] = {
     {"correlations.rx", "--rx-correlation"},
     {"correlations.tx", "--tx-correlation"},
     {"either rates", "either --rates"},
-    {" in unused", " in --unused"},
+    {"in unused", "in --unused"},
+    {"and weights are", "and --weights are"},
     {"mmse_matrices", "--mmse-out"},
     {"modulations has", "--modulation has"},
     {"modulations is empty", "--modulation is missing"},
@@ -56,10 +58,19 @@ std::string InFlagNames(absl::string_view message, std::span<const std::string> 
                          SpellEnum(*type, type->value(index)->number()));
     }
   }
-  const std::string text = absl::StrReplaceAll(message, terms);
+  // The longest that fits wins, and of equals the command's own.
+  std::ranges::stable_sort(terms, std::greater(),
+                           [](const auto& term) { return term.first.size(); });
 
   std::string result;
-  for (absl::string_view rest = text; !rest.empty();) {
+  for (absl::string_view rest = message; !rest.empty();) {
+    const auto term = std::ranges::find_if(
+        terms, [&](const auto& each) { return absl::StartsWith(rest, each.first); });
+    if (term != terms.end()) {
+      result += term->second;
+      rest.remove_prefix(term->first.size());
+      continue;
+    }
     const absl::string_view word = rest.substr(0, WordLength(rest));
     rest.remove_prefix(word.size());
     const std::string flag =

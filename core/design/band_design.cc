@@ -31,9 +31,10 @@ absl::StatusOr<DesignJob> DesignJob::Create(Band band, std::optional<MatrixStack
   RETURN_IF_ERROR(CheckOptions(options));
   RETURN_IF_ERROR(CheckHasModulation(band.alphabet(), options));
   RETURN_IF_ERROR(CheckReceiver(options.receiver, band.alphabet()));
+  if (starts) RETURN_IF_ERROR(band.CheckPrecoders("search.start_precoders", *starts));
   RETURN_IF_ERROR(band.CheckStreamsFit());
   RETURN_IF_ERROR(band.CheckResultFits("precoders", band.tx()));
-  if (starts) RETURN_IF_ERROR(band.CheckPrecoders("search.start_precoders", *starts));
+
   DesignJob job(std::move(band), std::move(starts), options);
   RETURN_IF_ERROR(job.EstimateWork(max_work));
   return job;

@@ -18,6 +18,12 @@ TEST(FlagNames, ReplaceFieldsThatTheCommandHas) {
   EXPECT_EQ(Rewritten("group 3: unused[0] is 9"), "group 3: --unused[0] is 9");
 }
 
+TEST(FlagNames, TakeTermsOnlyAtTheStartOfAWord) {
+  const std::string flags[] = {"--window-taps"};
+  EXPECT_EQ(InFlagNames("window_taps is 0; taps is empty", flags, {{"taps is", "the channel is"}}),
+            "--window-taps is 0; the channel is empty");
+}
+
 TEST(FlagNames, LeaveEnglishAndOtherFieldsAlone) {
   EXPECT_EQ(Rewritten("power is 0; the power is unused"), "--power is 0; the power is unused");
   for (const char* message : {"block_size is 0", "users[1].power is 0.", "--power is 1e-3", ""})

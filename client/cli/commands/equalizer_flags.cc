@@ -120,6 +120,10 @@ Terms EqualizerTerms(const v1::TurboEqualizer& equalizer) {
   Terms terms = {{"decoder_curve", "decoder-curve"},
                  {"code_rate is set", "--code-rate is set"},
                  {"code_rate", "code-rate"},
+                 {"To skip subcarrier", "A turbo equalizer needs every bin, so mend subcarrier"},
+                 {", list it in unused", ""},
+                 {"link.band.unused is set, but would have no effect on",
+                  "a subcarrier is NaN throughout, but every one is needed by"},
                  {"codings has", "the coding flags have"}};
   for (int i = 0; i < equalizer.codings_size(); ++i) {
     terms.emplace_back(absl::StrFormat("codings[%d].", i),

@@ -187,6 +187,8 @@ absl::StatusOr<Report> ReportChannel(const Channels& channels, const std::string
 
 absl::StatusOr<Report> RunCurves(const std::vector<Curve>& curves, const Service& service,
                                  Report report, const Terms& terms) {
+  Terms own = terms;
+  own.emplace_back("noise.snr_db is", "--design-snr-db is");
   const Stopwatch stopwatch;
   std::vector<Points> results;
   Json rows = Json::array();
@@ -198,7 +200,7 @@ absl::StatusOr<Report> RunCurves(const std::vector<Curve>& curves, const Service
           done + static_cast<int>(news.point()), points * static_cast<int>(curves.size()),
           static_cast<double>(news.users(0).frames().trials()) / static_cast<double>(frames));
     };
-    absl::StatusOr<Points> result = service.Simulate(request, terms, show);
+    absl::StatusOr<Points> result = service.Simulate(request, own, show);
     RETURN_IF_ERROR(Prefixed(curves.size() > 1 ? name + ": " : "", result.status()));
     if (result->size() != points)
       return absl::UnavailableError("the stream ended before the last point");

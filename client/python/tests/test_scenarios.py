@@ -150,3 +150,9 @@ def test_one_users_outage_is_rayleighs(client):
     outage = client.broadcast_outage(1, 1, rates=1, probability=0.1, powers_db=[0, 10])
     assert_allclose(outage.scheme.probabilities, 1 - np.exp([-1, -0.1]), atol=0.006)
     assert outage.scheme.power_db == pytest.approx(-10 * np.log10(-np.log(0.9)), abs=0.2)
+
+
+def test_a_relay_design_can_be_evaluated_closely(client):
+    design = client.relay_design(0.4, 1.2, -0.9j, "bpsk", evaluate=True, tolerance=0.001)
+    assert design.rate.standard_error <= 0.001
+    assert design.rate.bits == pytest.approx(0.521, abs=0.004)

@@ -33,6 +33,16 @@ except ModuleNotFoundError as error:
 
 FilePath = str | os.PathLike[str]
 
+__all__ = [
+    "capacity_regions",
+    "error_rates",
+    "exit_charts",
+    "outage_against_power",
+    "power_per_subcarrier",
+    "rate_against_snr",
+    "save",
+]
+
 # Markers tell the curves apart in print, and for readers who confuse the colours.
 _MARKERS = "os^Dv<>"
 
