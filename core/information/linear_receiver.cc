@@ -5,6 +5,7 @@
 
 #include "core/information/depth.h"
 #include "core/information/gains.h"
+#include "core/runtime/status_macros.h"
 #include "core/signal/decompositions.h"
 
 namespace precoder {
@@ -30,12 +31,18 @@ Filtered Filter(const Matrix& a) {
 
 }  // namespace
 
-LinearReceiver::LinearReceiver(const Alphabet& alphabet) : bits_(alphabet.size()) {
+absl::StatusOr<LinearReceiver> LinearReceiver::Create(const Alphabet& alphabet,
+                                                      const Cancellation& cancellation) {
+  LinearReceiver receiver;
+  receiver.bits_.resize(std::ssize(alphabet));
   for (int i = 0; i < alphabet.size(); ++i) {
+    RETURN_IF_ERROR(cancellation.status());
     const bool repeated = i > 0 && alphabet[i] == alphabet[i - 1];
-    curves_.push_back(repeated ? curves_.back() : ScalarCurve::For(alphabet[i], /*bitwise=*/true));
-    bits_[i] = std::log2(alphabet[i].size());
+    receiver.curves_.push_back(repeated ? receiver.curves_.back()
+                                        : ScalarCurve::For(alphabet[i], /*bitwise=*/true));
+    receiver.bits_[i] = std::log2(alphabet[i].size());
   }
+  return receiver;
 }
 
 Rate LinearReceiver::RateOf(const Matrix& a) const {

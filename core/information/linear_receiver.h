@@ -4,8 +4,10 @@
 #include <memory>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "core/information/rate.h"
 #include "core/information/scalar_curve.h"
+#include "core/runtime/cancellation.h"
 #include "core/signal/constellation.h"
 #include "core/signal/matrix.h"
 
@@ -17,7 +19,9 @@ namespace precoder {
 // bitwise rate at that SINR, which takes the interference that is left for Gaussian.
 class LinearReceiver {
  public:
-  explicit LinearReceiver(const Alphabet& alphabet);
+  // Fails only when cancelled.
+  static absl::StatusOr<LinearReceiver> Create(const Alphabet& alphabet,
+                                               const Cancellation& cancellation);
 
   Rate RateOf(const Matrix& a) const;
 
@@ -26,6 +30,8 @@ class LinearReceiver {
   double Level(const Matrix& a, Matrix* gradient = nullptr) const;
 
  private:
+  LinearReceiver() = default;
+
   std::vector<std::shared_ptr<const ScalarCurve>> curves_;
   RealVector bits_;
 };

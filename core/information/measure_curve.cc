@@ -71,7 +71,7 @@ absl::StatusOr<MeasuredCurve> MeasureCurve(const Matrix& a, const Alphabet& alph
   const double total = TotalBits(alphabet);
   MeasuredCurve curve;
   if (options.receiver == Receiver::kMmse) {
-    const LinearReceiver receiver(alphabet);
+    ASSIGN_OR_RETURN(const LinearReceiver receiver, LinearReceiver::Create(alphabet, cancellation));
     for (int knot = 0; knot < kKnots; ++knot)
       curve.levels.push_back(receiver.Level(AtKnot(a, knot)));
     return curve;

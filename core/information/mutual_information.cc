@@ -11,6 +11,7 @@
 #include "core/information/linear_receiver.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/pool.h"
+#include "core/runtime/status_macros.h"
 
 namespace precoder {
 namespace {
@@ -68,7 +69,8 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
                                                 const InformationOptions& options,
                                                 const Cancellation& cancellation) {
   if (options.receiver == Receiver::kMmse) {
-    return Information{.rate = LinearReceiver(alphabet).RateOf(a)};
+    ASSIGN_OR_RETURN(const LinearReceiver receiver, LinearReceiver::Create(alphabet, cancellation));
+    return Information{.rate = receiver.RateOf(a)};
   }
   Information information;
   if (options.with_mmse_matrix) information.mmse_matrix = PriorCovariance(alphabet);

@@ -105,8 +105,11 @@ RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale) {
 RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int samples,
                                 uint64_t seed, const Cancellation& cancellation) {
   if (receiver == Receiver::kMmse) {
-    return [linear = LinearReceiver(alphabet)](const Matrix& a, Matrix* gradient) {
-      return linear.Level(a, gradient);
+    return [linear = LinearReceiver::Create(alphabet, cancellation)](const Matrix& a,
+                                                                     Matrix* gradient) {
+      if (linear.ok()) return linear->Level(a, gradient);
+      if (gradient != nullptr) gradient->setZero(a.rows(), a.cols());
+      return 0.0;
     };
   }
   return SampleAverage(alphabet, receiver == Receiver::kBicm, samples, seed, cancellation);

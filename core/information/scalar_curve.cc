@@ -58,10 +58,11 @@ ScalarCurve Build(const Constellation& constellation, bool bitwise) {
       return PlaneShortfall(constellation, spacing, bitwise);
     });
   }
-  // Larger ones are measured less closely, so that none takes much over a second.
+  // Larger ones are measured less closely, so that none takes more than a few seconds.
   const InformationOptions options{.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint,
                                    .tolerance = std::max(5e-4, 1e-5 * constellation.size())};
-  // One stream is never refused, and nothing cancels a table that requests share.
+  // One stream is never refused. Nothing cancels the table, or a caller whose deadline is shorter
+  // than this would never get it, however often it tried.
   MeasuredCurve measured =
       *MeasureCurve(Matrix::Ones(1, 1), {constellation}, options, Cancellation::Never());
   return {RateCurve(std::move(measured.levels)), options.tolerance,

@@ -25,7 +25,8 @@ struct ScalarCurve {
   double LogMarginal(double snr) const;
 
   // The curve of y = sqrt(t) x + CN(0, 1): I(x; y), or if `bitwise` the sum over label bits b of
-  // I(b; y). Shared and remembered.
+  // I(b; y). Shared and remembered. A large constellation's first use takes seconds and cannot be
+  // cancelled, so a loop over several must check for a cancel between them.
   static std::shared_ptr<const ScalarCurve> For(const Constellation& constellation, bool bitwise);
 };
 

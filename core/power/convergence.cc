@@ -105,6 +105,7 @@ absl::StatusOr<StreamPower> SolveStream(int stream, const StreamCoding& coding,
                                         Eigen::ArrayXd gains, const Cancellation& cancellation) {
   StreamPower result;
   ASSIGN_OR_RETURN(result.chart, ChartDecoder(stream, coding));
+  RETURN_IF_ERROR(PrepareCurves(coding.mix, cancellation));
   gains = (gains > std::max(kDeadGain * gains.maxCoeff(), 1e-200)).select(gains, 0);
   const int bins = static_cast<int>(gains.size());
   const int dead = static_cast<int>((gains == 0).count());
@@ -128,8 +129,10 @@ absl::StatusOr<StreamPower> SolveStream(int stream, const StreamCoding& coding,
 }  // namespace
 
 absl::StatusOr<ExitChart> PredictChart(int stream, const StreamCoding& coding,
-                                       const Eigen::ArrayXd& snrs) {
+                                       const Eigen::ArrayXd& snrs,
+                                       const Cancellation& cancellation) {
   ASSIGN_OR_RETURN(ExitChart chart, ChartDecoder(stream, coding));
+  RETURN_IF_ERROR(PrepareCurves(coding.mix, cancellation));
   for (const ExitPoint& point : chart.decoder) {
     chart.equalizer.push_back(EqualizerPoint(coding.mix, point.output).Output(snrs));
   }

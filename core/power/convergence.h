@@ -52,7 +52,8 @@ struct ConvergentPower {
 
 // A stream's chart at these SNRs, one for each bin.
 absl::StatusOr<ExitChart> PredictChart(int stream, const StreamCoding& coding,
-                                       const Eigen::ArrayXd& snrs);
+                                       const Eigen::ArrayXd& snrs,
+                                       const Cancellation& cancellation);
 
 // As a band's SNR is defined, where a bin sends this share of the band's power on average.
 double SnrDbAt(const Band& band, double power);

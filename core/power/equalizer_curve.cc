@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "core/power/decoder_curve.h"
+#include "core/runtime/status_macros.h"
 
 namespace precoder {
 
@@ -35,6 +36,14 @@ double ResidualEnergy(const Constellation& constellation, double prior) {
     residual += std::norm(products[bits]) * (1 - std::pow(known, std::popcount(bits)));
   }
   return residual;
+}
+
+absl::Status PrepareCurves(const std::vector<MixPart>& mix, const Cancellation& cancellation) {
+  for (const MixPart& part : mix) {
+    RETURN_IF_ERROR(cancellation.status());
+    ScalarCurve::For(part.constellation, /*bitwise=*/true);
+  }
+  return absl::OkStatus();
 }
 
 EqualizerPoint::EqualizerPoint(const std::vector<MixPart>& mix, double prior) {

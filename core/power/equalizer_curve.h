@@ -5,7 +5,9 @@
 #include <memory>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "core/information/scalar_curve.h"
+#include "core/runtime/cancellation.h"
 #include "core/signal/constellation.h"
 
 namespace precoder {
@@ -23,6 +25,9 @@ double BitsPerSymbol(const std::vector<MixPart>& mix);
 
 // The mean of |x - E[x]|^2 when each label bit has a Gaussian prior worth `prior` bits.
 double ResidualEnergy(const Constellation& constellation, double prior);
+
+// Measures the curves that an EqualizerPoint would, which can take long enough to need stopping.
+absl::Status PrepareCurves(const std::vector<MixPart>& mix, const Cancellation& cancellation);
 
 // One point of the EXIT curve of a soft-cancellation MMSE equalizer, as a function of the bins'
 // SNRs r (Karjalainen, Tolli, Codreanu, Juntti and Matsumoto, eqs. 5 to 7). With a part's residual

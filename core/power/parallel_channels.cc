@@ -46,21 +46,28 @@ absl::Status CheckOptions(const PourOptions& options, size_t channels, size_t st
 
 // Channels with their constellations' curves, which it keeps alive.
 struct Subchannels {
-  Subchannels(std::span<const double> gains, const PourOptions& options) : list(gains.size()) {
-    for (const Constellation& each : options.modulations)
-      curves.push_back(MarginalCurve::For(each));
-    for (size_t i = 0; i < list.size(); ++i) {
-      list[i].gain = gains[i];
-      if (curves.empty()) continue;
-      const std::vector<int64_t>& indices = options.modulation_indices;
-      list[i].sent = curves[indices.empty() ? i % curves.size() : indices[i]].get();
-      if (!options.water_filling) list[i].assumed = list[i].sent;
-    }
-  }
-
   std::vector<std::shared_ptr<const MarginalCurve>> curves;
   std::vector<Subchannel> list;
 };
+
+absl::StatusOr<Subchannels> ListSubchannels(std::span<const double> gains,
+                                            const PourOptions& options,
+                                            const Cancellation& cancellation) {
+  std::vector<std::shared_ptr<const MarginalCurve>> curves;
+  for (const Constellation& each : options.modulations) {
+    RETURN_IF_ERROR(cancellation.status());
+    curves.push_back(MarginalCurve::For(each));
+  }
+  std::vector<Subchannel> list(gains.size());
+  for (size_t i = 0; i < list.size(); ++i) {
+    list[i].gain = gains[i];
+    if (curves.empty()) continue;
+    const std::vector<int64_t>& indices = options.modulation_indices;
+    list[i].sent = curves[indices.empty() ? i % curves.size() : indices[i]].get();
+    if (!options.water_filling) list[i].assumed = list[i].sent;
+  }
+  return Subchannels{std::move(curves), std::move(list)};
+}
 
 // `uses` is what the target is per.
 absl::StatusOr<Poured> Pour(std::span<const Subchannel> channels, double budget,
@@ -145,7 +152,7 @@ absl::StatusOr<double> AllocationWork(const Band& band, const PourOptions& optio
 absl::StatusOr<PowerAllocation> Allocate(const ParallelChannels& channels,
                                          const PourOptions& options,
                                          const Cancellation& cancellation) {
-  Subchannels all(channels.gains, options);
+  ASSIGN_OR_RETURN(Subchannels all, ListSubchannels(channels.gains, options, cancellation));
   const std::vector<double>& caps = channels.power_caps;
   for (size_t i = 0; !caps.empty() && i < all.list.size(); ++i) {
     all.list[i].cap = caps[i % caps.size()];
@@ -158,7 +165,7 @@ absl::StatusOr<PowerAllocation> Allocate(const ParallelChannels& channels,
 absl::StatusOr<PowerAllocation> Allocate(const Band& band, const PourOptions& options,
                                          const Cancellation& cancellation) {
   ASSIGN_OR_RETURN(SubcarrierModes modes, FindSubcarrierModes(band, cancellation));
-  Subchannels all(modes.gains, options);
+  ASSIGN_OR_RETURN(Subchannels all, ListSubchannels(modes.gains, options, cancellation));
   if (!band.power_caps().empty()) RETURN_IF_ERROR(CapModes(band, all.list, cancellation));
   const auto used = static_cast<double>(band.groups().subcarriers().size());
   ASSIGN_OR_RETURN(Poured poured, Pour(all.list, used, options.target_bits, used, cancellation));

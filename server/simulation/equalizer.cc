@@ -65,9 +65,9 @@ class EqualizerPoints {
     ASSIGN_OR_RETURN(Point point, PointOf(SimulateTurboEqualizer(streams, iterations_, blocks_),
                                           job_.band().noise_variance()));
     for (int stream = 0; stream < streams.size(); ++stream) {
-      RETURN_IF_ERROR(call.cancellation.status());
-      ASSIGN_OR_RETURN(const ExitChart chart,
-                       PredictChart(stream, job_.codings()[stream], streams[stream].snrs));
+      ASSIGN_OR_RETURN(
+          const ExitChart chart,
+          PredictChart(stream, job_.codings()[stream], streams[stream].snrs, call.cancellation));
       WriteChart(chart, *point.heading.mutable_equalizer()->add_charts());
     }
     point.heading.set_power_offset_db(offset_db);

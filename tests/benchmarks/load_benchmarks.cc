@@ -130,6 +130,18 @@ void CancelPower(benchmark::State& state) {
 }
 BENCHMARK(CancelPower)->Apply(Once);
 
+// Each constellation is new to the server, which finishes the curve that it has begun.
+void CancelNewCurves(benchmark::State& state) {
+  v1::PowerAllocationRequest request;
+  for (int seed = 0; seed < 16; ++seed) {
+    request.mutable_parallel_channels()->add_gains(1);
+    *request.mutable_parallel_channels()->add_modulations()->mutable_points() =
+        testing::RandomArray({1024}, seed);
+  }
+  TimeCancel(state, &client::Client::PowerAllocation, request);
+}
+BENCHMARK(CancelNewCurves)->Apply(Once);
+
 void CancelOutage(benchmark::State& state) {
   TimeCancel(state, &client::Client::CapacityRegion,
              Parse<v1::CapacityRegionRequest>(

@@ -6,6 +6,7 @@
 #include "core/information/closed_forms.h"
 #include "core/information/measure_curve.h"
 #include "core/information/mutual_information.h"
+#include "core/information/objective.h"
 #include "core/information/scalar_curve.h"
 #include "core/signal/decompositions.h"
 #include "tests/support/links.h"
@@ -162,6 +163,21 @@ TEST(LinearReceiver, GivesEachStreamTheRateOfItsSinr) {
       RateOf(Matrix{{1, 1}, {0, 1}}, Alphabet(2, Qpsk()), {.receiver = Receiver::kMmse});
   EXPECT_NEAR(rate.bits, 2 * naive::BpskRate(1.0 / 3) + 2 * naive::BpskRate(0.75), 1e-5);
   EXPECT_EQ(rate.standard_error(), 0);
+}
+
+TEST(LinearReceiver, StopsBeforeMeasuringCurvesWhenCancelled) {
+  Cancellation cancellation;
+  cancellation.Cancel();
+  const Matrix a = Matrix::Identity(2, 2);
+  const Alphabet alphabet = {Psk(512), Psk(1024)};
+  const InformationOptions mmse{.receiver = Receiver::kMmse};
+  EXPECT_TRUE(absl::IsCancelled(EstimateInformation(a, alphabet, mmse, cancellation).status()));
+  EXPECT_TRUE(absl::IsCancelled(MeasureCurve(a, alphabet, mmse, cancellation).status()));
+
+  // A flat objective ends the search that climbs it.
+  Matrix gradient;
+  ReceiverObjective(alphabet, Receiver::kMmse, 32, 1, cancellation)(a, &gradient);
+  EXPECT_EQ(gradient, Matrix::Zero(2, 2));
 }
 
 TEST(ScalarCurve, AgreesWithSamplingBetweenItsKnots) {

@@ -64,6 +64,15 @@ TEST(EqualizerCurve, ResidualEnergyIsThatOfSoftSymbols) {
   EXPECT_NEAR(ResidualEnergy(Psk(8), 1), 0, 1e-12);
 }
 
+TEST(EqualizerCurve, StopsBeforeMeasuringCurvesWhenCancelled) {
+  Cancellation cancellation;
+  cancellation.Cancel();
+  const StreamCoding coding{.mix = {{Psk(512), 0.5}, {Psk(1024), 0.5}},
+                            .decoder = {{0, 0}, {0.5, 0.5}, {1, 1}}};
+  EXPECT_TRUE(
+      absl::IsCancelled(PredictChart(0, coding, Eigen::ArrayXd::Ones(4), cancellation).status()));
+}
+
 TEST(EqualizerCurve, AgreesWithThePapersFitsAndItsOwnDifferences) {
   const auto fit = [](double sinr, double h1, double h2, double h3) {
     return std::pow(1 - std::exp2(-h1 * std::pow(4 * sinr, h2)), h3);
