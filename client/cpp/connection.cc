@@ -17,12 +17,13 @@ namespace precoder::client {
 namespace {
 
 // Every call is a pure function of its request. A stream is left out, as gRPC would keep all of it.
+// A server cancels what arrives as it begins to stop. gRPC never retries the caller's own cancel.
 constexpr const char* kRetries = R"(
   "methodConfig": [
     {"name": [{"service": "precoder.v1.PrecoderService", "method": "StreamDesigns"}]},
     {"name": [{"service": "precoder.v1.PrecoderService"}],
      "retryPolicy": {"maxAttempts": 5, "initialBackoff": "0.05s", "maxBackoff": "1s",
-                     "backoffMultiplier": 3, "retryableStatusCodes": ["UNAVAILABLE"]}}])";
+                     "backoffMultiplier": 3, "retryableStatusCodes": ["UNAVAILABLE", "CANCELLED"]}}])";
 
 // Not for one address: behind a proxy, one replica's health would stand for all.
 constexpr const char* kBalancing = R"(,

@@ -118,7 +118,8 @@ def _service_config(replicated: bool) -> str:
         "initialBackoff": "0.05s",
         "maxBackoff": "1s",
         "backoffMultiplier": 3,
-        "retryableStatusCodes": ["UNAVAILABLE"],
+        # A server cancels what arrives as it begins to stop. Our own cancel is never retried.
+        "retryableStatusCodes": ["UNAVAILABLE", "CANCELLED"],
     }
     config: dict[str, object] = {
         "methodConfig": [
