@@ -1,40 +1,21 @@
 """TLS and tokens, against a mock on loopback that stands for a proxy in front of precoderd."""
 
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 
 import grpc
 import pytest
 import trustme
+from mock_server import ask, mock
 
 import precoder
-from precoder.v1 import power_pb2
 
 NAME = "precoder.test"
 
 
-def answer(request, context):
+def demand_token(context):
     if dict(context.invocation_metadata()).get("authorization") != "Bearer right":
         context.abort(grpc.StatusCode.UNAUTHENTICATED, "who is this?")
-    return power_pb2.PowerAllocationResponse(total_power=42).SerializeToString()
-
-
-@contextmanager
-def mock(credentials=None):
-    methods = {"PowerAllocation": grpc.unary_unary_rpc_method_handler(answer)}
-    handler = grpc.method_handlers_generic_handler("precoder.v1.PrecoderService", methods)
-    server = grpc.server(ThreadPoolExecutor(1), [handler])
-    if credentials is None:
-        port = server.add_insecure_port("127.0.0.1:0")
-    else:
-        port = server.add_secure_port("127.0.0.1:0", credentials)
-    server.start()
-    try:
-        yield f"127.0.0.1:{port}"
-    finally:
-        server.stop(None).wait()
 
 
 @pytest.fixture
@@ -47,13 +28,9 @@ def secured(tmp_path):
     client.cert_chain_pems[0].write_to_path(tls.cert)
     client.private_key_pem.write_to_path(tls.key)
     identity = (server.private_key_pem.bytes(), server.cert_chain_pems[0].bytes())
-    with mock(grpc.ssl_server_credentials([identity], authority.cert_pem.bytes(), True)) as address:
+    credentials = grpc.ssl_server_credentials([identity], authority.cert_pem.bytes(), True)
+    with mock(demand_token, credentials) as address:
         yield address, tls
-
-
-def ask(address, **settings):
-    with precoder.Client(address, timeout=20, **settings) as client:
-        return client.channel_power([1]).total_power
 
 
 def test_both_clients_present_a_certificate_and_a_token(secured):
@@ -83,7 +60,7 @@ def test_a_handshake_fails_unless_each_side_trusts_the_other(secured, change):
 
 
 def test_a_token_in_clear_reaches_loopback_past_any_proxy(monkeypatch):
-    with mock() as address, mock() as proxy:
+    with mock(demand_token) as address, mock(demand_token) as proxy:
         monkeypatch.setenv("grpc_proxy", f"http://{proxy}")
         monkeypatch.setenv("no_grpc_proxy", "")
         assert ask(address, token="right") == 42
