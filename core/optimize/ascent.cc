@@ -99,13 +99,19 @@ Ascent Ascend(Differentiable objective, const Manifold& manifold, const Point& s
     step *= std::min(1.0, kLongestStep * radius / step.norm());
 
     Point next;
+    double value = 0;
     double gain = 0;
     double promised = 0;  // The peak of the parabola through the first trial.
     for (int attempt = 0; attempt < kMostBacktracks; ++attempt) {
       if (options.should_stop()) return best;
       const double predicted = Dot(gradient, step);
       next = manifold.project(best.point + step);
-      gain = objective(next, &euclidean) - best.value;
+      value = objective(next, &euclidean);
+      gain = value - best.value;
+      if (options.value_noise > 0) {
+        const Point mean_gradient = (gradient + manifold.tangent(next, euclidean)) / 2;
+        gain = std::min(gain + options.value_noise, Dot(mean_gradient, next - best.point));
+      }
       if (attempt == 0) promised = predicted * predicted / (4 * (predicted - gain));
       if (gain > kArmijo * predicted || predicted < kNegligibleGain * options.tolerance) break;
       // Quadratic interpolation, with the usual safeguard against too small or too large a cut.
@@ -127,7 +133,7 @@ Ascent Ascend(Differentiable objective, const Manifold& manifold, const Point& s
     // Backtracking only shortens steps, so steepest ascent's next search starts from a longer one.
     steepest_length = 2 * step.norm();
     best.point = std::move(next);
-    best.value += gain;
+    best.value = options.value_noise > 0 ? value : best.value + gain;
     ++best.iterations;
     small_gains = gain < options.tolerance ? small_gains + 1 : 0;
   }

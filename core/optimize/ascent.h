@@ -31,6 +31,10 @@ struct AscentOptions {
   int memory = 12;
   // It has converged when two steps in a row each gain less than this.
   double tolerance = 1e-6;
+  // For an objective whose gradient is more accurate than its values. If this is above 0, a step's
+  // gain is found by the trapezoidal rule, from the gradients at its ends. That rule fails on a
+  // step across a valley, so the gain may exceed the rise in value by no more than this.
+  double value_noise = 0;
   // Polled before each evaluation. Once it is true the best point so far is returned.
   std::function<bool()> should_stop = [] { return false; };
 };
@@ -48,7 +52,8 @@ struct Ascent {
 using Differentiable =
     absl::FunctionRef<double(const Eigen::MatrixXcd& x, Eigen::MatrixXcd* gradient)>;
 
-// Ascends monotonically from the projection of `start` to a local maximum on the manifold.
+// Ascends, monotonically but for `value_noise`, from the projection of `start` to a local maximum
+// on the manifold.
 //
 // The line search only backtracks: these objectives are sums in single precision, on which a search
 // for the Wolfe conditions would chase rounding error.

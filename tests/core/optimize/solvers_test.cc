@@ -34,6 +34,32 @@ TEST(Ascend, FindsTheTopEigenvalueAndSoonerWithMemory) {
   EXPECT_LT(lbfgs.iterations, steepest.iterations);
 }
 
+TEST(Ascend, FollowsGradientsThroughNoisyValues) {
+  Random random(1);
+  const Matrix start = random.Gaussian(30, 1);
+  const auto noisy = [&](const Matrix& x, Matrix* gradient) {
+    return RayleighQuotient(x, gradient) + 0.01 * random.Uniform();
+  };
+  const Ascent ascent = Ascend(noisy, ProductOfSpheres({1}), start,
+                               {.max_iterations = 999, .tolerance = 1e-12, .value_noise = 0.01});
+  Matrix gradient;
+  EXPECT_NEAR(RayleighQuotient(ascent.point, &gradient), 5, 1e-9);
+  EXPECT_TRUE(ascent.converged);
+}
+
+// The first step, of about 0.05 radians, clears a peak and the valley behind it, and lands lower on
+// a rising slope. The gradients at its ends alone would call that a gain.
+TEST(Ascend, DoesNotTrustGradientsAcrossAValley) {
+  const auto ripples = [](const Matrix& x, Matrix* gradient) {
+    const double phase = 110 * std::arg(x(0, 0)) - 0.1;
+    *gradient = Complex(0, -110 * std::sin(phase)) * x;
+    return std::cos(phase);
+  };
+  const Ascent ascent = Ascend(ripples, ProductOfSpheres({1}), Matrix::Ones(1, 1),
+                               {.max_iterations = 1, .value_noise = 0.001});
+  EXPECT_GT(ascent.value, std::cos(0.1) - 0.001);
+}
+
 TEST(Ascend, SaysWhenItWasStopped) {
   const Matrix start = Random(1).Gaussian(30, 1);
   const Manifold sphere = PowerLimits().Boundary(RealVector::Ones(30));
