@@ -5,6 +5,9 @@
 #include <memory>
 #include <numbers>
 #include <numeric>
+#include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "core/information/estimators/block_sampler.h"
@@ -29,58 +32,71 @@ std::pair<double, double> LevelOfLoss(double log_loss, double total, double leas
 // finite and flat on a sample that holds no error.
 constexpr double kPseudoLoss = 0.1;
 
-class SampleAverage {
- public:
-  SampleAverage(const Alphabet& alphabet, bool bitwise, int samples, uint64_t seed,
-                const Cancellation& cancellation)
-      : model_{.alphabet = alphabet, .bitwise = bitwise},
-        cancellation_(cancellation),
-        draws_(samples / kReplicates),
-        task_draws_(std::min(draws_, DrawsPerTask(TreeWork(alphabet)))),
-        samples_(DrawSamples(alphabet, seed, 0, draws_ / 2)) {
-    // Antithetic variates: each draw is repeated with its noise negated. That cancels the terms of
-    // odd order in A, whose sampling error would swamp the rate at low SNR.
-    samples_.reserve(2 * samples_.size());
-    for (size_t i = 0, half = samples_.size(); i < half; ++i) {
-      StreamDraws& mirror = samples_.emplace_back(samples_[i]);
-      for (float& part : mirror.noise_re) part = -part;
-      for (float& part : mirror.noise_im) part = -part;
-    }
+// Antithetic variates: each draw is repeated with its noise negated. That cancels the terms of odd
+// order in A, whose sampling error would swamp the rate at low SNR.
+std::vector<StreamDraws> DrawAntithetic(const Alphabet& alphabet, uint64_t seed, int samples) {
+  std::vector<StreamDraws> draws = DrawSamples(alphabet, seed, 0, samples / kReplicates / 2);
+  draws.reserve(2 * draws.size());
+  for (size_t i = 0, half = draws.size(); i < half; ++i) {
+    StreamDraws& mirror = draws.emplace_back(draws[i]);
+    for (float& part : mirror.noise_re) part = -part;
+    for (float& part : mirror.noise_im) part = -part;
   }
+  return draws;
+}
 
-  double operator()(const Matrix& a, Matrix* gradient) {
+// One set of symbols and noise, to be sent over many channels.
+class FixedSample {
+ public:
+  // Sums over the sample, as in posterior.h.
+  struct Sums {
+    double loss;
+    PosteriorMoments moments;
+  };
+
+  FixedSample(PosteriorModel model, std::vector<StreamDraws> samples,
+              const Cancellation& cancellation)
+      : model_(std::move(model)),
+        cancellation_(cancellation),
+        draws_(static_cast<int>(samples.size() / model_.alphabet.size())),
+        task_draws_(std::min(draws_, DrawsPerTask(TreeWork(model_.alphabet)))),
+        samples_(std::move(samples)) {}
+
+  // Absent once cancelled.
+  std::optional<Sums> Score(const QrFactors& factors, bool with_moments) {
     // With A = Q R the kernel sees Q^H y = R x + Q^H n. Fixing n rather than Q^H n keeps the
     // average smooth where A loses rank and Q jumps.
-    const QrFactors factors = FactorQr(a);
     model_.triangle = factors.triangle;
     model_.noise_rotation = factors.unitary.adjoint();
     const size_t task_size = task_draws_ * model_.alphabet.size();
-    std::vector<double> losses(draws_ / task_draws_);
-    std::vector<PosteriorMoments> moments(losses.size());
+    std::vector<Sums> parts(draws_ / task_draws_);
     const auto score = [&](int task) {
       std::vector<float> each(task_draws_ * kReplicates);
       ScorePosteriors(model_, std::span(samples_).subspan(task * task_size, task_size), each,
-                      gradient != nullptr ? &moments[task] : nullptr);
-      losses[task] = std::accumulate(each.begin(), each.end(), 0.0);
+                      with_moments ? &parts[task].moments : nullptr);
+      parts[task].loss = std::accumulate(each.begin(), each.end(), 0.0);
       return absl::OkStatus();
     };
-    if (gradient != nullptr) gradient->setZero(a.rows(), a.cols());
-    if (!TryParallelFor(static_cast<int>(losses.size()), cancellation_, score).ok()) return 0;
+    if (!TryParallelFor(static_cast<int>(parts.size()), cancellation_, score).ok()) return {};
 
+    Sums total = std::move(parts[0]);
+    for (const Sums& part : std::span(parts).subspan(1)) {
+      total.loss += part.loss;
+      total.moments.second += part.moments.second;
+      total.moments.noise_by_mean += part.moments.noise_by_mean;
+      total.moments.mean_by_mean += part.moments.mean_by_mean;
+    }
+    return total;
+  }
+
+  // The level for a sum of losses, and the factor that turns the sum's gradient over -2 into the
+  // level's.
+  std::pair<double, double> LevelOf(double sum) const {
     const double samples = static_cast<double>(draws_) * kReplicates;
-    const double loss =
-        std::max(std::accumulate(losses.begin(), losses.end(), 0.0), 0.0) + kPseudoLoss;
+    const double loss = std::max(sum, 0.0) + kPseudoLoss;
     const double total = samples * TotalBits(model_.alphabet) * std::numbers::ln2 + kPseudoLoss;
     const auto [level, slope] = LevelOfLoss(std::log(loss), total, 1e-4);
-    if (gradient != nullptr) {
-      for (size_t task = 1; task < moments.size(); ++task) {
-        moments[0].second += moments[task].second;
-        moments[0].noise_by_mean += moments[task].noise_by_mean;
-      }
-      const Matrix by_triangle = moments[0].noise_by_mean + factors.triangle * moments[0].second;
-      *gradient = factors.unitary * by_triangle * (-2 * slope / loss);
-    }
-    return level;
+    return {level, -2 * slope / loss};
   }
 
  private:
@@ -91,16 +107,23 @@ class SampleAverage {
   std::vector<StreamDraws> samples_;
 };
 
+// What an objective gives once it is cancelled.
+double NoLevel(const Matrix& a, Matrix* gradient) {
+  if (gradient != nullptr) gradient->setZero(a.rows(), a.cols());
+  return 0;
+}
+
 }  // namespace
 
-RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale) {
-  const std::shared_ptr evaluator = BoundLossEvaluator::Create(alphabet, Precision::kDouble);
+RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale, Precision precision) {
+  const std::shared_ptr evaluator = BoundLossEvaluator::Create(alphabet, precision);
+  const double rounding = precision == Precision::kDouble ? 1e-12 : 1e-6;
   const double total = TotalBits(alphabet) * std::numbers::ln2;
   return [=](const Matrix& a, Matrix* gradient) {
     const Matrix scaled = a * std::sqrt(snr_scale);
     const BoundLoss& loss =
         gradient != nullptr ? evaluator->Differentiate(scaled) : evaluator->Evaluate(scaled);
-    const auto [level, slope] = LevelOfLoss(loss.log_value(), total, 1e-12);
+    const auto [level, slope] = LevelOfLoss(loss.log_value(), total, rounding);
     if (gradient != nullptr) *gradient = a * loss.moments * (-slope * snr_scale / loss.value);
     return level;
   };
@@ -111,12 +134,37 @@ RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int
   if (receiver == Receiver::kMmse) {
     return [linear = LinearReceiver::Create(alphabet, cancellation)](const Matrix& a,
                                                                      Matrix* gradient) {
-      if (linear.ok()) return linear->Level(a, gradient);
-      if (gradient != nullptr) gradient->setZero(a.rows(), a.cols());
-      return 0.0;
+      return linear.ok() ? linear->Level(a, gradient) : NoLevel(a, gradient);
     };
   }
-  return SampleAverage(alphabet, receiver == Receiver::kBicm, samples, seed, cancellation);
+  FixedSample sample({.alphabet = alphabet, .bitwise = receiver == Receiver::kBicm},
+                     DrawAntithetic(alphabet, seed, samples), cancellation);
+  return [sample = std::move(sample)](const Matrix& a, Matrix* gradient) mutable {
+    const QrFactors factors = FactorQr(a);
+    const std::optional<FixedSample::Sums> sums = sample.Score(factors, gradient != nullptr);
+    if (!sums) return NoLevel(a, gradient);
+    const auto [level, scale] = sample.LevelOf(sums->loss);
+    if (gradient != nullptr) {
+      const Matrix by_triangle =
+          sums->moments.noise_by_mean + factors.triangle * sums->moments.second;
+      *gradient = factors.unitary * by_triangle * scale;
+    }
+    return level;
+  };
+}
+
+RateObjective MmseGradientObjective(const Alphabet& alphabet, int samples, uint64_t seed,
+                                    const Cancellation& cancellation) {
+  FixedSample sample({.alphabet = alphabet, .entropy_control = true},
+                     DrawNet(alphabet, seed, samples), cancellation);
+  return [sample = std::move(sample)](const Matrix& a, Matrix* gradient) mutable {
+    const std::optional<FixedSample::Sums> sums = sample.Score(FactorQr(a), gradient != nullptr);
+    if (!sums) return NoLevel(a, gradient);
+    const auto [level, scale] = sample.LevelOf(sums->loss);
+    if (gradient != nullptr)
+      *gradient = a * (sums->moments.second - sums->moments.mean_by_mean) * scale;
+    return level;
+  };
 }
 
 RateObjective WithChannelGains(RealVector gains, RateObjective objective) {

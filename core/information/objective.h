@@ -9,6 +9,7 @@
 #include <functional>
 
 #include "absl/status/statusor.h"
+#include "core/information/estimators/bound_loss.h"
 #include "core/information/rate.h"
 #include "core/linalg/matrix.h"
 #include "core/model/constellation.h"
@@ -25,13 +26,22 @@ using RateObjective = std::function<double(const Matrix& a, Matrix* gradient)>;
 // The lower bound without its constant term (see LowerBound), at `snr_scale` times the SNR. At 1/2
 // its terms decay as the pairwise error probabilities do, so near saturation it ranks precoders as
 // mutual information does. The alphabet must pass BoundLossWork.
-RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale = 1);
+RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale = 1,
+                             Precision precision = Precision::kDouble);
 
 // The receiver's own rate. Where that takes sampling, it is the average over one fixed set of
 // `samples`, a power of two from 32 up, and is biased upward at its maximum. Once `cancellation`,
 // which must outlive it, has fired, its values mean nothing.
 RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int samples,
                                 uint64_t seed, const Cancellation& cancellation);
+
+// Mutual information, from a quarter or less of the samples that ReceiverObjective needs. They are
+// one digital net, and the value has the entropy control variate (kernels/posterior.h). The
+// gradient is 2 A E nats, by the I-MMSE relation, where the MMSE matrix E is the mean posterior
+// covariance. That is less noisy than the value's own derivative, and differs from it, so ascend
+// with a `value_noise`. The arguments are as for ReceiverObjective.
+RateObjective MmseGradientObjective(const Alphabet& alphabet, int samples, uint64_t seed,
+                                    const Cancellation& cancellation);
 
 // The objective as a function of B, where A = diag(gains) B. Pass std::cref to share one.
 RateObjective WithChannelGains(RealVector gains, RateObjective objective);

@@ -6,6 +6,7 @@
 #include <ranges>
 #include <utility>
 
+#include "core/information/estimators/closed_forms.h"
 #include "core/information/kernels/samples.h"
 #include "core/runtime/checks.h"
 
@@ -13,7 +14,6 @@ namespace precoder {
 
 Polymatroid::Polymatroid(const Uplink& uplink, const Precoders& precoders, MeasureOptions options)
     : options_(options) {
-  if (uplink[0].alphabet.empty()) options_.metric = Metric::kGaussian;
   for (size_t user = 0; user < uplink.size(); ++user) {
     received_.push_back(uplink[user].Precoded(precoders[user]));
     alphabets_.push_back(uplink[user].alphabet);
@@ -52,7 +52,11 @@ absl::StatusOr<Information> Polymatroid::Bound(std::vector<int> users,
     a.rightCols(received_[user].cols()) = received_[user];
     alphabet.insert(alphabet.end(), alphabets_[user].begin(), alphabets_[user].end());
   }
-  ASSIGN_OR_RETURN(Information bound, Measure(a, alphabet, options_, cancellation));
+  const InformationOptions sampling{
+      .tolerance = options_.tolerance, .seed = options_.seed, .entropy_control = true};
+  ASSIGN_OR_RETURN(Information bound,
+                   alphabet.empty() ? Information{.rate = {.bits = GaussianRate(a)}}
+                                    : EstimateInformation(a, alphabet, sampling, cancellation));
   return bounds_[std::move(users)] = std::move(bound);
 }
 

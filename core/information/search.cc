@@ -11,10 +11,6 @@
 namespace precoder {
 namespace {
 
-// In bits. Closer to saturation, a sample holds too few symbol errors to give a useful gradient,
-// and the bound takes over, at half the SNR: see BoundObjective.
-constexpr double kLeastSearchShortfall = 0.01;
-constexpr double kSaturatedSnrScale = 0.5;
 // Candidates whose levels are closer than this are taken to be at the same local maximum.
 constexpr double kSameLevel = 1e-5;
 

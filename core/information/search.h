@@ -18,6 +18,11 @@
 
 namespace precoder {
 
+// In bits. Closer to saturation, a sample holds too few symbol errors to give a useful gradient,
+// and the bound takes over, at half the SNR: see BoundObjective.
+inline constexpr double kLeastSearchShortfall = 0.01;
+inline constexpr double kSaturatedSnrScale = 0.5;
+
 // Makes one kind of objective, the bound or a sample average, for any alphabet.
 using ObjectiveFor = std::function<RateObjective(const Alphabet&)>;
 

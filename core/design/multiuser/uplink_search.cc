@@ -9,6 +9,7 @@
 
 #include "core/design/published/diversity.h"
 #include "core/information/curves/depth.h"
+#include "core/information/halving_search.h"
 #include "core/information/polymatroid.h"
 #include "core/information/search.h"
 #include "core/linalg/decompositions.h"
@@ -31,35 +32,28 @@ constexpr double kStartSlack = 0.1;
 // An ascent only approaches full power, so this share of it (0.01 dB below) is rounded up.
 constexpr double kFullPower = 0.998;
 
-// Absent if the alphabet cannot be searched. The counts are tuning: more starts miss fewer maxima,
-// more samples overfit less, and both take longer.
-std::optional<SearchPlan> PlanFor(const Alphabet& alphabet, const DesignOptions& options,
-                                  bool has_starts) {
-  const auto work = [&](const SearchPlan& plan) {
-    return SearchWork(alphabet, Receiver::kJoint, plan).value_or(INFINITY);
-  };
-  if (options.effort == Effort::kBest) {
-    const SearchPlan plan{
-        .random_starts = static_cast<int>(options.restarts.value_or(has_starts ? 24 : 96)),
-        .finalists = 6,
-        .max_iterations = static_cast<int>(options.max_iterations),
-        .samples = static_cast<int>(std::bit_ceil<uint64_t>(options.samples.value_or(32768))),
-        .seed = options.seed};
-    return work(plan) < INFINITY ? std::optional(plan) : std::nullopt;
-  }
-  SearchPlan plan{.random_starts = has_starts ? 10 : 32,
-                  .coarse_iterations = 50,
-                  .finalists = has_starts ? 2 : 3,
-                  .max_iterations = 30,
-                  .samples = 8192,
-                  .tolerance = 5e-5,
-                  .seed = options.seed};
-  while (work(plan) > kFastWork && plan.random_starts > 0) {
+// The two efforts' plans are absent if the alphabet cannot be searched. The counts are tuning: more
+// starts miss fewer maxima, more samples overfit less, and both take longer.
+std::optional<HalvingPlan> FastUplinkPlan(const Alphabet& alphabet, uint64_t seed,
+                                          bool has_starts) {
+  HalvingPlan plan{.random_starts = has_starts ? 10 : 32, .samples = 4096, .seed = seed};
+  const auto work = [&] { return HalvingWork(alphabet, plan).value_or(INFINITY); };
+  while (work() > kFastWork && plan.random_starts > 0) {
     plan.random_starts /= 2;
-    plan.finalists = std::max(1, plan.finalists - 1);
     plan.samples = std::max(2048, plan.samples / 2);
   }
-  return work(plan) <= kMostFastWork ? std::optional(plan) : std::nullopt;
+  return work() <= kMostFastWork ? std::optional(plan) : std::nullopt;
+}
+
+std::optional<SearchPlan> BestUplinkPlan(const Alphabet& alphabet, const DesignOptions& options,
+                                         bool has_starts) {
+  const SearchPlan plan{
+      .random_starts = static_cast<int>(options.restarts.value_or(has_starts ? 24 : 96)),
+      .finalists = 6,
+      .max_iterations = static_cast<int>(options.max_iterations),
+      .samples = static_cast<int>(std::bit_ceil<uint64_t>(options.samples.value_or(32768))),
+      .seed = options.seed};
+  return SearchWork(alphabet, Receiver::kJoint, plan).ok() ? std::optional(plan) : std::nullopt;
 }
 
 // Evaluates an objective that takes square matrices: a wide one is padded with zero rows, and a
@@ -171,11 +165,6 @@ class UplinkSearch {
   absl::Status Improve(std::span<const DecodingOrder::Prefix> prefixes, int held,
                        const std::vector<Precoders>& starts, bool warm) {
     const int end = prefixes.back().streams;
-    const std::optional<SearchPlan> plan =
-        PlanFor({alphabet_.begin(), alphabet_.begin() + end}, options_, warm);
-    result_.unsearched |= !plan;
-    if (!plan) return absl::OkStatus();
-
     const auto vary = [&](const Precoders& precoders) {
       Matrix point = point_;
       point.middleCols(held, end - held) =
@@ -197,13 +186,35 @@ class UplinkSearch {
     }
     std::vector<Matrix> points = {point_};
     for (const Precoders& start : starts) points.push_back(vary(start));
+    const Alphabet searched(alphabet_.begin(), alphabet_.begin() + end);
+    if (options_.effort == Effort::kFast)
+      return SearchFast(landscape, std::move(points),
+                        FastUplinkPlan(searched, options_.seed, warm));
+    return SearchBest(landscape, std::move(points), BestUplinkPlan(searched, options_, warm));
+  }
+
+  // Its few iterations are by design, so it always counts as converged.
+  absl::Status SearchFast(const Landscape& landscape, std::vector<Matrix> points,
+                          const std::optional<HalvingPlan>& plan) {
+    result_.unsearched |= !plan;
+    if (!plan) return absl::OkStatus();
+    ASSIGN_OR_RETURN(HalvingResult found,
+                     SearchByHalving(landscape, std::move(points), *plan, context_.cancellation));
+    point_ = std::move(found.point);
+    result_.iterations += found.iterations;
+    return absl::OkStatus();
+  }
+
+  absl::Status SearchBest(const Landscape& landscape, std::vector<Matrix> points,
+                          const std::optional<SearchPlan>& plan) {
+    result_.unsearched |= !plan;
+    if (!plan) return absl::OkStatus();
     ASSIGN_OR_RETURN(SearchResult found,
                      Search(landscape, std::move(points), *plan, context_.cancellation,
                             [&] { return context_.ShouldStop(); }));
     point_ = std::move(found.point);
     result_.iterations += found.iterations;
-    // The fast effort's few iterations are by design, and no failure.
-    result_.converged &= found.converged || options_.effort == Effort::kFast;
+    result_.converged &= found.converged;
     return absl::OkStatus();
   }
 
@@ -300,11 +311,15 @@ absl::StatusOr<UplinkPrecoders> SearchUplink(const Uplink& uplink, std::span<con
 
 double UplinkSearchWork(const Uplink& uplink, const DesignOptions& options) {
   const Alphabet alphabet = JointAlphabet(uplink);
-  DesignOptions unbounded = options;
-  if (options.time_budget_seconds) unbounded.effort = Effort::kFast;
-  const std::optional<SearchPlan> plan = PlanFor(alphabet, unbounded, /*has_starts=*/false);
-  return GaussianUplinkWork(uplink, /*equal_weights=*/false) +
-         (plan ? *SearchWork(alphabet, Receiver::kJoint, *plan) : 0);
+  const double gaussian = GaussianUplinkWork(uplink, /*equal_weights=*/false);
+  // The best effort's search dwarfs the fast one, unless a time budget bounds it.
+  if (options.effort == Effort::kBest && !options.time_budget_seconds) {
+    const std::optional<SearchPlan> plan = BestUplinkPlan(alphabet, options, /*has_starts=*/false);
+    return gaussian + (plan ? *SearchWork(alphabet, Receiver::kJoint, *plan) : 0);
+  }
+  const std::optional<HalvingPlan> plan =
+      FastUplinkPlan(alphabet, options.seed, /*has_starts=*/false);
+  return gaussian + (plan ? *HalvingWork(alphabet, *plan) : 0);
 }
 
 }  // namespace precoder

@@ -12,8 +12,9 @@ namespace precoder {
 
 // Weighted sum rate maximisation on a multiple-access channel with finite alphabets (Wang, Zeng and
 // Xiao, eqs. 6 and 7; decoding_order.h has the formula), subject to |G_k|_F <= 1 for each user. It
-// is not concave, so this runs multi-start L-BFGS on all the precoders at once. A user may do best
-// below its full power. Users of no weight then maximise the sum rate, with the others held.
+// is not concave, so this runs multi-start L-BFGS on all the precoders at once: by successive
+// halving at the fast effort, and in full at the best. A user may do best below its full power.
+// Users of no weight then maximise the sum rate, with the others held.
 //
 // Its own starts are the design for Gaussian symbols and no precoding, each also with the
 // modulation-diversity matrix. With `starts`, such as the answer for nearby weights, it tries fewer

@@ -25,6 +25,8 @@ constexpr int kMostHypotheses = 2048;
 constexpr double kResidualBias = 1.0 / 3;
 // The lattice kernel is the quicker one from about this size of tree.
 constexpr double kLeastLatticeTreeWork = 2000;
+// Below this |R|^2 the other controls leave almost no error, and the entropy's would add some.
+constexpr double kLeastEntropyEnergy = 1;
 // Tasks between two reductions, which bounds the memory for their results.
 constexpr int kTasksPerRound = 256;
 
@@ -77,8 +79,12 @@ double BlockSampler::SampleWork(const Alphabet& alphabet) {
 }
 
 BlockSampler::BlockSampler(const Block& block, bool bitwise, bool with_mmse, uint64_t seed,
-                           double allowed_bias)
-    : model_{.alphabet = block.alphabet, .triangle = block.triangle, .bitwise = bitwise},
+                           double allowed_bias, bool entropy_control)
+    : model_{.alphabet = block.alphabet,
+             .triangle = block.triangle,
+             .bitwise = bitwise,
+             .entropy_control =
+                 entropy_control && block.triangle.squaredNorm() > kLeastEntropyEnergy},
       with_mmse_(with_mmse),
       seed_(seed),
       allowed_bias_(allowed_bias),

@@ -41,9 +41,9 @@ class BlockSampler {
   // The terms for each sample.
   static double SampleWork(const Alphabet& alphabet);
 
-  // `allowed_bias` is in bits.
-  BlockSampler(const Block& block, bool bitwise, bool with_mmse, uint64_t seed,
-               double allowed_bias);
+  // `allowed_bias` is in bits. For `entropy_control`, see PosteriorModel.
+  BlockSampler(const Block& block, bool bitwise, bool with_mmse, uint64_t seed, double allowed_bias,
+               bool entropy_control = false);
 
   // Samples until each replicate has `draws` draws, a power of two.
   absl::Status Extend(int draws, const Cancellation& cancellation);

@@ -93,7 +93,7 @@ absl::StatusOr<Information> EstimateInformation(const Matrix& a, const Alphabet&
     // Seeds are spread as in Random::ForTask. Half the tolerance is left for the blocks' biases.
     samplers.emplace_back(block, options.receiver == Receiver::kBicm, options.with_mmse_matrix,
                           options.seed + 0x9e3779b97f4a7c15 * samplers.size(),
-                          options.tolerance / 2 / blocks.size());
+                          options.tolerance / 2 / blocks.size(), options.entropy_control);
     sampled.push_back(&block);
   }
 

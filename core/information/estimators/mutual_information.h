@@ -26,6 +26,9 @@ struct InformationOptions {
   uint64_t seed = 0;
   // Joint receiver only.
   bool with_mmse_matrix = false;
+  // Where hypotheses are enumerated, use the control variate of kernels/posterior.h too. A sample
+  // costs more, and far fewer are needed.
+  bool entropy_control = false;
 };
 
 struct Information {

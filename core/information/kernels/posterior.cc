@@ -32,6 +32,10 @@ int CountSlots(const Constellation& stream) {
   return stream.side() > 0 ? 2 * stream.side() : stream.size();
 }
 
+// The entropy is a quadratic form in the posterior's moments, whose terms cancel where received
+// points coincide. Past this |R|^2, single precision would leave too little of it.
+constexpr double kMostEntropyEnergy = 3e4;
+
 // Scores one vector of samples at a time.
 class Scorer {
  public:
@@ -39,9 +43,11 @@ class Scorer {
       : model_(model),
         streams_(static_cast<int>(model.alphabet.size())),
         with_moments_(with_moments),
+        entropy_(model.entropy_control && model.triangle.squaredNorm() < kMostEntropyEnergy),
         to_exponent_(static_cast<float>(std::sqrt(std::numbers::log2e))),
         triangle_((model.triangle * std::sqrt(std::numbers::log2e)).cast<std::complex<float>>()),
         rotation_(model.noise_rotation.cast<std::complex<float>>()),
+        gram_(entropy_ ? SingleMatrix(triangle_.adjoint().lazyProduct(triangle_)) : SingleMatrix()),
         scratch_(ScratchVectors(model.alphabet) * sizeof(Floats)),
         noise_(scratch_.Take<Complexes>(streams_)),
         sums_(scratch_.Take<Complexes>(3 * streams_ * streams_)) {
@@ -73,9 +79,12 @@ class Scorer {
       }
       return loss;
     }
-    const Floats total = with_moments_ ? Walk<Gather::kMoments>() : Walk<Gather::kSum>();
+    const Floats total =
+        with_moments_ || entropy_ ? Walk<Gather::kMoments>() : Walk<Gather::kSum>();
+    Floats loss = hn::Log(Tag<float>(), total);
+    if (entropy_) loss += Splat(kEntropyShare) * WeightedExponents() / total;
     if (with_moments_) AddMoments(Splat(1.0f) / total);
-    return hn::Log(Tag<float>(), total);
+    return loss;
   }
 
   PosteriorMoments Moments() const {
@@ -183,6 +192,24 @@ class Scorer {
     return loss;
   }
 
+  // The sum of -w ln w, from the walk's sums of w d and w d d^H: -ln w is |R d|^2 + 2 Re n^H R d.
+  HWY_INLINE Floats WeightedExponents() const {
+    const TreeLevel& root = levels_.back();
+    Floats diagonal = Zeros<float>();
+    Complexes cross = Complexes::Zero();
+    for (int j = 0; j < streams_; ++j) {
+      diagonal = hn::MulAdd(Splat(gram_(j, j).real()), levels_[j].seconds[j].re, diagonal);
+      Complexes matched_noise = Complexes::Zero();
+      for (int i = 0; i <= j; ++i) {
+        matched_noise = matched_noise.PlusOuter(root.residuals[i], Complexes::Of(triangle_(i, j)));
+        if (i < j) cross = cross.PlusOuter(levels_[j].seconds[i], Complexes::Of(gram_(i, j)));
+      }
+      cross = cross.PlusOuter(root.means[j], matched_noise);
+    }
+    // The tree's exponents are in base 2.
+    return (diagonal + cross.re + cross.re) * Splat(std::numbers::ln2_v<float>);
+  }
+
   HWY_INLINE void AddMoments(Floats scale) {
     Complexes* means = levels_.back().means;
     for (int j = 0; j < streams_; ++j) {
@@ -201,9 +228,11 @@ class Scorer {
   const PosteriorModel& model_;
   const int streams_;
   const bool with_moments_;
+  const bool entropy_;
   const float to_exponent_;
   const SingleMatrix triangle_;
   const SingleMatrix rotation_;
+  const SingleMatrix gram_;  // R^H R, if entropy_.
   Scratch scratch_;
   Complexes* noise_;
   Complexes* sums_;  // [column][row][noise by mean, second, mean by mean]

@@ -27,7 +27,15 @@ struct PosteriorModel {
   Matrix noise_rotation;
   // Whether the receiver demaps each label bit by itself (BICM). Needs 2^k points on every stream.
   bool bitwise = false;
+  // For a joint receiver, whether each loss includes a control variate: the posterior's entropy
+  // less the loss, which is -<ln w>. The entropy is the loss's mean given y, so that averages to 0.
+  // Only ScorePosteriors heeds this, and only at gains up to 45 dB.
+  bool entropy_control = false;
 };
+
+// That control variate's coefficient. On Sobol points the best is about 0.5 at low SNR and 0.9 near
+// saturation, and this cuts the standard error two- to fourfold between them.
+inline constexpr float kEntropyShare = 2.0f / 3;
 
 // Sums over samples, where <.> is the posterior mean: over hypotheses, with the weights w_k. For a
 // joint receiver, second - mean_by_mean adds up the posterior covariance, whose mean is the MMSE

@@ -21,25 +21,28 @@ using Floats = Vec<float>;
 using Words = Vec<uint32_t>;
 using Integers = Vec<int32_t>;
 
-// One Sobol dimension under each replicate's scrambling.
+// One Sobol dimension under each replicate's scrambling. For `one_net` they share a scrambling, and
+// take consecutive points.
 class Dimension {
  public:
-  Dimension(int dimension, uint64_t seed) : dimension_(dimension) {
+  Dimension(int dimension, uint64_t seed, bool one_net)
+      : dimension_(dimension), stride_(one_net ? kReplicates : 1) {
     for (int replicate = 0; replicate < kReplicates; ++replicate) {
-      const uint64_t key = Mix(Mix(seed) + dimension * kReplicates + replicate);
+      const uint64_t key = Mix(Mix(seed) + dimension * kReplicates + (one_net ? 0 : replicate));
       offsets_[replicate] = static_cast<uint32_t>(key);
       multipliers_[replicate] = static_cast<uint32_t>(key >> 32) | 1;
+      shifts_[replicate] = one_net ? ReversedSobol(dimension, replicate) : 0;
     }
   }
 
-  void Seek(int index) { point_ = ReversedSobol(dimension_, index); }
+  void Seek(int index) { point_ = ReversedSobol(dimension_, index * stride_); }
 
   // Uniform on (0, 1), in steps of 2^-23, for the replicates from `lane` on.
   HWY_INLINE Floats Uniform(int lane) const {
     // Owen scrambling by a hash (Laine and Karras, 2011). The point's bits are reversed, and
     // carries move only upwards, so each digit's flip depends only on the digits before it. The
     // constants just mix bits, but must be even for that to hold.
-    Words bits = Splat(point_);
+    Words bits = hn::Xor(Splat(point_), Load(&shifts_[lane]));
     bits = hn::Xor(bits, bits * Splat(0x9e3779b6U));
     bits = (bits + Load(&offsets_[lane])) * Load(&multipliers_[lane]);
     bits = hn::Xor(bits, bits * Splat(0x85ebca6eU));
@@ -88,7 +91,10 @@ class Dimension {
   }
 
   int dimension_;
+  int stride_;
   uint32_t point_ = 0;
+  // A Sobol point is linear in its index's bits, so XOR with these gives the points after point_.
+  std::array<uint32_t, kReplicates> shifts_;
   std::array<uint32_t, kReplicates> offsets_;
   std::array<uint32_t, kReplicates> multipliers_;
 };
@@ -96,7 +102,7 @@ class Dimension {
 HWY_INLINE Integers Gray(Integers index) { return hn::Xor(index, hn::ShiftRight<1>(index)); }
 
 // Fills one stream of `draws`, which is laid out [draw][stream].
-void DrawStream(const Alphabet& alphabet, int stream, uint64_t seed, int begin,
+void DrawStream(const Alphabet& alphabet, int stream, uint64_t seed, int begin, bool one_net,
                 std::span<StreamDraws> draws) {
   const int streams = static_cast<int>(alphabet.size());
   const Constellation& constellation = alphabet[stream];
@@ -104,9 +110,10 @@ void DrawStream(const Alphabet& alphabet, int stream, uint64_t seed, int begin,
   const std::vector<std::complex<float>> points = KernelPoints(constellation);
   const auto* parts = reinterpret_cast<const float*>(points.data());
   const float half_spacing = side > 0 ? points[side / 2].imag() : 0;
-  std::array<Dimension, 4> dimensions = {
-      Dimension(2 * stream, seed), Dimension(2 * stream + 1, seed),
-      Dimension(2 * (streams + stream), seed), Dimension(2 * (streams + stream) + 1, seed)};
+  std::array<Dimension, 4> dimensions = {Dimension(2 * stream, seed, one_net),
+                                         Dimension(2 * stream + 1, seed, one_net),
+                                         Dimension(2 * (streams + stream), seed, one_net),
+                                         Dimension(2 * (streams + stream) + 1, seed, one_net)};
   const auto& [noise_re, noise_im, in_phase, quadrature] = dimensions;
 
   for (int draw = 0; draw * streams < draws.size(); ++draw) {
@@ -144,6 +151,19 @@ static_assert(4 * kMaxSampledStreams <= kSobolDimensions);
 
 HWY_EXPORT(DrawStream);
 
+namespace {
+
+std::vector<StreamDraws> DrawStreams(const Alphabet& alphabet, uint64_t seed, int begin, int count,
+                                     bool one_net) {
+  std::vector<StreamDraws> draws(count * alphabet.size());
+  for (int stream = 0; stream < alphabet.size(); ++stream) {
+    HWY_DYNAMIC_DISPATCH(DrawStream)(alphabet, stream, seed, begin, one_net, std::span(draws));
+  }
+  return draws;
+}
+
+}  // namespace
+
 std::vector<std::complex<float>> KernelPoints(const Constellation& constellation) {
   const std::span<const Complex> exact = constellation.points();
   std::vector<std::complex<float>> points;
@@ -164,11 +184,11 @@ std::vector<std::complex<float>> KernelPoints(const Constellation& constellation
 
 std::vector<StreamDraws> DrawSamples(const Alphabet& alphabet, uint64_t seed, int begin,
                                      int count) {
-  std::vector<StreamDraws> draws(count * alphabet.size());
-  for (int stream = 0; stream < alphabet.size(); ++stream) {
-    HWY_DYNAMIC_DISPATCH(DrawStream)(alphabet, stream, seed, begin, std::span(draws));
-  }
-  return draws;
+  return DrawStreams(alphabet, seed, begin, count, /*one_net=*/false);
+}
+
+std::vector<StreamDraws> DrawNet(const Alphabet& alphabet, uint64_t seed, int samples) {
+  return DrawStreams(alphabet, seed, 0, samples / kReplicates, /*one_net=*/true);
 }
 
 }  // namespace precoder

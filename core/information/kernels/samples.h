@@ -37,6 +37,10 @@ std::vector<std::complex<float>> KernelPoints(const Constellation& constellation
 // start at a multiple of 2^k are evenly spread: each is a digital net.
 std::vector<StreamDraws> DrawSamples(const Alphabet& alphabet, uint64_t seed, int begin, int count);
 
+// One digital net of `samples` points, a power of two, which fill the replicates' places in turn.
+// It is more even than as many points from separate replicates, but gives no standard error.
+std::vector<StreamDraws> DrawNet(const Alphabet& alphabet, uint64_t seed, int samples);
+
 }  // namespace precoder
 
 #endif  // PRECODER_CORE_INFORMATION_KERNELS_SAMPLES_H_

@@ -181,6 +181,54 @@ TEST(LinearReceiver, StopsBeforeMeasuringCurvesWhenCancelled) {
   EXPECT_EQ(gradient, Matrix::Zero(2, 2));
 }
 
+// Three BPSK streams, of which only the first two interfere, and those in quadrature. So the rate
+// is the sum of three scalar ones.
+Matrix BpskInQuadrature(double gain) {
+  return gain * Matrix{{1, Complex(0, 0.7), 0}, {0.5, Complex(0, -0.2), 0}, {0, 0, 0.6}};
+}
+
+double RateInQuadrature(const Matrix& a) {
+  double bits = 0;
+  for (const auto& column : a.colwise()) bits += naive::BpskRate(column.squaredNorm());
+  return bits;
+}
+
+TEST(MutualInformation, TheEntropyControlSavesSamplesAndKeepsTheErrorHonest) {
+  const Matrix a = BpskInQuadrature(1.5);
+  constexpr int kSeeds = 24;
+  double squared_scores = 0;
+  int64_t samples[2] = {0, 0};
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) {
+    for (const bool control : {false, true}) {
+      const Information found = *EstimateInformation(
+          a, Alphabet(3, Bpsk()), {.tolerance = 0.002, .seed = seed, .entropy_control = control});
+      samples[control] += found.samples;
+      const double score = (found.rate.bits - RateInQuadrature(a)) / found.rate.standard_error();
+      if (control) squared_scores += score * score;
+    }
+  }
+  EXPECT_LT(std::sqrt(squared_scores / kSeeds), 1.4);
+  EXPECT_LT(samples[true], samples[false]);
+}
+
+TEST(MmseGradientObjective, HasTheLevelAndSlopeOfTheBpskIntegral) {
+  const RateObjective objective =
+      MmseGradientObjective(Alphabet(3, Bpsk()), 16384, 1, Cancellation::Never());
+  const auto exact = [](const Matrix& a) { return LevelOfShare(RateInQuadrature(a) / 3); };
+  for (const double gain : {0.3, 1.0, 2.0}) {
+    const Matrix a = BpskInQuadrature(gain);
+    Matrix gradient;
+    EXPECT_NEAR(objective(a, &gradient), exact(a), 0.005) << gain;
+    for (int stream = 0; stream < 3; ++stream) {
+      Matrix step = Matrix::Zero(3, 3);
+      step.col(stream) = 1e-4 * a.col(stream);
+      EXPECT_NEAR(step.reshaped().dot(gradient.reshaped()).real() / 1e-4,
+                  (exact(a + step) - exact(a - step)) / 2e-4, 0.01)
+          << "stream " << stream << " at gain " << gain;
+    }
+  }
+}
+
 TEST(ScalarCurve, AgreesWithSamplingBetweenItsKnots) {
   for (const Constellation& c : {Bpsk(), Pam(8), Qam(16), Qam(256), Psk(8), Lopsided()}) {
     for (const bool bitwise : {false, true}) {

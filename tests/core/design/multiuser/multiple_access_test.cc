@@ -7,8 +7,10 @@
 #include <Eigen/LU>
 #include <numeric>
 #include <ranges>
+#include <tuple>
 
 #include "core/linalg/decompositions.h"
+#include "core/model/channel_models.h"
 #include "core/region/uplink_region.h"
 #include "core/runtime/pool.h"
 #include "tests/support/links.h"
@@ -179,6 +181,61 @@ TEST(MultipleAccess, ABestEffortCutShortIsNoWorseThanTheDefault) {
       .effort = Effort::kBest, .time_budget_seconds = 1e-6, .tolerance = 0.002};
   const auto job = MultipleAccessJob::Create(band, {}, std::nullopt, options, 1e13);
   EXPECT_GT(job.value().Run().value()[0].rates.sum.bits, Design(band).rates.sum.bits - 0.01);
+}
+
+// The best effort's search shares neither the rounds nor the estimator of the default's.
+TEST(MultipleAccess, TheDefaultIsCloseToALongerSearch) {
+  Random random(4);
+  const DesignOptions longer{
+      .effort = Effort::kBest, .restarts = 32, .samples = 8192, .tolerance = 0.001};
+  double total_loss = 0;
+  const std::tuple<Constellation, int, double> cases[] = {
+      {Bpsk(), 2, 0}, {Qpsk(), 2, 0}, {Qpsk(), 2, 8}, {Psk(8), 1, 10}, {Qam(16), 1, 14}};
+  for (const auto& [constellation, antennas, power_db] : cases) {
+    const UplinkBand band = *UplinkBand::Create(SpecOf(
+        {random.Gaussian(2, antennas), random.Gaussian(2, antennas)}, {constellation}, power_db));
+    const auto job = MultipleAccessJob::Create(band, {}, std::nullopt, longer, 1e13);
+    const double loss = job.value().Run().value()[0].rates.sum.bits -
+                        Design(band, {}, Method::kAuto, 0.001).rates.sum.bits;
+    EXPECT_LT(loss, 0.015) << constellation.name() << " at " << power_db;
+    total_loss += loss;
+  }
+  EXPECT_LT(total_loss / std::size(cases), 0.004);
+}
+
+// To first order the rate is the received energy in nats, so each user beams on its strongest mode.
+TEST(MultipleAccess, BeamformsAtLowSnr) {
+  Random random(5);
+  for (const double power_db : {-30, -35, -80}) {
+    const UplinkBand band = *UplinkBand::Create(
+        SpecOf({random.Gaussian(2, 2), random.Gaussian(2, 2)}, {Qpsk()}, power_db));
+    const Uplink uplink = band.uplink(0);
+    const Precoders precoders = Design(band).found.precoders;
+    for (size_t user = 0; user < uplink.size(); ++user) {
+      const double strongest = FindModes(Matrix(uplink[user].subcarriers[0])).gains[0];
+      EXPECT_GT(uplink[user].Precoded(precoders[user]).norm(), 0.99 * strongest) << power_db;
+    }
+  }
+}
+
+TEST(MultipleAccess, ASubcarriersDesignIsTheSameAloneAndInABandOnAnyThreads) {
+  UplinkSpec spec;
+  for (const uint64_t seed : {1, 2}) {
+    spec.users.push_back({.channel = *DrawChannel({.subcarriers = 4, .taps = 2, .seed = seed}),
+                          .modulations = {Qpsk()}});
+  }
+  const auto job = MultipleAccessJob::Create(*UplinkBand::Create(spec), {}, std::nullopt,
+                                             {.tolerance = 0.002}, 1e13);
+  std::vector<UplinkDesign> together;
+  Pool(3).Run([&] { together = job.value().Run().value(); });
+  for (int subcarrier = 0; subcarrier < 4; ++subcarrier) {
+    UplinkSpec one = spec;
+    for (BandSpec& user : one.users) user.channel = StackOf(user.channel[subcarrier]);
+    UplinkDesign alone;
+    RunAlone([&] { alone = Design(*UplinkBand::Create(one)); });
+    EXPECT_EQ(alone.found.precoders, together[subcarrier].found.precoders);
+    EXPECT_EQ(alone.rates.bits, together[subcarrier].rates.bits);
+  }
 }
 
 TEST(MultipleAccess, AUserOfNoWeightStillGetsWhatItCan) {

@@ -119,6 +119,13 @@ PosteriorModel DrawModel(const Alphabet& alphabet, double gain, Random& random, 
   return model;
 }
 
+// The posterior's entropy in nats, given y and the received points.
+double NaiveEntropy(const Matrix& received, const Eigen::VectorXcd& y) {
+  const Eigen::ArrayXd weights = (-(received.colwise() - y).colwise().squaredNorm()).array().exp();
+  const Eigen::ArrayXd posterior = weights / weights.sum() + 1e-300;
+  return -(posterior * posterior.log()).sum();
+}
+
 std::vector<double> NaiveLosses(const PosteriorModel& model,
                                 const std::vector<StreamDraws>& draws) {
   const int streams = static_cast<int>(model.alphabet.size());
@@ -135,7 +142,12 @@ std::vector<double> NaiveLosses(const PosteriorModel& model,
     }
     int sent = 0;
     while (all.labels.col(sent) != labels) ++sent;
-    losses.push_back(naive::Loss(model.triangle, model.alphabet, all, sent, noise, model.bitwise));
+    double loss = naive::Loss(model.triangle, model.alphabet, all, sent, noise, model.bitwise);
+    if (model.entropy_control) {
+      const Eigen::VectorXcd y = model.triangle * all.points.col(sent) + noise;
+      loss += kEntropyShare * (NaiveEntropy(model.triangle * all.points, y) - loss);
+    }
+    losses.push_back(loss);
   }
   return losses;
 }
@@ -162,6 +174,33 @@ TEST_P(Kernels, EachSamplesLossIsTheDirectSum) {
       }
     }
   }
+}
+
+TEST_P(Kernels, TheEntropyControlIsThePosteriorsEntropyLessTheLoss) {
+  Random random(4);
+  int draw = 0;
+  for (const Alphabet& alphabet : Alphabets()) {
+    const std::vector<StreamDraws> draws = DrawNet(alphabet, 5, 32);
+    for (const double gain : {0.05, 1.5, 8.0, 3000.0}) {
+      SCOPED_TRACE(Describe(alphabet) + " at gain " + std::to_string(gain));
+      PosteriorModel model = DrawModel(alphabet, gain, random, draw++);
+      // The kernel leaves it out at the highest gain.
+      model.entropy_control = gain < 100;
+      const std::vector<double> expected = NaiveLosses(model, draws);
+      model.entropy_control = true;
+      std::vector<float> losses(expected.size());
+      ScorePosteriors(model, draws, losses, nullptr);
+      for (size_t i = 0; i < losses.size(); ++i) ASSERT_NEAR(losses[i], expected[i], 5e-3);
+    }
+  }
+}
+
+// Sixteen separate replicates of 16 points could not fill 256 cells evenly.
+TEST_P(Kernels, ANetSendsEachPointOnce) {
+  std::set<int> labels;
+  for (const StreamDraws& draw : DrawNet({Psk(256)}, 3, 256))
+    labels.insert(std::begin(draw.sent_label), std::end(draw.sent_label));
+  EXPECT_EQ(labels.size(), 256);
 }
 
 TEST_P(Kernels, ParticlesAgreeWithTheDirectSumOnAverage) {
