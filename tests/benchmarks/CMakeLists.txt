@@ -5,13 +5,15 @@ pkg_check_modules(itpp REQUIRED IMPORTED_TARGET itpp)
 pkg_check_modules(lapack REQUIRED IMPORTED_TARGET openblas lapacke)
 
 add_executable(benchmarks
-  baseline.cc kernel_benchmarks.cc lapack_baseline.cc link_benchmarks.cc load_benchmarks.cc
-  power_baseline.cc scenario_benchmarks.cc service_benchmarks.cc)
+  baseline.cc broadcast_baseline.cc information_baseline.cc lapack_baseline.cc power_baseline.cc
+  kernel_benchmarks.cc link_benchmarks.cc load_benchmarks.cc scenario_benchmarks.cc
+  service_benchmarks.cc)
 target_link_libraries(benchmarks PRIVATE
   benchmark::benchmark_main hwy::hwy PkgConfig::itpp PkgConfig::lapack
   precoder::client precoder::design precoder::engine precoder::simulation precoder_programs)
-precoder_kernels(kernel_benchmarks.cc)
-set_source_files_properties(baseline.cc power_baseline.cc PROPERTIES COMPILE_OPTIONS -O3)
+precoder_kernels(information_baseline.cc kernel_benchmarks.cc)
+set_source_files_properties(baseline.cc broadcast_baseline.cc power_baseline.cc
+  PROPERTIES COMPILE_OPTIONS -O3)
 
 add_executable(atlas-quality atlas_quality.cc)
 target_link_libraries(atlas-quality PRIVATE CLI11::CLI11 precoder::atlas_builder precoder_testing)

@@ -39,18 +39,4 @@ double DirectGridSeconds(const Constellation& constellation) {
   return seconds * static_cast<double>(stride);
 }
 
-double DirectInformationSeconds(const Matrix& a, const Alphabet& alphabet, double standard_error) {
-  const cli::Stopwatch stopwatch;
-  const naive::Estimate pilot = naive::Information(a, alphabet, 5000);
-  return stopwatch.seconds() * std::pow(pilot.standard_error / standard_error, 2);
-}
-
-double DirectRateSeconds(const Alphabet& block) {
-  constexpr int kTimed = 5000;
-  const Matrix a = 3 * ModulationDiversityMatrix(block);
-  const cli::Stopwatch stopwatch;
-  benchmark::DoNotOptimize(naive::Information(a, block, kTimed));
-  return stopwatch.seconds() / kTimed * 500 * std::exp2(TotalBits(block));
-}
-
 }  // namespace precoder::benchmarks

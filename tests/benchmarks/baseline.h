@@ -1,9 +1,13 @@
 #ifndef PRECODER_TESTS_BENCHMARKS_BASELINE_H_
 #define PRECODER_TESTS_BENCHMARKS_BASELINE_H_
 
-// What the benchmarks are compared with: the published formulas as one would first write them, in
-// double precision on one core.
+// What the benchmarks are compared with: the textbook methods, written with ordinary care, on one
+// core.
 
+#include <span>
+#include <vector>
+
+#include "core/linalg/matrix_stack.h"
 #include "core/model/constellation.h"
 
 namespace precoder::benchmarks {
@@ -13,24 +17,38 @@ namespace precoder::benchmarks {
 double DirectGridSeconds(const Constellation& constellation);
 
 // The seconds in which plain Monte Carlo brings the rate of y = A x + CN(0, I) to a standard error.
+// Aborts if that rate disagrees with ours.
 double DirectInformationSeconds(const Matrix& a, const Alphabet& alphabet, double standard_error);
 
-// The seconds for one rate of a block by the papers' sum: every transmit vector, with 500 draws of
-// the noise for each. An iteration of their searches takes many.
-double DirectRateSeconds(const Alphabet& block);
+// Mercury/water-filling for QPSK, by a bisection on the water level over a table of the inverse
+// MMSE.
+class DirectMercury {
+ public:
+  struct Allocation {
+    std::vector<double> powers;
+    std::vector<double> bits;
+  };
 
-// The seconds for mercury/water-filling with QPSK by a bisection on the level, around one for each
-// channel on its MMSE, by quadrature. A few channels are timed, and scaled up.
-double DirectMercurySeconds(const std::vector<double>& gains);
+  // Makes the tables, by quadrature.
+  DirectMercury();
+
+  // With a power of 1 for each channel, on average.
+  Allocation Allocate(std::span<const double> gains) const;
+
+ private:
+  // At even steps of -ln MMSE.
+  std::vector<double> snrs_;
+  std::vector<double> bits_;
+};
 
 // The least power for one stream under the constraints mean of r / (1 + r residual) >= zeta, by a
 // textbook barrier method with a dense Newton matrix.
 double DirectTunnelPower(const RealVector& gains, const RealVector& residuals,
                          const RealVector& zetas);
 
-// The seconds for a broadcast channel's least power, with as many antennas as users, by solving the
-// dual uplink for every encoding order. The mean of `draws`.
-double DirectDualitySeconds(int users, int draws);
+// The dirty-paper precoders of least power that give every user this SINR at unit noise, in the
+// best encoding order. Each channel is users by antennas, with at most 8 of either.
+MatrixStack DirectBroadcast(const MatrixStack& channels, double sinr);
 
 }  // namespace precoder::benchmarks
 

@@ -1,48 +1,79 @@
-#include <benchmark/benchmark.h>
-
 #include <Eigen/Cholesky>
+#include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
-#include "client/cli/calls/stopwatch.h"
-#include "core/linalg/random.h"
 #include "tests/benchmarks/baseline.h"
 
 namespace precoder::benchmarks {
 namespace {
 
-// Where a falling function passes `goal`, to about six digits.
-template <class Falling>
-double Bisect(double high, double goal, Falling falling) {
-  double low = 0;
+// The mercury tables reach an MMSE of exp(-16).
+constexpr int kKnots = 1024;
+constexpr double kKnotsPerNat = 64;
+
+// Where a rising function passes `goal`, to about seven digits of the range.
+template <class Rising>
+double Bisect(double low, double high, double goal, Rising rising) {
   for (int step = 0; step < 25; ++step)
-    (falling((low + high) / 2) > goal ? low : high) = (low + high) / 2;
-  return low;
+    (rising((low + high) / 2) < goal ? low : high) = (low + high) / 2;
+  return (low + high) / 2;
+}
+
+// The mean of a function of a QPSK bit's LLR, which is N(2 snr, 4 snr).
+template <class Function>
+double MeanOverLlr(double snr, Function function) {
+  double mean = 0;
+  for (int node = -100; node <= 100; ++node) {
+    const double z = 0.1 * node;
+    mean += 0.1 * std::exp(-z * z / 2) * function(2 * snr + 2 * std::sqrt(snr) * z);
+  }
+  return mean / std::sqrt(2 * std::numbers::pi);
 }
 
 double QpskMmse(double snr) {
-  double mean = 0;
-  for (int node = -16; node <= 16; ++node) {
-    const double z = 0.3 * node;
-    mean += 0.3 * std::exp(-z * z / 2) * std::tanh(snr + std::sqrt(snr) * z);
-  }
-  return 1 - mean / std::sqrt(2 * std::numbers::pi);
+  return MeanOverLlr(snr, [](double llr) { return 2 / (1 + std::exp(llr)); });
+}
+
+double QpskBits(double snr) {
+  return 2 - 2 * MeanOverLlr(snr, [](double llr) { return std::log2(1 + std::exp(-llr)); });
+}
+
+double Interpolate(const std::vector<double>& table, double nats) {
+  const double position = std::clamp(nats * kKnotsPerNat, 0.0, kKnots - 1.0);
+  const int knot = static_cast<int>(position);
+  return table[knot] + (position - knot) * (table[knot + 1] - table[knot]);
 }
 
 }  // namespace
 
-double DirectMercurySeconds(const std::vector<double>& gains) {
-  constexpr int kTimed = 256;
-  const cli::Stopwatch stopwatch;
-  benchmark::DoNotOptimize(Bisect(10, kTimed, [&](double worth) {
+DirectMercury::DirectMercury() : snrs_(kKnots + 1), bits_(kKnots + 1) {
+  for (int knot = 1; knot <= kKnots; ++knot) {
+    snrs_[knot] =
+        Bisect(0, 40, knot / kKnotsPerNat, [](double snr) { return -std::log(QpskMmse(snr)); });
+    bits_[knot] = QpskBits(snrs_[knot]);
+  }
+}
+
+// The KKT condition is that gain times MMSE is exp(-level) on every active channel.
+DirectMercury::Allocation DirectMercury::Allocate(std::span<const double> gains) const {
+  const Eigen::Map<const Eigen::ArrayXd> all(gains.data(), std::ssize(gains));
+  const Eigen::ArrayXd logs = all.log();
+  const Eigen::ArrayXd inverses = all.inverse();
+  const auto power = [&](size_t k, double level) {
+    return Interpolate(snrs_, logs[k] + level) * inverses[k];
+  };
+  const double level = Bisect(-10, 10, static_cast<double>(gains.size()), [&](double trial) {
     double total = 0;
-    for (const double gain : std::span(gains).first(kTimed)) {
-      if (gain > worth) total += Bisect(40, worth / gain, QpskMmse) / gain;
-    }
+    for (size_t k = 0; k < gains.size(); ++k) total += power(k, trial);
     return total;
-  }));
-  return stopwatch.seconds() * static_cast<double>(gains.size()) / kTimed;
+  });
+  Allocation allocation{std::vector<double>(gains.size()), std::vector<double>(gains.size())};
+  for (size_t k = 0; k < gains.size(); ++k) {
+    allocation.powers[k] = power(k, level);
+    allocation.bits[k] = Interpolate(bits_, logs[k] + level);
+  }
+  return allocation;
 }
 
 double DirectTunnelPower(const RealVector& gains, const RealVector& residuals,
@@ -75,25 +106,6 @@ double DirectTunnelPower(const RealVector& gains, const RealVector& residuals,
     }
   }
   return powers.sum();
-}
-
-double DirectDualitySeconds(int users, int draws) {
-  Random random(1);
-  std::vector<int> order(users);
-  std::iota(order.begin(), order.end(), 0);
-  const cli::Stopwatch stopwatch;
-  for (int draw = 0; draw < draws; ++draw) {
-    const Matrix dual = random.Gaussian(users, users);
-    do {
-      Matrix covariance = Matrix::Identity(users, users);
-      for (const int user : order) {
-        const double power = 3 / dual.col(user).dot(covariance.llt().solve(dual.col(user))).real();
-        covariance += power * dual.col(user) * dual.col(user).adjoint();
-      }
-      benchmark::DoNotOptimize(covariance.data());
-    } while (std::next_permutation(order.begin(), order.end()));
-  }
-  return stopwatch.seconds() / draws;
 }
 
 }  // namespace precoder::benchmarks

@@ -2,10 +2,16 @@
 
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
+#include <functional>
+#include <numeric>
+#include <vector>
+
 #include "core/information/curves/scalar_curve.h"
 #include "core/linalg/decompositions.h"
 #include "core/model/channel_models.h"
 #include "core/power/equalizer_curve.h"
+#include "tests/benchmarks/agreement.h"
 #include "tests/benchmarks/baseline.h"
 #include "tests/benchmarks/timing.h"
 #include "tests/support/links.h"
@@ -23,14 +29,39 @@ v1::ComplexArray ArrayOf(const Matrix& matrix) {
       testing::StackOf(matrix).entries());
 }
 
-// Reports the median, and the baseline if there is one.
+// Reports and returns the median, and reports the baseline if there is one.
 template <class Request>
-void Time(benchmark::State& state, const Request& request, double direct_seconds, int threads = 2) {
+double Time(benchmark::State& state, const Request& request, double direct_seconds = 0,
+            int threads = 2) {
   const Daemon daemon({"--cache-mib=0", "--threads=" + std::to_string(threads)});
   const double seconds = Median(state, TimeCalls(daemon.address, [&](int) { return request; }, 9));
-  if (direct_seconds == 0) return;
+  if (direct_seconds == 0) return seconds;
   state.counters["direct_s"] = direct_seconds;
   state.counters["speedup"] = direct_seconds / seconds;
+  return seconds;
+}
+
+template <class Request>
+auto Answer(const Request& request) {
+  return Call(client::Client(Daemon().address), request);
+}
+
+// The median of as many runs as Time makes.
+template <class Run>
+double MedianSeconds(const Run& run) {
+  return Percentile(TimeEach(std::identity(), 9, [&](int) { return run(); }), 50);
+}
+
+double TimeDirectMercury(const std::vector<double>& gains,
+                         const v1::PowerAllocationResponse& ours) {
+  const DirectMercury mercury;
+  const auto [powers, bits] = mercury.Allocate(gains);
+  for (size_t k = 0; k < gains.size(); ++k) {
+    CheckAgreement("A channel's power", powers[k], ours.powers().values(static_cast<int>(k)), 0.01);
+  }
+  CheckAgreement("Mercury's rate", std::reduce(bits.begin(), bits.end()), ours.rate().bits(),
+                 1e-4 * ours.rate().bits());
+  return MedianSeconds([&] { return mercury.Allocate(gains); });
 }
 
 void Mercury(benchmark::State& state, bool to_target) {
@@ -41,7 +72,7 @@ void Mercury(benchmark::State& state, bool to_target) {
   request.mutable_parallel_channels()->mutable_gains()->Add(gains.begin(), gains.end());
   request.mutable_parallel_channels()->add_modulations()->set_qam(4);
   if (to_target) request.set_target_rate(80'000);
-  Time(state, request, to_target ? 0 : DirectMercurySeconds(gains), /*threads=*/1);
+  Time(state, request, to_target ? 0 : TimeDirectMercury(gains, Answer(request)), /*threads=*/1);
 }
 BENCHMARK_CAPTURE(Mercury, 65536_channels, false)->Apply(Once);
 BENCHMARK_CAPTURE(Mercury, 65536_to_a_rate, true)->Apply(Once);
@@ -69,6 +100,7 @@ double TimeDirectTunnels(const MatrixStack& channel, const v1::PowerAllocationRe
     }
     total += DirectTunnelPower(gains, residuals, zetas);
   }
+  CheckAgreement("The turbo equalizer's power", total, ours.total_power(), 1e-4 * total);
   state.counters["ppm_above_direct"] = 1e6 * (ours.total_power() / total - 1);
   return stopwatch.seconds();
 }
@@ -89,13 +121,11 @@ void Exit(benchmark::State& state, double qpsk_share) {
     coding.add_mix()->mutable_modulation()->set_psk(8);
     coding.mutable_mix(1)->set_share(1 - qpsk_share);
   }
-  const v1::PowerAllocationResponse ours = Call(client::Client(Daemon().address), request);
-  Time(state, request, qpsk_share == 1 ? TimeDirectTunnels(channel, ours, state) : 0);
+  Time(state, request, qpsk_share == 1 ? TimeDirectTunnels(channel, Answer(request), state) : 0);
 }
 BENCHMARK_CAPTURE(Exit, qpsk_2x2_512_bins, 1)->Apply(Once);
 BENCHMARK_CAPTURE(Exit, mixed_2x2_512_bins, 0.3)->Apply(Once);
 
-// The baseline is a single rate of all the blocks: a whole search that way would take hours.
 void Statistical(benchmark::State& state, int antennas, const Constellation& constellation,
                  int block_size, double snr_db) {
   v1::DesignPrecoderRequest request;
@@ -107,8 +137,7 @@ void Statistical(benchmark::State& state, int antennas, const Constellation& con
   *link.add_modulations() = client::ParseModulation(constellation.name()).value();
   link.mutable_noise()->set_snr_db(snr_db);
   request.set_block_size(block_size);
-  Time(state, request,
-       DirectRateSeconds(Alphabet(block_size, constellation)) * antennas / block_size);
+  Time(state, request);
 }
 BENCHMARK_CAPTURE(Statistical, 32x32_16qam_pairs, 32, testing::Qam(16), 2, 15)->Apply(Once);
 BENCHMARK_CAPTURE(Statistical, 32x32_qpsk_fours, 32, testing::Qpsk(), 4, 5)->Apply(Once);
@@ -123,7 +152,7 @@ void Relays(benchmark::State& state, uint32_t relays, uint32_t qam) {
   *network.mutable_from_relay() = testing::RandomArray({relays}, 3);
   network.add_modulations()->set_qam(qam);
   network.set_power(qam);
-  Time(state, request, 0);
+  Time(state, request);
 }
 BENCHMARK_CAPTURE(Relays, 3_qpsk, 3, 4)->Apply(Once);
 BENCHMARK_CAPTURE(Relays, 1000_16qam, 1000, 16)->Apply(Once);
@@ -140,40 +169,63 @@ v1::MultipleAccess PaperUplink() {
   return scenario;
 }
 
-// The paper makes 10 starts of 15 iterations, each with at least two rates for each user.
-double DirectUplinkSeconds() {
-  return 10 * 15 * 4 * DirectRateSeconds(Alphabet(4, testing::Qpsk()));
-}
-
 void MacDesign(benchmark::State& state) {
   v1::DesignPrecoderRequest request;
   *request.mutable_multiple_access() = PaperUplink();
-  Time(state, request, DirectUplinkSeconds());
+  Time(state, request);
 }
 BENCHMARK(MacDesign)->Apply(Once);
+
+// Two QPSK users with two antennas each, and two at the receiver.
+void MacBand(benchmark::State& state, double snr_db) {
+  constexpr int kSubcarriers = 64;
+  v1::DesignPrecoderRequest request;
+  v1::MultipleAccess& scenario = *request.mutable_multiple_access();
+  for (const uint64_t seed : {1, 2}) {
+    const MatrixStack channel =
+        *DrawChannel({.subcarriers = kSubcarriers, .taps = 8, .seed = seed});
+    v1::MultipleAccessUser& user = *scenario.add_users();
+    *user.mutable_channel() = client::MakeArray({kSubcarriers, 2, 2}, channel.entries());
+    user.add_modulations()->set_qam(4);
+  }
+  scenario.mutable_noise()->set_snr_db(snr_db);
+  state.counters["ms_each"] = 1e3 * Time(state, request) / kSubcarriers;
+}
+BENCHMARK_CAPTURE(MacBand, 64_subcarriers_10_db, 10)->Apply(Once);
 
 void MacRegion(benchmark::State& state) {
   v1::CapacityRegionRequest request;
   *request.mutable_multiple_access() = PaperUplink();
   request.set_points(21);
-  Time(state, request, 21 * DirectUplinkSeconds());
+  Time(state, request);
 }
 BENCHMARK(MacRegion)->Apply(Once);
 
 void Outage(benchmark::State& state, v1::BroadcastMethod method) {
-  constexpr int kDraws = 200'000;
   v1::CapacityRegionRequest request;
   v1::BroadcastOutage& scenario = *request.mutable_outage();
   scenario.set_users(3);
   scenario.set_antennas(3);
   scenario.mutable_targets()->add_rates(2);
-  scenario.set_draws(kDraws);
+  scenario.set_draws(200'000);
   scenario.set_method(method);
-  Time(state, request,
-       method == v1::BROADCAST_METHOD_DUALITY ? kDraws * DirectDualitySeconds(3, 2000) : 0);
+  Time(state, request);
 }
 BENCHMARK_CAPTURE(Outage, duality_3x3, v1::BROADCAST_METHOD_DUALITY)->Apply(Once);
 BENCHMARK_CAPTURE(Outage, direct_3x3, v1::BROADCAST_METHOD_DIRECT)->Apply(Once);
+
+double TimeDirectBroadcast(const v1::DesignPrecoderRequest& request, double sinr) {
+  const v1::ComplexArray& array = request.broadcast().channel().channel();
+  MatrixStack channels(static_cast<int>(array.shape(0)), static_cast<int>(array.shape(1)),
+                       static_cast<int>(array.shape(2)));
+  std::ranges::copy(client::Entries(array), channels.entries().begin());
+  const MatrixStack precoders = DirectBroadcast(channels, sinr);
+  double power = 0;
+  for (const Complex entry : precoders.entries()) power += std::norm(entry) / channels.count();
+  CheckAgreement("The broadcast's power", power, Answer(request).broadcast().total_power(),
+                 1e-6 * power);
+  return MedianSeconds([&] { return DirectBroadcast(channels, sinr); });
+}
 
 void Broadcast(benchmark::State& state, uint32_t subcarriers, uint32_t users) {
   v1::DesignPrecoderRequest request;
@@ -182,9 +234,8 @@ void Broadcast(benchmark::State& state, uint32_t subcarriers, uint32_t users) {
       testing::RandomArray({subcarriers, users, users}, 1);
   scenario.mutable_channel()->add_noise_variances(1);
   scenario.mutable_targets()->add_rates(2);
-  Time(state, request,
-       users <= 8 ? subcarriers * DirectDualitySeconds(static_cast<int>(users), users < 8 ? 200 : 1)
-                  : 0);
+  // Two bits take an SINR of 3.
+  Time(state, request, users <= 8 ? TimeDirectBroadcast(request, 3) : 0);
 }
 BENCHMARK_CAPTURE(Broadcast, 1024_subcarriers_4x4, 1024, 4)->Apply(Once);
 BENCHMARK_CAPTURE(Broadcast, 8x8_best_order, 1, 8)->Apply(Once);
