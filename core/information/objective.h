@@ -35,7 +35,7 @@ RateObjective BoundObjective(const Alphabet& alphabet, double snr_scale = 1,
 RateObjective ReceiverObjective(const Alphabet& alphabet, Receiver receiver, int samples,
                                 uint64_t seed, const Cancellation& cancellation);
 
-// Mutual information, from a quarter or less of the samples that ReceiverObjective needs. They are
+// Mutual information, from several times fewer samples than ReceiverObjective needs. They are
 // one digital net, and the value has the entropy control variate (kernels/posterior.h). The
 // gradient is 2 A E nats, by the I-MMSE relation, where the MMSE matrix E is the mean posterior
 // covariance. That is less noisy than the value's own derivative, and differs from it, so ascend

@@ -38,10 +38,8 @@ std::optional<HalvingPlan> FastUplinkPlan(const Alphabet& alphabet, uint64_t see
                                           bool has_starts) {
   HalvingPlan plan{.random_starts = has_starts ? 10 : 32, .samples = 4096, .seed = seed};
   const auto work = [&] { return HalvingWork(alphabet, plan).value_or(INFINITY); };
-  while (work() > kFastWork && plan.random_starts > 0) {
-    plan.random_starts /= 2;
-    plan.samples = std::max(2048, plan.samples / 2);
-  }
+  // Only starts are given up: with many streams, smaller samples rank the candidates too poorly.
+  while (work() > kFastWork && plan.random_starts > 0) plan.random_starts /= 2;
   return work() <= kMostFastWork ? std::optional(plan) : std::nullopt;
 }
 
@@ -187,9 +185,10 @@ class UplinkSearch {
     std::vector<Matrix> points = {point_};
     for (const Precoders& start : starts) points.push_back(vary(start));
     const Alphabet searched(alphabet_.begin(), alphabet_.begin() + end);
-    if (options_.effort == Effort::kFast)
+    if (options_.effort == Effort::kFast) {
       return SearchFast(landscape, std::move(points),
                         FastUplinkPlan(searched, options_.seed, warm));
+    }
     return SearchBest(landscape, std::move(points), BestUplinkPlan(searched, options_, warm));
   }
 
