@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <climits>
 #include <cmath>
-#include <iterator>
 #include <utility>
+#include <vector>
 
 #include "core/design/atlas/atlas.h"
 #include "core/design/methods.h"
-#include "core/design/rivals.h"
 #include "core/design/search/block_layout.h"
-#include "core/design/search/block_plan.h"
 #include "core/design/search/refine.h"
 #include "core/design/search/searched_shapes.h"
 #include "core/information/estimators/blocks.h"
@@ -20,9 +18,11 @@
 namespace precoder {
 namespace {
 
-// The cost model: the terms in one look-up, and the look-ups for each block in a power allocation.
+// The cost model: the terms in one look-up, and the look-ups for each block in a power allocation,
+// without caps and with them.
 constexpr double kLookUpWork = 3000;
-constexpr double kSharingLookUps = 45;
+constexpr double kSharingLookUps = 6;
+constexpr double kCappedSharingLookUps = 45;
 
 // The standard error, in bits, of a rate that is not the atlas's. Halving it costs up to four times
 // the samples.
@@ -38,7 +38,7 @@ Matrix StartFor(const Link& link, const PlannedBlock& block, const Matrix& preco
   if (precoder.size() == 0) return {};
   const Matrix received = link.Precoded(precoder(Eigen::all, block.streams));
   if (LargestPart(received) == 0) return {};
-  return Shape::Of(received).Mixing(block.problem.gains / block.problem.gains[0]);
+  return Shape::Of(received).Mixing(block.problem.gains);
 }
 
 bool Refines(BlockSource source, int streams, const DesignOptions& options) {
@@ -46,7 +46,7 @@ bool Refines(BlockSource source, int streams, const DesignOptions& options) {
   // designer.
   constexpr int kMostSearchedLinearStreams = 8;
   if (source == BlockSource::kLinearDesigner && streams > kMostSearchedLinearStreams) return false;
-  return source == BlockSource::kSearch || options.effort == Effort::kBest;
+  return streams > 1 && (source == BlockSource::kSearch || options.effort == Effort::kBest);
 }
 
 // Whether channels that are alike can share the block's search. With caps, or more streams, hardly
@@ -74,14 +74,16 @@ absl::StatusOr<Design> DesignBySharedSearch(const BlockProblem& problem, uint64_
   return design;
 }
 
-// The design's precoder is the block's mixing.
-absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
+bool Refines(const PlannedBlock& block, const DesignOptions& options) {
+  return !block.problem.idle() && Refines(block.source, block.problem.size(), options);
+}
+
+// Searches on from the block's look-up, which is its design so far.
+absl::StatusOr<Design> RefineBlock(const Link& link, const PlannedBlock& block,
                                    const DesignOptions& options, const DesignContext& context) {
   const BlockProblem& problem = block.problem;
-  Design design = DesignOf(block.LookUp());
-  if (problem.idle() || problem.size() == 1) return design;
+  Design design = block.design;
   design.fell_back = block.source == BlockSource::kSearch;
-  if (!Refines(block.source, problem.size(), options)) return design;
   if (SharesSearch(problem, options)) {
     return DesignBySharedSearch(problem, options.seed, context.cancellation);
   }
@@ -102,36 +104,36 @@ absl::StatusOr<Design> DesignBlock(const Link& link, const PlannedBlock& block,
   return design;
 }
 
-Design Join(const Link& link, const BlockPlan& plan, const std::vector<Design>& parts) {
-  Design design{.precoder = Matrix::Zero(link.antennas(), link.streams), .rate = Rate()};
-  for (size_t b = 0; b < parts.size(); ++b) {
-    plan.blocks[b].AddToPrecoder(plan.modes.vectors, parts[b].precoder, design.precoder);
-    *design.rate += *parts[b].rate;
-    design.iterations += parts[b].iterations;
-    design.converged &= parts[b].converged;
-    design.fell_back |= parts[b].fell_back;
+void JoinBlocks(const Link& link, const BlockPlan& plan, Design& design) {
+  design = {.precoder = std::move(design.precoder), .rate = Rate()};
+  design.precoder.setZero(link.antennas(), link.streams);
+  for (const PlannedBlock& block : plan.blocks) {
+    block.AddToPrecoder(plan.modes.vectors, block.design.precoder, design.precoder);
+    *design.rate += *block.design.rate;
+    design.iterations += block.design.iterations;
+    design.converged &= block.design.converged;
+    design.fell_back |= block.design.fell_back;
   }
-  return design;
 }
 
 // Whether TryWithoutBlocks is worth its milliseconds. Mixing all streams wins only where some block
 // is nearly full, and so wastes SNR that the others could use. On drawn channels of 5 to 12 streams
 // that was above 95% of its bits, or less beside an empty block, and never with even blocks of
 // four.
-bool BlocksWasteSnr(const BlockPlan& plan, const std::vector<Design>& parts) {
+bool BlocksWasteSnr(const BlockPlan& plan) {
   double fullest = 0;
   double least_bits = INFINITY;
   double least_shortfall = INFINITY;
   double most_shortfall = 0;
   bool fours = true;
-  for (size_t b = 0; b < parts.size(); ++b) {
-    const double bits = parts[b].rate->bits;
-    const double total = TotalBits(plan.blocks[b].problem.alphabet);
+  for (const PlannedBlock& block : plan.blocks) {
+    const double bits = block.design.rate->bits;
+    const double total = TotalBits(block.problem.alphabet);
     fullest = std::max(fullest, bits / total);
     least_bits = std::min(least_bits, bits);
     least_shortfall = std::min(least_shortfall, total - bits);
     most_shortfall = std::max(most_shortfall, total - bits);
-    fours &= plan.blocks[b].problem.size() == kMaxAtlasStreams;
+    fours &= block.problem.size() == kMaxAtlasStreams;
   }
   if (most_shortfall < 0.02 || (fours && most_shortfall < 3 * least_shortfall)) return false;
   return fullest > (least_bits < 0.5 ? 0.8 : 0.93);
@@ -139,23 +141,63 @@ bool BlocksWasteSnr(const BlockPlan& plan, const std::vector<Design>& parts) {
 
 }  // namespace
 
+absl::StatusOr<AutoDesigner> AutoDesigner::Create(const Link& like, const DesignOptions& options,
+                                                  const Cancellation& cancellation) {
+  ASSIGN_OR_RETURN(BlockPlanner planner, BlockPlanner::Create(like, options, cancellation));
+  AutoDesigner designer(options, std::move(planner));
+  if (!options.block_size && like.caps.empty()) {
+    ASSIGN_OR_RETURN(designer.eigenmodes_,
+                     EigenmodeRivals::Create(like.alphabet, options.receiver, cancellation));
+  }
+  return designer;
+}
+
+absl::Status AutoDesigner::Finish(const Link& link, BlockPlan& plan, const DesignContext& context,
+                                  Design& design) const {
+  bool refines = false;
+  for (PlannedBlock& block : plan.blocks) {
+    block.design = DesignOf(block.LookUp(std::move(block.design.precoder)));
+    refines |= Refines(block, options_);
+  }
+  const auto refine = [&](int b) -> absl::Status {
+    PlannedBlock& block = plan.blocks[b];
+    if (Refines(block, options_)) {
+      ASSIGN_OR_RETURN(block.design, RefineBlock(link, block, options_, context));
+    }
+    return absl::OkStatus();
+  };
+  const int blocks = static_cast<int>(plan.blocks.size());
+  if (refines) RETURN_IF_ERROR(TryParallelFor(blocks, context.cancellation, refine));
+  JoinBlocks(link, plan, design);
+
+  if (!eigenmodes_) return absl::OkStatus();
+  eigenmodes_->Try(link, plan.modes, design);
+  if (blocks == 1 || !BlocksWasteSnr(plan) ||
+      TotalBits(link.alphabet) > options_.max_block_bits.value_or(INT_MAX)) {
+    return absl::OkStatus();
+  }
+  return TryWithoutBlocks(link, plan.modes, options_, context.cancellation, design);
+}
+
 absl::StatusOr<Design> DesignAutomatically(const Link& link, const DesignOptions& options,
                                            const DesignContext& context) {
-  ASSIGN_OR_RETURN(const BlockPlan plan,
-                   PlanBlocks(link, options, /*shared_over_band=*/false, context.cancellation));
-  ASSIGN_OR_RETURN(
-      const std::vector<Design> parts,
-      ParallelMap<Design>(static_cast<int>(plan.blocks.size()), context.cancellation, [&](int b) {
-        return DesignBlock(link, plan.blocks[b], options, context);
-      }));
-  Design design = Join(link, plan, parts);
-  if (options.block_size || !link.caps.empty()) return design;
-  TryEigenmodes(link, plan.modes, options.receiver, design);
-  const bool may_mix_all = TotalBits(link.alphabet) <= options.max_block_bits.value_or(INT_MAX);
-  if (may_mix_all && parts.size() > 1 && BlocksWasteSnr(plan, parts)) {
-    RETURN_IF_ERROR(TryWithoutBlocks(link, plan.modes, options, context.cancellation, design));
-  }
+  ASSIGN_OR_RETURN(const AutoDesigner designer,
+                   AutoDesigner::Create(link, options, context.cancellation));
+  BlockPlan plan{UsableModes(link)};
+  RETURN_IF_ERROR(
+      designer.planner().Plan(link, /*shared_over_band=*/false, context.cancellation, plan));
+  Design design;
+  RETURN_IF_ERROR(designer.Finish(link, plan, context, design));
   return design;
+}
+
+bool IsLookedUp(const Link& link, const DesignOptions& options) {
+  const BlockLayout layout = BlockLayout::For(link, options);
+  for (int b = 0; b < layout.ranks.count(); ++b) {
+    const Alphabet alphabet = Select(link.alphabet, layout.Streams(b));
+    if (Refines(SourceFor(alphabet, options.receiver), std::ssize(alphabet), options)) return false;
+  }
+  return true;
 }
 
 absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& options) {
@@ -172,8 +214,8 @@ absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& opti
     const double look_up = source == BlockSource::kLinearDesigner
                                ? LinearDesigner::Work(alphabet, !link.caps.empty())
                                : kLookUpWork;
-    work += look_up * (shared ? kSharingLookUps : 1);
-    if (alphabet.size() == 1 || !Refines(source, std::ssize(alphabet), unbounded)) continue;
+    work += look_up * (!shared ? 1 : link.caps.empty() ? kSharingLookUps : kCappedSharingLookUps);
+    if (!Refines(source, std::ssize(alphabet), unbounded)) continue;
     ASSIGN_OR_RETURN(const double search, RefineWork(alphabet, unbounded));
     ASSIGN_OR_RETURN(const double rate, InformationWork(alphabet, 1, SearchedRateOptions(options)));
     // Allocating power to a block that the atlas lacks takes another search, and its rate curve.
@@ -195,31 +237,6 @@ int PayingGroups(const Link& link, const DesignOptions& options) {
 
 int AutomaticBlockSize(const Link& link, const DesignOptions& options) {
   return static_cast<int>(BlockLayout::For(link, options).ranks[0].size());
-}
-
-absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band,
-                                                       const DesignOptions& options,
-                                                       const Cancellation& cancellation) {
-  using Blocks = std::vector<PlannedBlock>;
-  const int groups = band.groups().count();
-  const auto plan_group = [&](int group) -> absl::StatusOr<Blocks> {
-    ASSIGN_OR_RETURN(BlockPlan plan, PlanBlocks(band.link(group), options,
-                                                /*shared_over_band=*/true, cancellation));
-    return std::move(plan.blocks);
-  };
-  ASSIGN_OR_RETURN(std::vector<Blocks> plans,
-                   ParallelMap<Blocks>(groups, cancellation, plan_group));
-  Blocks blocks;
-  std::vector<int> owners;
-  for (int group = 0; group < groups; ++group) {
-    std::move(plans[group].begin(), plans[group].end(), std::back_inserter(blocks));
-    owners.resize(blocks.size(), group);
-  }
-  RETURN_IF_ERROR(
-      SharePower(blocks, static_cast<double>(band.groups().subcarriers().size()), cancellation));
-  std::vector<double> powers(groups);
-  for (size_t b = 0; b < blocks.size(); ++b) powers[owners[b]] += blocks[b].problem.limits.total;
-  return powers;
 }
 
 const MethodInfo kAutoMethod = {DesignAutomatically, AutomaticWork, AutomaticBlockSize};

@@ -1,11 +1,13 @@
 #ifndef PRECODER_CORE_DESIGN_AUTOMATIC_H_
 #define PRECODER_CORE_DESIGN_AUTOMATIC_H_
 
-#include <vector>
+#include <optional>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "core/design/design.h"
-#include "core/model/band.h"
+#include "core/design/rivals.h"
+#include "core/design/search/block_plan.h"
 #include "core/model/link.h"
 
 namespace precoder {
@@ -21,6 +23,34 @@ namespace precoder {
 absl::StatusOr<Design> DesignAutomatically(const Link& link, const DesignOptions& options,
                                            const DesignContext& context = {});
 
+// The same in two steps, for many links that have the same sizes and alphabet. It finds their
+// tables once, and with a plan and a design that are used again, a look-up allocates nothing.
+// Thread-safe.
+class AutoDesigner {
+ public:
+  // Fails only when cancelled.
+  static absl::StatusOr<AutoDesigner> Create(const Link& like, const DesignOptions& options,
+                                             const Cancellation& cancellation);
+
+  const BlockPlanner& planner() const { return planner_; }
+
+  // Designs the blocks of the planner's plan for this link, and sets `design` to the whole.
+  absl::Status Finish(const Link& link, BlockPlan& plan, const DesignContext& context,
+                      Design& design) const;
+
+ private:
+  AutoDesigner(const DesignOptions& options, BlockPlanner planner)
+      : options_(options), planner_(std::move(planner)) {}
+
+  DesignOptions options_;
+  BlockPlanner planner_;
+  // Absent where the simple precoders are not tried.
+  std::optional<EigenmodeRivals> eigenmodes_;
+};
+
+// Whether it takes no search.
+bool IsLookedUp(const Link& link, const DesignOptions& options);
+
 // The likely cost in terms, or OUT_OF_RANGE.
 absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& options);
 
@@ -29,11 +59,6 @@ int PayingGroups(const Link& link, const DesignOptions& options);
 
 // The streams in its largest block.
 int AutomaticBlockSize(const Link& link, const DesignOptions& options);
-
-// Each group's power when the whole band shares one budget, at the links' scale.
-absl::StatusOr<std::vector<double>> SharePowerOverBand(const Band& band,
-                                                       const DesignOptions& options,
-                                                       const Cancellation& cancellation);
 
 }  // namespace precoder
 

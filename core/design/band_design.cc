@@ -1,12 +1,12 @@
 #include "core/design/band_design.h"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <utility>
 
 #include "core/design/align_phases.h"
 #include "core/design/automatic.h"
+#include "core/design/automatic_band.h"
 #include "core/design/methods.h"
 #include "core/model/limits.h"
 #include "core/runtime/checks.h"
@@ -15,6 +15,13 @@
 
 namespace precoder {
 namespace {
+
+// In terms, about a tenth of a millisecond. A batch of this much work outweighs setting it up, and
+// a band of a few hundred subcarriers still has enough batches for every thread.
+constexpr double kBatchWork = 3e5;
+constexpr int kMostBatchedGroups = 32;
+// The lanes of the widest SIMD target's decomposition.
+constexpr int kLeastBatchedGroups = 8;
 
 const char* Alternative(const DesignOptions& options) {
   if (options.method != Method::kAuto) return "Use the method auto, which designs in small blocks";
@@ -62,8 +69,9 @@ absl::StatusOr<double> DesignJob::GroupWork(const Link& link, bool pays) const {
 
 absl::Status DesignJob::EstimateWork(double max_work) {
   const Groups& groups = band_.groups();
-  const int paying =
-      options_.method == Method::kAuto ? PayingGroups(band_.link(0), options_) : groups.count();
+  const Link first = band_.link(0);
+  const bool automatic = options_.method == Method::kAuto;
+  const int paying = automatic ? PayingGroups(first, options_) : groups.count();
   // Groups of one size are neighbours, and cost alike.
   double each = 0;
   for (int group = 0; group < groups.count(); ++group) {
@@ -72,7 +80,10 @@ absl::Status DesignJob::EstimateWork(double max_work) {
     }
     work_ += each;
   }
-  block_size_ = InfoOf(options_.method).coupled_streams(band_.link(0), options_);
+  const MethodInfo& method = InfoOf(options_.method);
+  block_size_ = method.coupled_streams(first, options_);
+  is_quick_ = !options_.evaluate && work_ / groups.count() < 4 * kBatchWork &&
+              (automatic ? IsLookedUp(first, options_) : method.work == nullptr);
   if (work_ <= max_work) return absl::OkStatus();
   return TooLarge(
       "%s would take about %.2g terms for %d %s; the limit is %.2g. %s%s", NameOf(options_.method),
@@ -81,16 +92,29 @@ absl::Status DesignJob::EstimateWork(double max_work) {
       work_ / std::min(paying, groups.count()) <= max_work ? ", or send the band in parts" : "");
 }
 
-absl::StatusOr<Design> DesignJob::DesignAndEvaluate(const Link& link,
-                                                    const DesignContext& context) const {
-  ASSIGN_OR_RETURN(Design design, InfoOf(options_.method).design(link, options_, context));
-  if (!options_.evaluate) return design;
+absl::Status DesignJob::Evaluate(const Link& link, const Cancellation& cancellation,
+                                 Design& design) const {
+  if (!options_.evaluate) return absl::OkStatus();
   ASSIGN_OR_RETURN(const Information information,
                    EstimateInformation(link.Precoded(design.precoder), link.alphabet,
-                                       EvaluationOptions(link), context.cancellation));
+                                       EvaluationOptions(link), cancellation));
   design.rate = information.rate;
   design.converged &= information.converged;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Design> DesignJob::RunGroup(int group, const Cancellation& cancellation) const {
+  const Link link = band_.link(group);
+  ASSIGN_OR_RETURN(Design design,
+                   InfoOf(options_.method).design(link, options_, {cancellation, StartOf(group)}));
+  RETURN_IF_ERROR(Evaluate(link, cancellation, design));
   return design;
+}
+
+int DesignJob::GroupsPerBatch() const {
+  if (!is_quick_) return 1;
+  const double affordable = kBatchWork * band_.groups().count() / work_;
+  return affordable >= kMostBatchedGroups ? kMostBatchedGroups : kLeastBatchedGroups;
 }
 
 MatrixStack DesignJob::EmptyPrecoders() const {
@@ -102,23 +126,37 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
                                           Progress* progress) const {
   const int groups = band_.groups().count();
   const TimeShare time(options_.time_budget_seconds, groups);
-  std::vector<double> powers;
-  if (options_.power_scope == PowerScope::kBand) {
-    ASSIGN_OR_RETURN(powers, SharePowerOverBand(band_, options_, cancellation));
+  const std::vector<GroupBatch> batches = CutIntoBatches(band_.groups(), GroupsPerBatch());
+  std::optional<AutoBand> automatic;
+  if (options_.method == Method::kAuto) {
+    ASSIGN_OR_RETURN(AutoBand created, AutoBand::Create(band_, options_, batches, cancellation));
+    automatic.emplace(std::move(created));
   }
+
   MatrixStack precoders = EmptyPrecoders();
-  const auto design_group = [&](int group) -> absl::StatusOr<Design> {
-    Link link = band_.link(group);
-    if (!powers.empty()) link.power = powers[group];
-    ASSIGN_OR_RETURN(Design own,
-                     DesignAndEvaluate(link, {cancellation, StartOf(group), time.NextStop()}));
-    // Copied and freed by the thread that made it, while it is still in that core's cache.
-    precoders.SetCorner(group, std::exchange(own.precoder, Matrix()), band_.precoder_scale());
-    if (progress != nullptr) progress->StepOf(groups);
-    return own;
+  // Without their precoders.
+  std::vector<Design> designs(groups);
+  const auto context_of = [&](int group) {
+    return DesignContext{cancellation, StartOf(group), time.NextStop()};
   };
-  ASSIGN_OR_RETURN(const std::vector<Design> designs,
-                   ParallelMap<Design>(groups, cancellation, design_group));
+  const auto take = [&](int group, const Link& link, Design& design) {
+    RETURN_IF_ERROR(Evaluate(link, cancellation, design));
+    precoders.SetCorner(group, design.precoder, band_.precoder_scale());
+    designs[group] = {{}, design.rate, design.iterations, design.converged, design.fell_back};
+    if (progress != nullptr) progress->StepOf(groups);
+    return absl::OkStatus();
+  };
+  const auto design_batch = [&](int index) -> absl::Status {
+    if (automatic) return automatic->DesignBatch(batches[index], context_of, take);
+    for (int group = batches[index].begin; group < batches[index].end; ++group) {
+      const Link link = band_.link(group);
+      ASSIGN_OR_RETURN(Design design,
+                       InfoOf(options_.method).design(link, options_, context_of(group)));
+      RETURN_IF_ERROR(take(group, link, design));
+    }
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(TryParallelFor(static_cast<int>(batches.size()), cancellation, design_batch));
   return Summarise(std::move(precoders), designs, cancellation);
 }
 

@@ -38,6 +38,9 @@ class DesignJob {
   const std::optional<MatrixStack>& starts() const { return starts_; }
   // About this many terms.
   double work() const { return work_; }
+  // Whether each group takes only algebra and look-ups, and so little time that the groups are best
+  // designed together, by Run.
+  bool is_quick() const { return is_quick_; }
   // The most streams that are mixed with each other in a full group.
   int block_size() const { return block_size_; }
 
@@ -51,9 +54,7 @@ class DesignJob {
 
   // Run in two steps, for a caller that keeps groups' designs. The groups must be independent: no
   // power scope of the band, and no time budget.
-  absl::StatusOr<Design> RunGroup(int group, const Cancellation& cancellation) const {
-    return DesignAndEvaluate(band_.link(group), {cancellation, StartOf(group)});
-  }
+  absl::StatusOr<Design> RunGroup(int group, const Cancellation& cancellation) const;
   absl::StatusOr<BandDesign> Join(const std::vector<Design>& designs,
                                   const Cancellation& cancellation) const;
 
@@ -65,7 +66,9 @@ class DesignJob {
   // Without the method's own work unless it `pays`: see PayingGroups.
   absl::StatusOr<double> GroupWork(const Link& link, bool pays) const;
   absl::Status EstimateWork(double max_work);
-  absl::StatusOr<Design> DesignAndEvaluate(const Link& link, const DesignContext& context) const;
+  // Measures the design's rate afresh, if the options ask for that.
+  absl::Status Evaluate(const Link& link, const Cancellation& cancellation, Design& design) const;
+  int GroupsPerBatch() const;
   MatrixStack EmptyPrecoders() const;
   absl::StatusOr<BandDesign> Summarise(MatrixStack precoders, const std::vector<Design>& designs,
                                        const Cancellation& cancellation) const;
@@ -74,6 +77,7 @@ class DesignJob {
   std::optional<MatrixStack> starts_;
   DesignOptions options_;
   double work_ = 0;
+  bool is_quick_ = false;
   int block_size_ = 0;
 };
 

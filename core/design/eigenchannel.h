@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/information/estimators/gains.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/model/link.h"
 
 namespace precoder {
@@ -17,19 +17,17 @@ namespace precoder {
 // Frobenius norm, for y = diag(gains) B x + CN(0, I).
 struct Eigenchannel {
   explicit Eigenchannel(const Link& link)
-      : modes(FindModes(link.subcarriers)), amplitude(std::sqrt(link.power)) {
+      : modes(FindModes(link.subcarriers, link.streams)), amplitude(std::sqrt(link.power)) {
     // Below this every rate is linear in the SNR, so ratios alone decide a design, and raising the
     // gains keeps the candidates apart in floating point.
     constexpr double kLinearGain = 1e-4;
-    gains = modes.gains.head(link.streams) * amplitude;
+    gains = modes.gains * amplitude;
     if (gains[0] > 0 && gains[0] < kLinearGain) gains = gains / gains[0] * kLinearGain;
     gains = ModerateGains(gains);
   }
 
   // G for a mixing.
-  Matrix Precoder(const Matrix& mixing) const {
-    return modes.vectors.leftCols(mixing.rows()) * Matrix(amplitude * mixing);
-  }
+  Matrix Precoder(const Matrix& mixing) const { return modes.vectors * Matrix(amplitude * mixing); }
 
   Modes modes;
   double amplitude;

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 #include <utility>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "core/design/search/superposition.h"
-#include "core/information/curves/scalar_curve.h"
 #include "core/information/estimators/closed_forms.h"
 #include "core/information/estimators/mutual_information.h"
 #include "core/power/water_filling.h"
@@ -26,28 +25,41 @@ constexpr double kLeastWin = 1e-3;
 
 }  // namespace
 
-void TryEigenmodes(const Link& link, const Modes& modes, Receiver receiver, Design& design) {
-  const RealVector gains = modes.gains.head(link.streams);
-  const RealVector allocations[] = {WaterFill(gains, link.power),
-                                    RealVector::Constant(link.streams, link.power / link.streams)};
-  double bits[2] = {};
-  double error = 0;
-  std::shared_ptr<const ScalarCurve> curve;
-  for (int stream = 0; stream < link.streams; ++stream) {
-    if (stream == 0 || link.alphabet[stream] != link.alphabet[stream - 1]) {
-      curve = ScalarCurve::For(link.alphabet[stream], /*bitwise=*/receiver != Receiver::kJoint);
-    }
-    error += curve->standard_error;
-    for (const int k : {0, 1}) {
-      const double amplitude = gains[stream] * std::sqrt(allocations[k][stream]);
-      bits[k] += curve->BitsAt(amplitude * amplitude);
-    }
+absl::StatusOr<EigenmodeRivals> EigenmodeRivals::Create(const Alphabet& alphabet, Receiver receiver,
+                                                        const Cancellation& cancellation) {
+  EigenmodeRivals rivals;
+  for (size_t i = 0; i < alphabet.size(); ++i) {
+    RETURN_IF_ERROR(cancellation.status());
+    rivals.curves_.push_back(
+        i > 0 && alphabet[i] == alphabet[i - 1]
+            ? rivals.curves_.back()
+            : ScalarCurve::For(alphabet[i], /*bitwise=*/receiver != Receiver::kJoint));
   }
-  const int best = bits[1] > bits[0] ? 1 : 0;
-  if (!(bits[best] - kLeastWin * std::min(1.0, bits[best]) > design.rate->bits)) return;
-  design.precoder =
-      modes.vectors.leftCols(link.streams) * allocations[best].cwiseSqrt().asDiagonal();
-  design.rate = Rate{.bits = bits[best], .unseen_error = error};
+  return rivals;
+}
+
+void EigenmodeRivals::Try(const Link& link, const Modes& modes, Design& design) const {
+  const auto gains = modes.gains.head(link.streams);
+  const int live = static_cast<int>((gains.array() > 0).count());
+  if (live == 0) return;
+  absl::InlinedVector<double, 16> memory(live);
+  auto powers = RealVector::Map(memory.data(), live);
+  for (const bool water_filled : {true, false}) {
+    water_filled ? WaterFill(gains.head(live), link.power, powers)
+                 : void(powers.setConstant(link.power / live));
+    Rate rate;
+    for (int stream = 0; stream < live && powers[stream] > 0; ++stream) {
+      const double snr = gains[stream] * powers[stream] * gains[stream];
+      // The table's flat end would turn an SNR that has overflowed into NaN.
+      rate.bits += curves_[stream]->bits_at_snr.At(std::min(snr, 1e300));
+      rate.unseen_error += curves_[stream]->standard_error;
+    }
+    if (!(rate.bits - kLeastWin * std::min(1.0, rate.bits) > design.rate->bits)) continue;
+    design.precoder.setZero();
+    for (int stream = 0; stream < live; ++stream)
+      design.precoder.col(stream) = std::sqrt(powers[stream]) * modes.vectors.col(stream);
+    design.rate = rate;
+  }
 }
 
 absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const DesignOptions& options,

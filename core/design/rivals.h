@@ -4,15 +4,31 @@
 // Simple precoders that the default design must never fall below. Each replaces `design`, which has
 // a rate, if it beats it. The link has no caps, and `modes` are its own.
 
-#include "absl/status/status.h"
+#include <memory>
+#include <vector>
+
+#include "absl/status/statusor.h"
 #include "core/design/design.h"
-#include "core/linalg/decompositions.h"
+#include "core/information/curves/scalar_curve.h"
+#include "core/linalg/modes.h"
 #include "core/model/link.h"
 
 namespace precoder {
 
-// One stream on each eigenmode, at equal powers or water-filled. Their rates take no sampling.
-void TryEigenmodes(const Link& link, const Modes& modes, Receiver receiver, Design& design);
+// One stream on each eigenmode, water-filled or at equal powers on the modes that have gain. Their
+// rates take no sampling. Thread-safe.
+class EigenmodeRivals {
+ public:
+  // Fails only when cancelled.
+  static absl::StatusOr<EigenmodeRivals> Create(const Alphabet& alphabet, Receiver receiver,
+                                                const Cancellation& cancellation);
+
+  void Try(const Link& link, const Modes& modes, Design& design) const;
+
+ private:
+  // One for each stream.
+  std::vector<std::shared_ptr<const ScalarCurve>> curves_;
+};
 
 // Superposition and no precoding, which can put any number of streams on a mode. Their rates are
 // sampled, so either must win by more than its standard error.

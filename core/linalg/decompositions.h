@@ -1,30 +1,14 @@
 #ifndef PRECODER_CORE_LINALG_DECOMPOSITIONS_H_
 #define PRECODER_CORE_LINALG_DECOMPOSITIONS_H_
 
-// Every matrix decomposition is instantiated behind this header, because each costs seconds of
-// compile time.
+// Each of Eigen's decompositions is instantiated behind this header, because each costs seconds of
+// compile time. The SVD is in modes.h.
 
 #include <vector>
 
 #include "core/linalg/matrix.h"
-#include "core/linalg/matrix_stack.h"
 
 namespace precoder {
-
-// The singular values and right singular vectors of the SVD H = U diag(gains) vectors^H: the
-// channel's eigenmodes. H is rx by tx, and `vectors` is tx by tx. No design needs U.
-struct Modes {
-  // One singular value for each column of H, descending. Those at rounding level are exactly 0.
-  RealVector gains;
-  // Unitary. The SVD leaves each column's phase free; here it varies smoothly with the channel.
-  Matrix vectors;
-};
-
-// Scales the channel first, so that no finite entries overflow or underflow its Gram matrix.
-Modes FindModes(const Matrix& channel);
-
-// The modes of the block-diagonal channel that has `blocks` on its diagonal: the union of theirs.
-Modes FindModes(const MatrixStack& blocks);
 
 // A Hermitian matrix's eigenvalues, descending, and its eigenvectors if they were asked for.
 struct Spectrum {

@@ -30,8 +30,12 @@ struct Link {
 
   // The cost of a product or a decomposition at this size, in terms: see docs/api.md.
   double AlgebraWork() const {
-    const double side = std::max(antennas(), streams);
-    return kSetupWork + side * side * (10 * side + 2 * subcarriers.count() * subcarriers.rows());
+    const double rx = subcarriers.rows();
+    const double tx = subcarriers.cols();
+    const double decompositions = 5 * subcarriers.count() * rx * tx * std::min(rx, tx);
+    const double products =
+        antennas() * (streams + rx) + streams * (3.0 * streams + 2 * subcarriers.count() * rx);
+    return kSetupWork + decompositions + streams * products;
   }
 
   // Each subcarrier's streams on its first antennas, at equal power.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/linalg/decompositions.h"
 #include "core/model/limits.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/pool.h"

@@ -7,8 +7,8 @@
 #include <variant>
 
 #include "absl/status/statusor.h"
-#include "core/linalg/decompositions.h"
 #include "core/linalg/matrix_stack.h"
+#include "core/linalg/modes.h"
 #include "core/model/constellation.h"
 #include "core/model/noise.h"
 #include "core/runtime/cancellation.h"

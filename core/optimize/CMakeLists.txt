@@ -1,3 +1,3 @@
 precoder_library(optimize
   PUBLIC Eigen3::Eigen precoder::runtime
-  PRIVATE Boost::headers)
+  PRIVATE absl::inlined_vector Boost::headers)

@@ -37,13 +37,7 @@ OctaveTable TabulateSnrs(const ScalarCurve& scalar, double variance) {
 
 MmseTables Build(const Constellation& constellation) {
   const std::shared_ptr<const ScalarCurve> scalar = ScalarCurve::For(constellation, false);
-  std::vector<double> bits(OctaveTable::kKnots);
-  for (int knot = 0; knot < OctaveTable::kKnots; ++knot) {
-    bits[knot] = scalar->BitsAt(OctaveTable::Knot(knot));
-  }
-  // A flat last segment, so that the rate saturates when it is extrapolated.
-  bits.back() = bits.end()[-2];
-  return {TabulateSnrs(*scalar, constellation.variance()), OctaveTable(std::move(bits)),
+  return {TabulateSnrs(*scalar, constellation.variance()), scalar->bits_at_snr,
           constellation.variance(), scalar->total_bits, scalar->standard_error};
 }
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/model/limits.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/pool.h"
@@ -33,9 +33,9 @@ absl::StatusOr<SubcarrierModes> FindSubcarrierModes(const Band& band,
   SubcarrierModes all{std::vector<double>(size_t{1} * count * streams),
                       MatrixStack(count, band.tx(), streams)};
   RETURN_IF_ERROR(TryParallelFor(count, cancellation, [&](int k) {
-    const Modes modes = FindModes(Matrix(band.subcarriers()[k]));
-    RealVector::Map(&all.gains[k * streams], streams) = modes.gains.head(streams).cwiseAbs2();
-    all.vectors[k] = modes.vectors.leftCols(streams);
+    const Modes modes = FindModes(Matrix(band.subcarriers()[k]), streams);
+    RealVector::Map(&all.gains[k * streams], streams) = modes.gains.cwiseAbs2();
+    all.vectors[k] = modes.vectors;
     return CheckSnr("channel, power and noise.variance", all.gains[k * streams]);
   }));
   return all;

@@ -12,6 +12,9 @@ namespace precoder {
 // `gains` are amplitudes over unit noise, descending, at any scale. If all are 0 the powers are
 // equal.
 RealVector WaterFill(const RealVector& gains, double power);
+// The same, into `powers`, which has the size of `gains`.
+void WaterFill(const Eigen::Ref<const RealVector>& gains, double power,
+               Eigen::Ref<RealVector> powers);
 
 }  // namespace precoder
 

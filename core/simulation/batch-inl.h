@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "core/information/kernels/scratch.h"
-#include "core/information/kernels/simd-inl.h"
+#include "core/linalg/simd-inl.h"
 #include "core/simulation/batch.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -8,6 +8,7 @@
 #include "core/information/estimators/bound_loss.h"
 #include "core/information/kernels/posterior.h"
 #include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/runtime/pool.h"
 #include "tests/support/links.h"
 
@@ -15,7 +16,7 @@
 #define HWY_TARGET_INCLUDE "tests/benchmarks/kernel_benchmarks.cc"
 #include <hwy/foreach_target.h>  // Must come before the other Highway headers.
 
-#include "core/information/kernels/simd-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/information/curves/scalar_curve.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/model/channel_models.h"
 #include "core/power/equalizer_curve.h"
 #include "tests/benchmarks/agreement.h"

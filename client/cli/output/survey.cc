@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "client/cli/files/text.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/model/decibels.h"
 #include "core/model/limits.h"
 #include "precoder/messages.h"
@@ -119,7 +119,7 @@ class Survey {
       for (uint32_t col = 0; col < tx; ++col) tx_.Add(col, matrix.col(col).squaredNorm() / rx);
       const bool surveyed = matrices_++ % static_cast<int64_t>(1 + work_ / kSurveyWork) == 0;
       if (!surveyed || std::max(rx, tx) > kMaxAntennas) continue;
-      const RealVector gains = FindModes(matrix).gains;
+      const RealVector gains = FindModes(matrix, std::min(rx, tx)).gains;
       if (gains[0] > 0) conditions_.push_back(gains[0] / gains[std::min(rx, tx) - 1]);
     }
   }

@@ -33,12 +33,8 @@ PackedFamily* FindPacked(const std::string& name) {
 
 std::shared_ptr<const ShapeSet> OneStream(const Constellation& constellation, bool bitwise) {
   static auto* const sets = new Memo<std::pair<Constellation, bool>, ShapeSet>(64);
-  return sets->Get({constellation, bitwise}, [&] {
-    const std::shared_ptr<const ScalarCurve> scalar = ScalarCurve::For(constellation, bitwise);
-    ShapeSet set(1, std::log2(constellation.size()), scalar->standard_error);
-    set.Put(0, {RealVector::Ones(1), Matrix::Ones(1, 1)}, scalar->curve);
-    return set;
-  });
+  return sets->Get({constellation, bitwise},
+                   [&] { return ShapeSet(*ScalarCurve::For(constellation, bitwise)); });
 }
 
 // The leading streams that share the first one's constellation.
@@ -51,10 +47,8 @@ int CountAlike(std::span<const Constellation> alphabet) {
 }  // namespace
 
 ShapeSet MakeShapeSet(Family family, const Constellation& constellation) {
-  ShapeSet set(family.streams, family.streams * std::log2(constellation.size()),
-               family.standard_error);
-  for (Shape& shape : family.shapes) set.Put(set.size(), std::move(shape));
-  return set;
+  return {family.streams, family.streams * std::log2(constellation.size()), family.standard_error,
+          std::move(family.shapes)};
 }
 
 std::shared_ptr<const ShapeSet> FindShapes(const Constellation& constellation, int streams,

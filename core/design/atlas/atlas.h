@@ -16,8 +16,6 @@
 
 namespace precoder {
 
-inline constexpr int kMaxAtlasStreams = 4;
-
 ShapeSet MakeShapeSet(Family family, const Constellation& constellation);
 
 // The shapes for `streams` streams of one constellation, or null if the atlas has none. One stream

@@ -28,35 +28,50 @@ double CandidateShapes::Choice::Shortfall(double total_bits) const {
   return total_bits - set->total_bits() + set->total_bits() * ShortfallAtLevel(pick.level);
 }
 
-Matrix CandidateShapes::Choice::Mixing(const BlockProblem& problem) const {
-  if (set == nullptr) return Matrix::Zero(problem.size(), problem.size());
-  // Relative gains keep this finite at any scale.
-  Matrix mixing = (*set)[pick.index].Mixing(problem.gains / problem.gains[0]);
-  mixing *= 1 / std::sqrt(problem.limits.Load(mixing.rowwise().squaredNorm()));
+Marginal CandidateShapes::Choice::MarginalAt(double power) const {
+  if (set == nullptr) return {-INFINITY, 0};
+  return MarginalAtLevel(set->total_bits(), pick.level, pick.slope, power);
+}
+
+Matrix CandidateShapes::Choice::Mixing(const BlockProblem& problem, Matrix spare) const {
+  if (set == nullptr) return std::move(spare.setZero(problem.size(), problem.size()));
+  Matrix mixing = (*set)[pick.index].Mixing(problem.gains, std::move(spare));
+  absl::InlinedVector<double, kMaxAtlasStreams> powers(problem.size());
+  for (int mode = 0; mode < problem.size(); ++mode) powers[mode] = mixing.row(mode).squaredNorm();
+  mixing *= 1 / std::sqrt(problem.limits.Load(RealVector::Map(powers.data(), problem.size())));
   return mixing;
 }
 
-BlockDesign CandidateShapes::Choice::Fit(const BlockProblem& problem) const {
-  BlockDesign design{.mixing = Mixing(problem), .bits = bits};
+BlockDesign CandidateShapes::Choice::Fit(const BlockProblem& problem, Matrix spare) const {
+  BlockDesign design{.mixing = Mixing(problem, std::move(spare)), .bits = bits};
   if (set == nullptr) return design;
   design.standard_error = set->standard_error();
   const MeasuredCurve& curve = (*set)[pick.index].curve;
   if (curve.log_slopes.size() == 0 || problem.limits.caps.size() > 0) return design;
-  auto used = design.mixing.topRows(set->streams());
-  const PerMode shares = used.rowwise().squaredNorm() / problem.limits.total;
-  const ModePowers fitted = FitModePowers(curve, pick.gain, shares);
-  used.array().colwise() *= fitted.factors.cast<Complex>();
+  Eigen::Array4d shares = Eigen::Array4d::Zero();
+  for (int mode = 0; mode < set->streams(); ++mode)
+    shares[mode] = design.mixing.row(mode).squaredNorm() / problem.limits.total;
+  const ModePowers fitted = FitModePowers(curve, pick.gain, shares.cast<float>());
+  // The factors keep the power only to single precision.
+  const Eigen::Array4d factors = fitted.factors.cast<double>();
+  const Eigen::Array4d scales = (factors / (shares * factors).sum()).sqrt();
+  for (int mode = 0; mode < set->streams(); ++mode) design.mixing.row(mode) *= scales[mode];
   design.bits = std::min(bits + fitted.bits_gained, set->total_bits());
   return design;
 }
 
-Choice CandidateShapes::Best(const BlockProblem& problem, double power) const {
+// From the most streams down, since a rate that is reached spares the search of smaller sets.
+Choice CandidateShapes::Best(const BlockProblem& problem, double power, bool whole_curve) const {
   Choice best;
   if (!(problem.gains[0] > 0 && power > 0)) return best;
-  for (const auto& set : sets_) {
-    if (set->streams() > problem.size()) break;
-    const Choice choice = Choose(*set, set->Best(problem, power));
-    if (best.set == nullptr || Better(choice, best)) best = choice;
+  for (auto place = sets_.rbegin(); place != sets_.rend(); ++place) {
+    const ShapeSet& set = **place;
+    if (set.streams() > problem.size() || set.total_bits() < best.bits) continue;
+    ShapeSet::Wanted wanted{.whole_curve = whole_curve};
+    if (best.bits > 0 && set.size() > 1)
+      wanted.least_level = LevelOfShare(best.bits / set.total_bits());
+    const Choice choice = Choose(set, set.Best(problem, power, wanted));
+    if (best.set == nullptr || !Better(best, choice)) best = choice;
   }
   return best;
 }

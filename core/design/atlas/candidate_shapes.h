@@ -21,10 +21,13 @@ class CandidateShapes {
 
     // The gap to saturation, total_bits - bits, accurate even when it is tiny.
     double Shortfall(double total_bits) const;
+    // The rate's derivative by the power, if that was `power` and no cap binds.
+    Marginal MarginalAt(double power) const;
     // Scaled to just meet the limits of the problem.
-    Matrix Mixing(const BlockProblem& problem) const;
-    // The shape with its power allocation fitted to the problem (see mode_powers.h).
-    BlockDesign Fit(const BlockProblem& problem) const;
+    Matrix Mixing(const BlockProblem& problem, Matrix spare = {}) const;
+    // The shape with its power allocation fitted to the problem (see mode_powers.h). The mixing
+    // takes the memory of `spare`.
+    BlockDesign Fit(const BlockProblem& problem, Matrix spare = {}) const;
   };
 
   // The set must not be empty, nor smaller than the last one added.
@@ -34,8 +37,8 @@ class CandidateShapes {
   bool Covers(int streams) const { return !sets_.empty() && sets_.back()->streams() == streams; }
 
   // The shape with the highest rate, of those that fit the problem, with `power` in place of the
-  // problem's total.
-  Choice Best(const BlockProblem& problem, double power) const;
+  // problem's total. For `whole_curve`, see ShapeSet::Wanted.
+  Choice Best(const BlockProblem& problem, double power, bool whole_curve = false) const;
 
   // The mixings of the best few shapes at the problem's own limits, best first.
   std::vector<Matrix> BestMixings(const BlockProblem& problem, int count) const;

@@ -17,18 +17,69 @@ constexpr std::string_view kMagic = "ATL1";
 constexpr std::string_view kMagicWithSlopes = "ATL2";
 constexpr size_t kHeaderBytes = 24;
 constexpr float kSlopeSteps = 1024;
+constexpr double kRotationSteps = 32767;
 
 template <class T>
 void Append(std::string& bytes, T value) {
   bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
-template <class T>
-T Take(std::string_view& bytes) {
-  T value;
-  std::memcpy(&value, bytes.data(), sizeof value);
-  bytes.remove_prefix(sizeof value);
-  return value;
+// Past the end it reads zeros, so that a file is checked once, after it has been read.
+class ByteReader {
+ public:
+  explicit ByteReader(std::string_view bytes) : bytes_(bytes) {}
+
+  template <class T>
+  T Take() {
+    T value{};
+    if (place_ + sizeof value <= bytes_.size()) std::memcpy(&value, &bytes_[place_], sizeof value);
+    place_ += sizeof value;
+    return value;
+  }
+
+  bool overran() const { return place_ > bytes_.size(); }
+  bool at_end() const { return place_ == bytes_.size(); }
+
+ private:
+  std::string_view bytes_;
+  size_t place_ = 0;
+};
+
+Shape TakeShape(ByteReader& reader, int streams, bool has_slopes) {
+  Shape shape{RealVector(streams), Matrix(streams, streams)};
+  for (double& amplitude : shape.amplitudes) amplitude = reader.Take<float>();
+  const auto take_part = [&]() -> double {
+    return has_slopes ? reader.Take<int16_t>() / kRotationSteps : reader.Take<float>();
+  };
+  for (Complex& entry : shape.rotation.reshaped()) entry = {take_part(), take_part()};
+  MeasuredCurve& curve = shape.curve;
+  if (has_slopes) curve.first_knot = reader.Take<uint8_t>();
+  curve.levels.resize(has_slopes ? reader.Take<uint8_t>() : MeasuredCurve::kKnots);
+  for (double& level : curve.levels) level = reader.Take<float>();
+  curve.rough = reader.Take<uint64_t>();
+  if (has_slopes) curve.log_slopes.resize(streams, reader.Take<uint8_t>());
+  for (float& slope : curve.log_slopes.reshaped()) slope = reader.Take<int16_t>() / kSlopeSteps;
+  return shape;
+}
+
+void AppendShape(std::string& bytes, const Shape& shape, bool has_slopes) {
+  for (const double amplitude : shape.amplitudes) Append<float>(bytes, amplitude);
+  for (const Complex entry : shape.rotation.reshaped()) {
+    for (const double part : {entry.real(), entry.imag()}) {
+      has_slopes ? Append<int16_t>(bytes, std::lround(part * kRotationSteps))
+                 : Append<float>(bytes, part);
+    }
+  }
+  const MeasuredCurve& curve = shape.curve;
+  if (has_slopes) {
+    Append<uint8_t>(bytes, curve.first_knot);
+    Append<uint8_t>(bytes, curve.levels.size());
+  }
+  for (const double level : curve.levels) Append<float>(bytes, level);
+  Append<uint64_t>(bytes, curve.rough.to_ullong());
+  if (has_slopes) Append<uint8_t>(bytes, curve.log_slopes.cols());
+  for (const float slope : curve.log_slopes.reshaped())
+    Append<int16_t>(bytes, std::lround(slope * kSlopeSteps));
 }
 
 }  // namespace
@@ -38,37 +89,23 @@ absl::StatusOr<Family> Family::Parse(std::string_view bytes) {
   if (bytes.size() < kHeaderBytes || !(has_slopes || bytes.starts_with(kMagic))) {
     return BadInput("not an atlas file: it does not start with ATL1 or ATL2");
   }
-  bytes.remove_prefix(kMagic.size());
-  const uint64_t streams = Take<uint32_t>(bytes);
-  const uint64_t shapes = Take<uint32_t>(bytes);
+  ByteReader reader(bytes.substr(kMagic.size()));
+  const uint32_t streams = reader.Take<uint32_t>();
+  const uint32_t shapes = reader.Take<uint32_t>();
   Family family{.streams = static_cast<int>(streams),
-                .seed = Take<uint32_t>(bytes),
-                .trials = Take<uint32_t>(bytes),
-                .standard_error = Take<float>(bytes)};
-  const uint64_t shape_bytes =
-      4 * (streams + 2 * streams * streams + MeasuredCurve::kKnots) + 8 + (has_slopes ? 1 : 0);
-  const auto damaged = [&, size = bytes.size()] {
-    return BadInput("the atlas file is damaged: %d bytes do not hold %d shapes of %d streams", size,
-                    shapes, streams);
-  };
-  if (streams < 1 || streams > 32 || bytes.size() < shapes * shape_bytes) return damaged();
-  family.shapes.resize(shapes, {RealVector(streams), Matrix(streams, streams)});
-  for (Shape& shape : family.shapes) {
-    if (bytes.size() < shape_bytes) return damaged();
-    for (double& amplitude : shape.amplitudes) amplitude = Take<float>(bytes);
-    for (Complex& entry : shape.rotation.reshaped()) entry = Take<std::complex<float>>(bytes);
-    shape.curve.levels.resize(MeasuredCurve::kKnots);
-    for (double& level : shape.curve.levels) level = Take<float>(bytes);
-    shape.curve.rough = Take<uint64_t>(bytes);
-    if (!has_slopes) continue;
-    const int knots = Take<uint8_t>(bytes);
-    if (knots > MeasuredCurve::kKnots || bytes.size() < 2 * streams * knots) return damaged();
-    shape.curve.log_slopes.resize(family.streams, knots);
-    for (float& slope : shape.curve.log_slopes.reshaped())
-      slope = Take<int16_t>(bytes) / kSlopeSteps;
+                .seed = reader.Take<uint32_t>(),
+                .trials = reader.Take<uint32_t>(),
+                .standard_error = reader.Take<float>()};
+  bool sound = streams >= 1 && streams <= 32;
+  while (sound && family.shapes.size() < shapes) {
+    const MeasuredCurve& curve =
+        family.shapes.emplace_back(TakeShape(reader, family.streams, has_slopes)).curve;
+    sound = !reader.overran() && curve.levels.size() >= 3 &&
+            curve.first_knot + curve.levels.size() <= MeasuredCurve::kKnots;
   }
-  if (!bytes.empty()) return damaged();
-  return family;
+  if (sound && reader.at_end()) return family;
+  return BadInput("the atlas file is damaged: %d bytes do not hold %d shapes of %d streams",
+                  bytes.size(), shapes, streams);
 }
 
 std::string Family::Serialize() const {
@@ -81,17 +118,7 @@ std::string Family::Serialize() const {
   Append(bytes, seed);
   Append(bytes, trials);
   Append(bytes, standard_error);
-  for (const Shape& shape : shapes) {
-    for (const double amplitude : shape.amplitudes) Append<float>(bytes, amplitude);
-    for (const Complex entry : shape.rotation.reshaped()) Append(bytes, std::complex<float>(entry));
-    for (const double level : shape.curve.levels) Append<float>(bytes, level);
-    Append<uint64_t>(bytes, shape.curve.rough.to_ullong());
-    if (!has_slopes) continue;
-    Append<uint8_t>(bytes, shape.curve.log_slopes.cols());
-    for (const float slope : shape.curve.log_slopes.reshaped()) {
-      Append<int16_t>(bytes, std::lround(slope * kSlopeSteps));
-    }
-  }
+  for (const Shape& shape : shapes) AppendShape(bytes, shape, has_slopes);
   return bytes;
 }
 

@@ -16,9 +16,12 @@ namespace precoder {
 //
 // A file is little-endian: "ATL1", then streams, shapes, seed and trials as uint32 and the standard
 // error as float32. Each shape follows: its amplitudes, its rotation by columns and its levels, all
-// float32, and its rough knots as the bits of a uint64. "ATL2" adds each shape's slopes: the number
-// of knots that have them as a uint8, and then their logarithms by knots, as int16 in steps of
-// 1/1024.
+// float32, and its rough knots as the bits of a uint64.
+//
+// "ATL2" is for the large families, whose shapes have slopes and may have parts of curves. Its
+// rotations are int16 in steps of 1/32767. The first knot and the number of levels precede the
+// levels, as uint8. Each shape ends with the number of knots that have slopes as a uint8, and their
+// logarithms by knots, as int16 in steps of 1/1024.
 struct Family {
   int streams = 0;
   // The builder's seed and how far it has got, from which it resumes.

@@ -17,17 +17,17 @@
 
 namespace precoder {
 
-// One value for each mode, on the stack.
-using PerMode = Eigen::Array<double, Eigen::Dynamic, 1, 0, 8>;
+// One value for each mode, in one SIMD register. The slopes are too noisy to need more precision.
+using PerMode = Eigen::Array4f;
 
 struct ModePowers {
-  // Factors for the modes' amplitudes, which keep the total power.
-  PerMode factors;
+  // Factors for the modes' powers, which keep their total.
+  PerMode factors = PerMode::Ones();
   double bits_gained = 0;
 };
 
-// `shares` holds each mode's share of the power, and `gain` is the shape's t. Changes nothing where
-// the curve has no slopes.
+// `shares` holds each mode's share of the power, and 0 past the last. `gain` is the shape's t.
+// Changes nothing where the curve has no slopes.
 ModePowers FitModePowers(const MeasuredCurve& curve, double gain, const PerMode& shares);
 
 }  // namespace precoder

@@ -1,8 +1,9 @@
 #include "core/design/atlas/shape.h"
 
 #include <algorithm>
+#include <utility>
 
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 
 namespace precoder {
 
@@ -15,10 +16,13 @@ Shape Shape::Of(const Matrix& a) {
   return {.amplitudes = amplitudes.normalized(), .rotation = modes.vectors.adjoint()};
 }
 
-Matrix Shape::Mixing(const RealVector& gains) const {
-  Matrix mixing = Matrix::Zero(gains.size(), gains.size());
+Matrix Shape::Mixing(const RealVector& gains, Matrix spare) const {
+  Matrix mixing = std::move(spare);
+  mixing.setZero(gains.size(), gains.size());
   for (int mode = 0; mode < amplitudes.size() && gains[mode] > 0; ++mode) {
-    mixing.row(mode).head(amplitudes.size()) = amplitudes[mode] / gains[mode] * rotation.row(mode);
+    const double scale = amplitudes[mode] * (gains[0] / gains[mode]);
+    for (int stream = 0; stream < amplitudes.size(); ++stream)
+      mixing(mode, stream) = scale * rotation(mode, stream);
   }
   return mixing;
 }

@@ -27,8 +27,10 @@ struct Shape {
   // A at t = 1.
   Matrix Channel() const { return amplitudes.asDiagonal() * rotation; }
 
-  // B at t = 1, padded with zeros to the number of gains. Modes without gain get nothing.
-  Matrix Mixing(const RealVector& gains) const;
+  // B up to its scale, padded with zeros to the number of gains. Modes without gain get nothing.
+  // Only the gains' ratios count, which keeps it finite at any scale. It takes the memory of
+  // `spare`.
+  Matrix Mixing(const RealVector& gains, Matrix spare = {}) const;
 };
 
 }  // namespace precoder

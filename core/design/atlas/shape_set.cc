@@ -5,143 +5,150 @@
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
-#include "core/design/atlas/best_shape.h"
 
 namespace precoder {
 namespace {
 
-constexpr int kBatch = ShapeScan::kBatch;
-constexpr int kKnots = ShapeScan::kKnots;
+// Below -30 dB every rate is linear in the SNR, so the shapes keep the order that they have there.
+constexpr double kLeastRankedSnr = 1e-3;
+// The rows span the levels from that SNR to past the highest. Each overlaps half of the next, so
+// that the best shape is seldom out of reach of the row that a good one lands in.
+constexpr double kFirstRowLevel = -11;
+constexpr double kRowStep = ShapeRow::kReach * 2 / 3;
+constexpr int kShapeRows = 816;
 
-// The cost of a mode without gain: more than any other, yet finite in float.
-constexpr double kDeadCost = 1e30;
-
-// (s_0 / s_i)^2: the power that a mode takes for a given received SNR, over the strongest mode's.
-double RelativeCost(const RealVector& gains, int mode) {
-  const double ratio = gains[0] / gains[mode];
-  return ratio < 1e15 ? ratio * ratio : kDeadCost;
+int RowNumber(double level) {
+  return static_cast<int>(
+      std::clamp<double>((level - kFirstRowLevel) / kRowStep, 0, kShapeRows - 1));
 }
 
-double KnotsPerNeper() {
-  return RateCurve::KnotPosition(1, kKnots) - RateCurve::KnotPosition(0, kKnots);
-}
-
-// Quantises a curve into ShapeScan's packed knots.
-void Tabulate(const RateCurve& curve, std::span<uint32_t> knots) {
-  constexpr int kMostRise = (1 << ShapeScan::kRiseBits) - 1;
-  constexpr int kMostSteps = (1 << (32 - ShapeScan::kRiseBits)) - 1;
-  const double first = std::log(RateCurve::KnotGain(0, kKnots));
-  const double spacing = std::log(RateCurve::KnotGain(1, kKnots)) - first;
-  const auto steps_at = [&](int knot) {
-    const double level = curve.AtLog(first + knot * spacing).level;
-    return static_cast<int>(std::clamp<double>(
-        (level - ShapeScan::kLowestLevel) / ShapeScan::kLevelStep + 0.5, 0, kMostSteps));
-  };
-  // The scan extends the end segments, and below the first knot every rate is linear in the SNR.
-  int steps = std::max<int>(0, steps_at(1) - std::ceil(spacing / ShapeScan::kLevelStep));
-  for (int knot = 0; knot < kKnots; ++knot) {
-    const int rise = std::clamp(steps_at(knot + 1) - steps, 0, kMostRise);
-    knots[knot] = static_cast<uint32_t>(steps) << ShapeScan::kRiseBits | rise;
-    steps += rise;
-  }
-}
-
-// Inverts a shape's knots into its column of `required_gains`. It errs low, by one step of level
-// and by kMargin, so that rounding in the scan never prunes the winner.
-void TabulateInverse(std::span<const uint32_t> knots, int shape,
-                     std::span<std::vector<float>> required_gains) {
-  constexpr double kMargin = 0.01;  // In knots.
-  const double per_neper = KnotsPerNeper();
-  const auto steps_at = [&](int knot) {
-    return static_cast<double>(knots[knot] >> ShapeScan::kRiseBits);
-  };
-  required_gains[0][shape] = 0;
-  for (int row = 1, knot = 0; row < ShapeScan::kRows; ++row) {
-    const double level = ShapeScan::kFirstRowLevel + row * ShapeScan::kRowStep;
-    const double wanted = (level - ShapeScan::kLowestLevel) / ShapeScan::kLevelStep - 1;
-    while (knot + 2 < kKnots && steps_at(knot + 1) < wanted) ++knot;
-    // Both clamps keep the gain finite where the curve is flat.
-    const double rise = std::max(steps_at(knot + 1) - steps_at(knot), 1e-9);
-    const double position = std::min<double>(knot + (wanted - steps_at(knot)) / rise, 2 * kKnots);
-    required_gains[row][shape] = std::exp(static_cast<float>((position - kMargin) / per_neper));
-  }
-}
+double RowLevel(int number) { return kFirstRowLevel + number * kRowStep; }
 
 }  // namespace
 
-void ShapeSet::Put(int index, Shape shape) {
-  RateCurve curve(shape.curve.levels);
-  Put(index, std::move(shape), std::move(curve));
+// A problem's limits, as what each mode's received SNR costs. All is relative to the tightest limit
+// on the strongest mode, so that it fits a float.
+class ShapeSet::Budget {
+ public:
+  Budget(const BlockProblem& problem, int modes, double power) {
+    // The cost of a mode without gain: more than any other, yet finite in float.
+    constexpr double kDeadCost = 1e30;
+    const Eigen::MatrixXd& caps = problem.limits.caps;
+    const double unit = caps.rows() == 0 ? 1 : std::max(1.0, caps.col(0).maxCoeff() * power);
+    snr = problem.gains[0] * problem.gains[0] * power / unit;
+    // Limit -1 is the total power, and the others are the caps.
+    for (int limit = -1; limit < caps.rows(); ++limit) {
+      ModeCosts& rounded = rounded_costs_.emplace_back();
+      for (int mode = 0; mode < modes; ++mode) {
+        const double ratio = std::min(problem.gains[0] / problem.gains[mode], 1e15);
+        const double weight = limit < 0 ? 1 : caps(limit, mode) * power;
+        costs_.push_back(std::min(weight / unit * ratio * ratio, kDeadCost));
+        // Only a searched shape has more modes, and it is alone in its set.
+        if (mode < kMaxAtlasStreams) rounded[mode] = static_cast<float>(costs_.back());
+      }
+    }
+  }
+
+  // The t at which a shape just meets the limits.
+  double GainFor(const RealVector& amplitudes) const {
+    double load = 0;
+    for (size_t limit = 0; limit < costs_.size(); limit += amplitudes.size()) {
+      double sum = 0;
+      for (int mode = 0; mode < amplitudes.size(); ++mode)
+        sum += amplitudes[mode] * amplitudes[mode] * costs_[limit + mode];
+      load = std::max(load, sum);
+    }
+    return snr / load;
+  }
+
+  std::span<const ModeCosts> rounded_costs() const { return rounded_costs_; }
+
+  // The strongest mode's, if it had all the power that it may.
+  double snr;
+
+ private:
+  absl::InlinedVector<double, kMaxAtlasStreams> costs_;  // [limit][mode]
+  absl::InlinedVector<ModeCosts, 1> rounded_costs_;
+};
+
+ShapeSet::ShapeSet(int streams, double total_bits, double standard_error, std::vector<Shape> shapes)
+    : streams_(streams),
+      total_bits_(total_bits),
+      standard_error_(standard_error),
+      shapes_(std::move(shapes)),
+      rows_(size() > 1 ? kShapeRows : 0) {
+  curves_.reserve(shapes_.size());
+  for (const Shape& shape : shapes_) curves_.push_back(shape.curve.Interpolate());
 }
 
-void ShapeSet::Put(int index, Shape shape, RateCurve curve) {
-  if (index == size() && index % kBatch == 0) {
-    energies_.resize((index + kBatch) * streams_, 1);
-    knots_.resize((index + kBatch) * kKnots);
-    required_gains_.resize(ShapeScan::kRows);
-    for (std::vector<float>& row : required_gains_) row.resize(index + kBatch, NAN);
-  }
-  for (int mode = 0; mode < streams_; ++mode) {
-    energies_[(index / kBatch * streams_ + mode) * kBatch + index % kBatch] =
-        static_cast<float>(shape.amplitudes[mode] * shape.amplitudes[mode]);
-  }
-  const std::span<uint32_t> knots = std::span(knots_).subspan(index * kKnots, kKnots);
-  Tabulate(curve, knots);
-  TabulateInverse(knots, index, required_gains_);
+ShapeSet::ShapeSet(const ScalarCurve& scalar)
+    : streams_(1),
+      total_bits_(scalar.total_bits),
+      standard_error_(scalar.standard_error),
+      shapes_{{RealVector::Ones(1), Matrix::Ones(1, 1)}},
+      curves_{scalar.curve} {}
+
+void ShapeSet::Put(int index, Shape shape) {
   if (index == size()) {
+    curves_.push_back(shape.curve.Interpolate());
     shapes_.push_back(std::move(shape));
-    curves_.push_back(std::move(curve));
   } else {
+    curves_[index] = shape.curve.Interpolate();
     shapes_[index] = std::move(shape);
-    curves_[index] = std::move(curve);
   }
+  rows_ = std::vector<LazyRow>(kShapeRows);
+}
+
+const ShapeRow& ShapeSet::Row(int number) const {
+  LazyRow& lazy = rows_[number];
+  std::call_once(lazy.built, [&] { lazy.row = ShapeRow(RowLevel(number), shapes_, curves_); });
+  return lazy.row;
+}
+
+ShapeSet::Pick ShapeSet::Try(int index, const Budget& budget) const {
+  const double gain = budget.GainFor(shapes_[index].amplitudes);
+  const auto [level, slope] = curves_[index].At(gain);
+  return {index, gain, level, slope};
 }
 
 ShapeSet::Pick ShapeSet::Try(int index, const BlockProblem& problem, double power) const {
-  const RealVector& amplitudes = shapes_[index].amplitudes;
-  const Eigen::MatrixXd& caps = problem.limits.caps;
-  // Limit -1 is the total power, and the others are the caps.
-  double load = 0;
-  for (int limit = -1; limit < caps.rows(); ++limit) {
-    double sum = 0;
-    for (int mode = 0; mode < streams_; ++mode) {
-      const double cost = amplitudes[mode] * amplitudes[mode] * RelativeCost(problem.gains, mode);
-      sum += limit < 0 ? cost : cost * caps(limit, mode) * power;
-    }
-    load = std::max(load, sum);
-  }
-  const double gain = problem.gains[0] * problem.gains[0] * power / load;
-  return {index, gain, curves_[index].At(gain).level};
+  return Try(index, Budget(problem, streams_, power));
 }
 
-ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power) const {
-  if (size() == 1) return Try(0, problem, power);
-  const Eigen::MatrixXd& caps = problem.limits.caps;
-  // Costs are relative to the tightest limit on the strongest mode, so that they fit a float.
-  const double unit = caps.rows() == 0 ? 1 : std::max(1.0, caps.col(0).maxCoeff() * power);
-  absl::InlinedVector<float, 20> costs;
-  for (int limit = -1; limit < caps.rows(); ++limit) {
-    for (int mode = 0; mode < streams_; ++mode) {
-      const double weight = (limit < 0 ? 1 : caps(limit, mode) * power) / unit;
-      costs.push_back(
-          static_cast<float>(std::min(weight * RelativeCost(problem.gains, mode), kDeadCost)));
-    }
+// Climbs the rows. Each gives a shape, whose true level tells the next row to try.
+ShapeSet::Pick ShapeSet::Search(const Budget& budget, const Wanted& wanted) const {
+  Pick best{.index = -1, .level = -INFINITY};
+  const auto improves = [&](int index) {
+    if (index < 0 || index == best.index) return false;
+    const Pick pick = Try(index, budget);
+    if (!(pick.level > best.level)) return false;
+    best = pick;
+    return true;
+  };
+  if (wanted.least_level == -INFINITY) {
+    // The first guess is the level of 63% of the bits. If that is far out, it guesses again.
+    improves(Row(RowNumber(0)).Scout(budget.rounded_costs()));
+    if (std::abs(best.level) > 0.25)
+      improves(Row(RowNumber(best.level)).Scout(budget.rounded_costs()));
   }
-  static const double per_neper = KnotsPerNeper();
-  const double log_gain = 2 * std::log(problem.gains[0]) + std::log(power / unit);
-  const ScannedShape best =
-      FindBestShape({.shapes = size(),
-                     .modes = streams_,
-                     .energies = energies_,
-                     .knots = knots_,
-                     .required_gains = required_gains_,
-                     .costs = costs,
-                     .origin = static_cast<float>(RateCurve::KnotPosition(log_gain, kKnots)),
-                     .per_neper = static_cast<float>(per_neper)});
-  Pick pick = Try(best.index, problem, power);
-  // The level that won, not the smooth curve's, so that the rate never dips where shapes change.
-  pick.level = best.level;
-  return pick;
+  for (int number = RowNumber(std::max(best.level, wanted.least_level));;) {
+    improves(Row(number).Highest(budget.rounded_costs(), static_cast<float>(budget.snr),
+                                 wanted.whole_curve));
+    const int reached = RowNumber(best.level);
+    if (best.level <= RowLevel(number) + ShapeRow::kReach || reached == number) break;
+    number = reached;
+  }
+  return best.index < 0 ? Try(0, budget) : best;
+}
+
+ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power,
+                              const Wanted& wanted) const {
+  const Budget budget(problem, streams_, power);
+  if (size() == 1) return Try(0, budget);
+  if (budget.snr >= kLeastRankedSnr) return Search(budget, wanted);
+  Budget raised = budget;
+  raised.snr = kLeastRankedSnr;
+  return Try(Search(raised, {.whole_curve = wanted.whole_curve}).index, budget);
 }
 
 }  // namespace precoder

@@ -1,16 +1,20 @@
 #ifndef PRECODER_CORE_DESIGN_ATLAS_SHAPE_SET_H_
 #define PRECODER_CORE_DESIGN_ATLAS_SHAPE_SET_H_
 
+#include <cmath>
+#include <mutex>
 #include <vector>
 
 #include "core/design/atlas/shape.h"
+#include "core/design/atlas/shape_row.h"
 #include "core/design/search/block_problem.h"
 #include "core/information/curves/rate_curve.h"
+#include "core/information/curves/scalar_curve.h"
 
 namespace precoder {
 
 // Shapes of one size for one alphabet and receiver, laid out so that the best for a channel is
-// found in about a microsecond. Const methods are thread-safe.
+// found in well under a microsecond. Const methods are thread-safe.
 //
 // A set may be asked about a problem with more modes: it then uses the strongest, and the first
 // streams.
@@ -20,13 +24,22 @@ class ShapeSet {
     int index = 0;
     double gain = 0;   // The t at which the shape just meets the limits.
     double level = 0;  // Its rate there: see rate_curve.h.
+    double slope = 0;  // The level's, by ln t.
   };
 
-  ShapeSet(int streams, double total_bits, double standard_error)
-      : streams_(streams), total_bits_(total_bits), standard_error_(standard_error) {}
+  struct Wanted {
+    // If the best is below this level, any shape will do. That spares a part of the search.
+    double least_level = -INFINITY;
+    // For a caller that will use the curve far from the pick's SNR.
+    bool whole_curve = false;
+  };
 
-  // Adds a shape, or replaces one if `index` is below size(). `curve` replaces the shape's own.
-  void Put(int index, Shape shape, RateCurve curve);
+  // The first shape must have a whole curve.
+  ShapeSet(int streams, double total_bits, double standard_error, std::vector<Shape> shapes);
+  // One stream, which has only one shape.
+  explicit ShapeSet(const ScalarCurve& scalar);
+
+  // Replaces a shape, or adds one if `index` is size().
   void Put(int index, Shape shape);
 
   int size() const { return static_cast<int>(shapes_.size()); }
@@ -37,7 +50,8 @@ class ShapeSet {
 
   // The shape with the highest rate, or a given one, with `power` in place of the problem's total.
   // The set must not be empty.
-  Pick Best(const BlockProblem& problem, double power) const;
+  Pick Best(const BlockProblem& problem, double power) const { return Best(problem, power, {}); }
+  Pick Best(const BlockProblem& problem, double power, const Wanted& wanted) const;
   Pick Try(int index, const BlockProblem& problem, double power) const;
 
   // The rate of a pick at `ratio` times its SNR.
@@ -46,15 +60,24 @@ class ShapeSet {
   }
 
  private:
+  class Budget;
+  struct LazyRow {
+    std::once_flag built;
+    ShapeRow row;
+  };
+
+  Pick Try(int index, const Budget& budget) const;
+  Pick Search(const Budget& budget, const Wanted& wanted) const;
+  // A row is built when a look-up first needs it, so a process pays only for the rates it meets.
+  const ShapeRow& Row(int number) const;
+
   int streams_;
   double total_bits_;
   double standard_error_;
   std::vector<Shape> shapes_;
   std::vector<RateCurve> curves_;
-  // For the kernel: see best_shape.h.
-  std::vector<float> energies_;
-  std::vector<uint32_t> knots_;
-  std::vector<std::vector<float>> required_gains_;
+  // Empty for one shape.
+  mutable std::vector<LazyRow> rows_;
 };
 
 }  // namespace precoder

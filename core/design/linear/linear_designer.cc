@@ -23,7 +23,7 @@ constexpr int kCapRounds = 24;
 // is `streams` on these ranks. Each Givens rotation fixes the lowest target that is left, between
 // the two values that enclose it, and leaves the rest diagonal and sorted.
 void RotatePool(PerStream<double>& modes, const PerStream<double>& streams, int begin, int end,
-                Eigen::MatrixXd& rotation) {
+                Eigen::Ref<Eigen::MatrixXd> rotation) {
   for (int rank = begin; rank + 1 < end; ++rank) {
     int low = rank;
     while (low + 2 < end && modes[low + 1] < streams[rank]) ++low;
@@ -59,37 +59,62 @@ double LinearDesigner::Work(const Alphabet& alphabet, bool has_caps) {
   return streams * streams * (400 + 20 * streams) * (has_caps ? 1 + kCapRounds : 1);
 }
 
-BlockDesign LinearDesigner::Solve(const RealVector& gains, const RealVector& weights,
-                                  const PowerLimits& limits) const {
+struct LinearDesigner::Allocation {
+  // By rank.
+  PerStream<int> modes;
+  PerStream<double> inverse_gains;
+  MseAllocation mses;
+};
+
+LinearDesigner::Allocation LinearDesigner::Allocate(const RealVector& gains,
+                                                    std::span<const double> weights) const {
   const int size = static_cast<int>(gains.size());
+  PerStream<double> weighted(size);
+  for (int mode = 0; mode < size; ++mode) weighted[mode] = gains[mode] / std::sqrt(weights[mode]);
   PerStream<int> modes(size);
-  PerStream<double> h(size);
-  PerStream<const StreamRate*> rates(size);
-  const auto gain_of = [&](int mode) { return gains[mode] / std::sqrt(weights[mode]); };
   std::iota(modes.begin(), modes.end(), 0);
   std::sort(modes.begin(), modes.end(),
-            [&](int a, int b) { return std::pair(-gain_of(a), a) < std::pair(-gain_of(b), b); });
-  const double strongest = gain_of(modes[0]);
+            [&](int a, int b) { return std::pair(-weighted[a], a) < std::pair(-weighted[b], b); });
+  const double strongest = weighted[modes[0]];
+  PerStream<double> h(size);
+  PerStream<const StreamRate*> rates(size);
   for (int rank = 0; rank < size; ++rank) {
-    const double gain = gain_of(modes[rank]) / strongest * std::max(strongest, kLeastGain);
+    const double gain = weighted[modes[rank]] / strongest * std::max(strongest, kLeastGain);
     h[rank] = std::min(1 / gain, kLargestInverseGain);
     rates[rank] = rates_[rank].get();
   }
   MseAllocation mses = AllocateMses(h, rates);
+  if (strongest < kLeastGain) mses.marginal.log_value += 2 * std::log(strongest / kLeastGain);
+  return {std::move(modes), std::move(h), std::move(mses)};
+}
 
+Marginal LinearDesigner::MarginalAt(const BlockProblem& problem, double power) const {
+  if (!(problem.gains[0] > 0)) return {-INFINITY, 0};
+  const Marginal relative =
+      Allocate(problem.gains, PerStream<double>(problem.size(), 1 / power)).mses.marginal;
+  return {relative.log_value - std::log(power), relative.decay};
+}
+
+BlockDesign LinearDesigner::Solve(const RealVector& gains, std::span<const double> weights,
+                                  const PowerLimits& limits, Matrix spare) const {
+  const int size = static_cast<int>(gains.size());
+  auto [modes, h, mses] = Allocate(gains, weights);
   const int used = static_cast<int>(mses.streams.size());
-  RealVector powers = RealVector::Zero(size);
+  PerStream<double> powers(size);
   for (int rank = 0; rank < used && h[rank] < kLargestInverseGain; ++rank) {
     powers[modes[rank]] =
         h[rank] * h[rank] * std::max(1 / mses.mode_mses[rank] - 1, 0.0) / weights[modes[rank]];
   }
-  powers /= limits.Load(powers);
-  Eigen::MatrixXd rotation = Eigen::MatrixXd::Identity(used, used);
+  const double load = limits.Load(RealVector::Map(powers.data(), size));
+  for (double& power : powers) power /= load;
+  absl::InlinedVector<double, 64> entries(used * used);
+  auto rotation = Eigen::MatrixXd::Map(entries.data(), used, used);
+  rotation.diagonal().setOnes();
   for (int begin = 0; const int end : mses.pool_ends) {
     RotatePool(mses.mode_mses, mses.stream_mses, std::exchange(begin, end), end, rotation);
   }
 
-  BlockDesign design{.mixing = Matrix::Zero(size, size), .converged = mses.converged};
+  BlockDesign design{.mixing = std::move(spare.setZero(size, size)), .converged = mses.converged};
   PerStream<double> sinrs(size);
   for (int column = 0; column < used; ++column) {
     // The equaliser's gain on the stream is 1 - mse, but this sum keeps its digits at low SNR.
@@ -116,13 +141,15 @@ BlockDesign LinearDesigner::Solve(const RealVector& gains, const RealVector& wei
   return design;
 }
 
-BlockDesign LinearDesigner::Design(const BlockProblem& problem, double power) const {
+BlockDesign LinearDesigner::Design(const BlockProblem& problem, double power, Matrix spare) const {
   const int size = problem.size();
   if (!(problem.gains[0] > 0 && power > 0)) {
-    return {.mixing = Matrix::Zero(size, size), .shortfall = TotalBits(problem.alphabet)};
+    return {.mixing = std::move(spare.setZero(size, size)),
+            .shortfall = TotalBits(problem.alphabet)};
   }
   const PowerLimits limits{power, problem.limits.caps};
-  BlockDesign best = Solve(problem.gains, RealVector::Constant(size, 1 / power), limits);
+  BlockDesign best =
+      Solve(problem.gains, PerStream<double>(size, 1 / power), limits, std::move(spare));
   if (limits.caps.size() == 0) return best;
 
   // Lagrangian relaxation: a weighted sum of the limits is one limit, which weakens each mode by
@@ -132,7 +159,9 @@ BlockDesign LinearDesigner::Design(const BlockProblem& problem, double power) co
   RealVector multipliers = RealVector::Ones(rows.rows());
   for (int round = 0; round < kCapRounds; ++round) {
     multipliers /= multipliers.sum();
-    BlockDesign design = Solve(problem.gains, rows.transpose() * multipliers, limits);
+    const RealVector weights = rows.transpose() * multipliers;
+    BlockDesign design =
+        Solve(problem.gains, {weights.data(), weights.data() + size}, limits, /*spare=*/{});
     const RealVector loads = rows * design.mixing.rowwise().squaredNorm();
     // The floor lets a limit that one round leaves unused come back.
     multipliers.array() *= loads.array().max(0.2);

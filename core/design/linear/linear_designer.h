@@ -10,6 +10,7 @@
 // Li, 1983).
 
 #include <memory>
+#include <span>
 
 #include "absl/status/statusor.h"
 #include "core/design/linear/mse_allocation.h"
@@ -27,15 +28,23 @@ class LinearDesigner {
   // The likely cost of a design in terms.
   static double Work(const Alphabet& alphabet, bool has_caps);
 
-  // With `power` in place of the problem's total. Thread-safe.
-  BlockDesign Design(const BlockProblem& problem, double power) const;
+  // With `power` in place of the problem's total. The mixing takes the memory of `spare`.
+  // Thread-safe.
+  BlockDesign Design(const BlockProblem& problem, double power, Matrix spare = {}) const;
+
+  // The derivative of that design's rate by the power, for a problem without caps.
+  Marginal MarginalAt(const BlockProblem& problem, double power) const;
 
  private:
+  struct Allocation;
+
   LinearDesigner() = default;
 
-  // Solves for the one limit weights . p <= 1, and scales the result to meet `limits`.
-  BlockDesign Solve(const RealVector& gains, const RealVector& weights,
-                    const PowerLimits& limits) const;
+  // For the one limit weights . p <= 1.
+  Allocation Allocate(const RealVector& gains, std::span<const double> weights) const;
+  // Turns that into a mixing, scaled to meet `limits`.
+  BlockDesign Solve(const RealVector& gains, std::span<const double> weights,
+                    const PowerLimits& limits, Matrix spare) const;
 
   PerStream<std::shared_ptr<const StreamRate>> rates_;
 };

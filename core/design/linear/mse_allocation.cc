@@ -8,9 +8,12 @@
 namespace precoder {
 namespace {
 
-// Every start takes a few steps, and then the best ones go on until they converge.
+// The starts race for a few steps, and then the best ones go on until they converge.
 constexpr int kTrialSteps = 3;
 constexpr int kFinalists = 2;
+// A start's final rate is taken to be within this times its last step's square, in nats, of its
+// present one. It leaves the race when that puts it behind another.
+constexpr double kRaceDoubt = 1;
 constexpr int kMostSteps = 40;
 // In nats of a stream's capacity. What is left to gain after a step is about its square.
 constexpr double kConvergedStep = 0.02;
@@ -42,6 +45,9 @@ struct MsePool {
   double dead() const { return end - live_end; }
   // Squared, the power that it takes to lower the pool's MSE by a unit.
   double root_price() const { return inverse_gain / mse; }
+  bool IsCheaperThan(const MsePool& other) const {
+    return inverse_gain * other.mse < other.inverse_gain * mse;
+  }
 };
 
 // One start's ascent.
@@ -62,13 +68,16 @@ class MseAscent {
   }
 
   void Climb(int steps) {
-    for (int step = 0; step < steps && !converged_; ++step) {
+    for (int step = 0; step < steps && !converged(); ++step) {
       const bool swapped = mixed_ && SwapStreams();
-      const double length = Step();
+      last_step_ = Step();
       FormPools();
-      converged_ = !SwitchOnNextStream() && !swapped && length < kConvergedStep;
+      if (SwitchOnNextStream() || swapped) last_step_ = std::max(last_step_, kLongestStep);
     }
   }
+
+  bool converged() const { return last_step_ < kConvergedStep; }
+  double doubt() const { return kRaceDoubt * last_step_ * last_step_; }
 
   // The nats that it would lack of saturation if it used exactly the power.
   double Shortfall() const {
@@ -81,7 +90,7 @@ class MseAscent {
   }
 
   MseAllocation Result() const {
-    MseAllocation result{.converged = converged_};
+    MseAllocation result{.marginal = {log_price_, price_decay_}, .converged = converged()};
     for (const MsePool& pool : pools_) {
       for (int rank = pool.begin; rank < pool.end; ++rank) {
         result.streams.push_back(streams_[rank].index);
@@ -96,20 +105,23 @@ class MseAscent {
  private:
   int size() const { return static_cast<int>(streams_.size()); }
 
-  MsePool PoolOf(int begin, int end) const {
-    MsePool pool{begin, end, begin, 0, 0};
-    for (int rank = begin; rank < end; ++rank) pool.mse += streams_[rank].mse;
-    pool.mse -= pool.dead();
+  // Extends a pool to the rank before `end`. It is changed in place, since copying one just after
+  // writing its fields would stall the processor.
+  void Extend(MsePool& pool, int end) const {
+    double mse = pool.begin - end;
+    for (int rank = pool.begin; rank < end; ++rank) mse += streams_[rank].mse;
+    double inverse_gain = 0;
+    int live_end = pool.begin;
     // Modes join for as long as their MSEs, h_i / root_price, come out below 1.
-    while (pool.live_end < end &&
-           (pool.mse <= 0 || h_[pool.live_end] * pool.mse < pool.inverse_gain)) {
-      pool.inverse_gain += h_[pool.live_end++];
-      pool.mse += 1;
-    }
+    for (; live_end < end && (mse <= 0 || h_[live_end] * mse < inverse_gain); mse += 1)
+      inverse_gain += h_[live_end++];
     // Summed afresh, since subtracting the 1s has rounded away any small MSEs.
-    pool.mse = -pool.dead();
-    for (int rank = end; rank-- > begin;) pool.mse += streams_[rank].mse;
-    return pool;
+    mse = live_end - end;
+    for (int rank = end; rank-- > pool.begin;) mse += streams_[rank].mse;
+    pool.end = end;
+    pool.live_end = live_end;
+    pool.mse = mse;
+    pool.inverse_gain = inverse_gain;
   }
 
   // The pool-adjacent-violators algorithm: prices must fall with rank.
@@ -121,12 +133,11 @@ class MseAscent {
     }
     pools_.clear();
     for (int rank = 0; rank < size() && (rank == 0 || streams_[rank].capacity > 0); ++rank) {
-      MsePool pool{rank, rank + 1, rank + 1, streams_[rank].mse, h_[rank]};
-      while (!pools_.empty() && pools_.back().root_price() < pool.root_price()) {
-        pool = PoolOf(pools_.back().begin, rank + 1);
+      pools_.emplace_back(rank, rank + 1, rank + 1, streams_[rank].mse, h_[rank]);
+      while (pools_.size() > 1 && pools_.end()[-2].IsCheaperThan(pools_.back())) {
         pools_.pop_back();
+        Extend(pools_.back(), rank + 1);
       }
-      pools_.push_back(pool);
     }
   }
 
@@ -189,6 +200,7 @@ class MseAscent {
       slopes += pool.inverse_gain * pool.root_price() * pool.slope;
     }
     log_price_ = (offsets - spent * std::log((1 + floor) / spent)) / slopes;
+    price_decay_ = 1 / slopes;
 
     double longest = 0;
     const auto limited = [&](double step) {
@@ -256,8 +268,9 @@ class MseAscent {
   PerStream<Stream> streams_;
   PerStream<MsePool> pools_;
   double log_price_ = 0;
+  double price_decay_ = 0;
   bool mixed_ = false;
-  bool converged_ = false;
+  double last_step_ = kLongestStep;
 };
 
 // The streams under water-filling, with the largest constellation on the strongest mode.
@@ -285,18 +298,10 @@ MseAllocation AllocateMses(std::span<const double> inverse_gains,
                            std::span<const StreamRate* const> rates) {
   const PerStream<Stream> water_filled = WaterFilledStreams(inverse_gains, rates);
   PerStream<MseAscent> ascents;
-  // Shortfall, and place in `ascents`. Deep in saturation the shortfalls all round to 0, and the
-  // largest pool, which has the lowest worst MSE, must win: so it comes first.
-  PerStream<std::pair<double, int>> ranking;
-  const auto climb = [&](int place, int steps) {
-    ascents[place].Climb(steps);
-    const double shortfall = ascents[place].Shortfall();
-    return std::pair(std::isnan(shortfall) ? INFINITY : shortfall, place);
-  };
-  for (int pooled = static_cast<int>(rates.size()); pooled >= 1; --pooled) {
+  // Deep in saturation the shortfalls all round to 0, and the largest pool, which has the lowest
+  // worst MSE, must win: so it comes first.
+  for (int pooled = static_cast<int>(rates.size()); pooled >= 1; --pooled)
     ascents.emplace_back(inverse_gains, water_filled, pooled);
-    ranking.push_back(climb(static_cast<int>(ranking.size()), kTrialSteps));
-  }
   // At low SNR a smaller constellation has the higher BICM rate, so the largest may be best left
   // off.
   for (size_t skipped = 1; skipped < rates.size(); ++skipped) {
@@ -308,12 +313,32 @@ MseAllocation AllocateMses(std::span<const double> inverse_gains,
       shifted[rank].rate = later.rate;
     }
     ascents.emplace_back(inverse_gains, std::move(shifted), 1);
-    ranking.push_back(climb(static_cast<int>(ranking.size()), kTrialSteps));
   }
-  std::sort(ranking.begin(), ranking.end());
+
+  // Shortfall, and place in `ascents`.
+  PerStream<std::pair<double, int>> ranking;
+  for (int place = 0; place < ascents.size(); ++place) ranking.emplace_back(0, place);
+  const auto climb = [&](int steps) {
+    for (auto& [shortfall, place] : ranking) {
+      ascents[place].Climb(steps);
+      shortfall = ascents[place].Shortfall();
+      if (std::isnan(shortfall)) shortfall = INFINITY;
+    }
+    std::sort(ranking.begin(), ranking.end());
+  };
+  for (int step = 0; step < kTrialSteps; ++step) {
+    climb(1);
+    double to_beat = INFINITY;
+    for (const auto& [shortfall, place] : ranking)
+      to_beat = std::min(to_beat, shortfall + ascents[place].doubt());
+    const auto beaten = [&](const auto& entry) {
+      return entry.first - ascents[entry.second].doubt() > to_beat;
+    };
+    ranking.erase(std::remove_if(ranking.begin(), ranking.end(), beaten), ranking.end());
+  }
   ranking.resize(std::min<size_t>(kFinalists, ranking.size()));
-  for (auto& entry : ranking) entry = climb(entry.second, kMostSteps);
-  return ascents[std::min_element(ranking.begin(), ranking.end())->second].Result();
+  climb(kMostSteps);
+  return ascents[ranking[0].second].Result();
 }
 
 }  // namespace precoder

@@ -17,6 +17,7 @@
 
 #include "absl/container/inlined_vector.h"
 #include "core/design/linear/stream_rate.h"
+#include "core/optimize/equal_marginals.h"
 
 namespace precoder {
 
@@ -32,6 +33,8 @@ struct MseAllocation {
   PerStream<double> mode_mses;
   // One past each pool's last rank.
   PerStream<int> pool_ends;
+  // The Lagrange multiplier: the rate's derivative by the total power, in nats.
+  Marginal marginal;
   bool converged = true;
 };
 

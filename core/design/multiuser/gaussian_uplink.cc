@@ -7,6 +7,7 @@
 
 #include "core/information/estimators/closed_forms.h"
 #include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/linalg/random.h"
 #include "core/optimize/spheres.h"
 #include "core/power/water_filling.h"

@@ -8,7 +8,7 @@
 
 #include "core/design/methods.h"
 #include "core/design/published/diversity.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/power/water_filling.h"
 
 namespace precoder {
@@ -19,16 +19,14 @@ Matrix Unprecoded(const Link& link) { return link.NoPrecoder(); }
 
 // Channel diagonalisation (eq. 4): G = sqrt(P / N) V_H.
 Matrix Diagonalize(const Link& link) {
-  return FindModes(link.subcarriers).vectors.leftCols(link.streams) *
-         std::sqrt(link.power / link.streams);
+  return FindModes(link.subcarriers, link.streams).vectors * std::sqrt(link.power / link.streams);
 }
 
 // Water-filling (eq. 7), which reaches capacity with Gaussian symbols: G = V_H diag(p)^(1/2), where
 // p_i = max(0, mu - 1 / s_i^2) and the water level mu makes them add up to P.
 Matrix WaterFillModes(const Link& link) {
-  const Modes modes = FindModes(link.subcarriers);
-  const RealVector powers = WaterFill(modes.gains.head(link.streams), link.power);
-  return modes.vectors.leftCols(link.streams) * powers.cwiseSqrt().asDiagonal();
+  const Modes modes = FindModes(link.subcarriers, link.streams);
+  return modes.vectors * WaterFill(modes.gains, link.power).cwiseSqrt().asDiagonal();
 }
 
 // Maximum diversity (eqs. 8 to 10): G = sqrt(P / N) V_H V_MD, where V_MD = DiversityMatrix(N, 1/2)

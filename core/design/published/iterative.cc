@@ -10,6 +10,7 @@
 #include "core/design/search/power_limits.h"
 #include "core/information/estimators/bound_loss.h"
 #include "core/information/objective.h"
+#include "core/linalg/decompositions.h"
 #include "core/linalg/random.h"
 #include "core/optimize/ascent.h"
 #include "core/runtime/status_macros.h"
@@ -129,8 +130,7 @@ absl::StatusOr<Design> DesignInTwoSteps(const Link& link, const DesignOptions& o
 absl::StatusOr<Design> DesignByGradient(const Link& link, const DesignOptions& options,
                                         const DesignContext& context) {
   const Eigenchannel channel(link);
-  const Matrix unprecoded =
-      channel.modes.vectors.leftCols(link.streams).adjoint() * link.NoPrecoder();
+  const Matrix unprecoded = channel.modes.vectors.adjoint() * link.NoPrecoder();
   return MultiStart(link, channel, unprecoded, AscendByGradient, options, context);
 }
 

@@ -1,6 +1,9 @@
 #include "core/design/search/planned_block.h"
 
+#include <utility>
+
 #include "core/design/atlas/atlas.h"
+#include "core/linalg/column_product.h"
 
 namespace precoder {
 
@@ -9,9 +12,14 @@ BlockSource SourceFor(std::span<const Constellation> alphabet, Receiver receiver
   return receiver == Receiver::kMmse ? BlockSource::kLinearDesigner : BlockSource::kSearch;
 }
 
-BlockDesign PlannedBlock::LookUp() const {
-  if (linear) return linear->Design(problem, problem.limits.total);
-  return candidates.Best(problem, problem.limits.total).Fit(problem);
+BlockDesign PlannedBlock::LookUp(Matrix spare) const {
+  if (linear) return linear->Design(problem, problem.limits.total, std::move(spare));
+  return candidates.Best(problem, problem.limits.total).Fit(problem, std::move(spare));
+}
+
+Marginal PlannedBlock::MarginalAt(double power) const {
+  if (linear) return linear->MarginalAt(problem, power);
+  return candidates.Best(problem, power).MarginalAt(power);
 }
 
 BlockDesign PlannedBlock::RateAt(double power) const {
@@ -27,14 +35,8 @@ std::vector<Matrix> PlannedBlock::Leaders(int count) const {
 
 void PlannedBlock::AddToPrecoder(const Matrix& vectors, const Matrix& mixing,
                                  Matrix& precoder) const {
-  // Plain loops, because Eigen's expressions take longer to set up than these few products.
-  for (int j = 0; j < problem.size(); ++j) {
-    for (int antenna = 0; antenna < vectors.rows(); ++antenna) {
-      Complex sum = precoder(antenna, streams[j]);
-      for (int i = 0; i < problem.size(); ++i) sum += mixing(i, j) * vectors(antenna, modes[i]);
-      precoder(antenna, streams[j]) = sum;
-    }
-  }
+  AddProduct({vectors.data(), modes}, mixing.data(), static_cast<int>(vectors.rows()),
+             {precoder.data(), streams});
 }
 
 }  // namespace precoder

@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "core/design/atlas/candidate_shapes.h"
+#include "core/design/design.h"
 #include "core/design/linear/linear_designer.h"
 #include "core/design/search/block_problem.h"
+#include "core/optimize/equal_marginals.h"
 
 namespace precoder {
 
@@ -25,11 +27,15 @@ struct PlannedBlock {
   // The one or the other.
   CandidateShapes candidates;
   std::optional<LinearDesigner> linear;
+  // What was made of it in the end. Its precoder is the mixing.
+  Design design;
 
-  // The best design that takes no search.
-  BlockDesign LookUp() const;
-  // Its rate with `power` in place of the problem's total, without the mixing.
+  // The best design that takes no search. Its mixing takes the memory of `spare`.
+  BlockDesign LookUp(Matrix spare = {}) const;
+  // With `power` in place of the problem's total: its rate without the mixing, and that rate's
+  // derivative if there are no caps.
   BlockDesign RateAt(double power) const;
+  Marginal MarginalAt(double power) const;
   // Up to `count` mixings to search from, the look-up's first.
   std::vector<Matrix> Leaders(int count) const;
 

@@ -5,7 +5,7 @@
 
 namespace precoder {
 
-double PowerLimits::Load(const RealVector& powers) const {
+double PowerLimits::Load(const Eigen::Ref<const RealVector>& powers) const {
   double load = powers.sum() / total;
   for (int cap = 0; cap < caps.rows(); ++cap) load = std::max(load, caps.row(cap).dot(powers));
   return load;

@@ -14,7 +14,7 @@ struct PowerLimits {
   Eigen::MatrixXd caps;
 
   // The largest share of any limit that the powers use: 1 on the boundary of the feasible set.
-  double Load(const RealVector& powers) const;
+  double Load(const Eigen::Ref<const RealVector>& powers) const;
 
   // The weights w of the limit that they use most of, so that the load is w . powers.
   RealVector Binding(const RealVector& powers) const;

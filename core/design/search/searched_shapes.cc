@@ -18,7 +18,7 @@ namespace {
 constexpr double kCellDb = 2;
 // A mode this far below both the noise and the strongest mode counts as having no gain.
 constexpr double kFaintDb = 20;
-// Each takes about 40 kB.
+// Each takes about 3 kB.
 constexpr int kRememberedCells = 1024;
 // Standard errors in bits: within the cell, and elsewhere, where the curve only guides the power
 // allocation.
@@ -74,8 +74,8 @@ absl::StatusOr<SearchedShape> SearchCell(const Cell& cell, const Cancellation& c
                                 shape.curve)
                         .status());
   }
-  auto set = std::make_shared<ShapeSet>(centre.size(), TotalBits(cell.alphabet), kCloseCurveError);
-  set->Put(0, std::move(shape));
+  auto set = std::make_shared<ShapeSet>(centre.size(), TotalBits(cell.alphabet), kCloseCurveError,
+                                        std::vector{std::move(shape)});
   return SearchedShape{std::move(set), found.iterations, found.converged};
 }
 

@@ -10,6 +10,7 @@
 #include "core/information/estimators/mutual_information.h"
 #include "core/information/sensitivity.h"
 #include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/linalg/random.h"
 #include "core/power/water_filling.h"
 #include "core/runtime/pool.h"

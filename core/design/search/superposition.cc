@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/information/estimators/gains.h"
+#include "core/linalg/decompositions.h"
 #include "core/power/water_filling.h"
 
 namespace precoder {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/design/search/block_problem.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/linalg/random.h"
 #include "core/model/link.h"
 

@@ -74,7 +74,7 @@ struct Stages {
 
 // The shape is used as it is, without fitting its powers, because its curve must hold at any gamma.
 CandidateShapes::Choice ChoiceFor(const PlannedBlock& block) {
-  return block.candidates.Best(block.problem, block.problem.limits.total);
+  return block.candidates.Best(block.problem, block.problem.limits.total, /*whole_curve=*/true);
 }
 
 // The atlas's design for one gamma.
@@ -139,9 +139,8 @@ class AutomaticDesigner {
   // Designs for `gamma`, and keeps the design if its rate at its own fixed point is above
   // `to_beat`, by default the best so far. Returns its rate at `gamma`.
   absl::StatusOr<Rate> Try(double gamma, std::optional<double> to_beat = std::nullopt) {
-    ASSIGN_OR_RETURN(BlockPlan plan,
-                     PlanBlocks(EquivalentLink(link_.tx.gains, alphabet_, gamma), stages_.looked_up,
-                                /*shared_over_band=*/false, cancellation_));
+    ASSIGN_OR_RETURN(BlockPlan plan, PlanBlocks(EquivalentLink(link_.tx.gains, alphabet_, gamma),
+                                                stages_.looked_up, cancellation_));
     ++plans_;
     AtlasDesign design{gamma, std::move(plan.blocks)};
     for (const PlannedBlock& block : design.blocks) {

@@ -6,7 +6,6 @@
 #include <functional>
 
 #include "core/information/curves/distance_spectrum.h"
-#include "core/information/curves/rate_curve.h"
 #include "core/information/estimators/block_sampler.h"
 #include "core/information/estimators/bound_loss.h"
 #include "core/information/estimators/closed_forms.h"
@@ -62,8 +61,9 @@ std::function<double(int)> LogUnionBound(const Matrix& a, const Alphabet& alphab
 // Extrapolates from the last measured knot. The pairwise error probability of two vectors a
 // distance d apart falls as exp(-d^2 / 4) / d, so the shortfall is taken as proportional to the
 // union bound over d.
-void ExtendToSaturation(const Matrix& a, const Alphabet& alphabet, std::vector<double>& levels) {
-  const int anchor = static_cast<int>(levels.size()) - 1;
+void ExtendToSaturation(const Matrix& a, const Alphabet& alphabet, MeasuredCurve& curve) {
+  std::vector<double>& levels = curve.levels;
+  const int anchor = curve.first_knot + static_cast<int>(levels.size()) - 1;
   const std::function<double(int)> log_bound = LogUnionBound(a, alphabet, anchor);
   const auto log_model = [&](int knot) {
     const double log_loss = log_bound(knot);
@@ -102,14 +102,16 @@ absl::Status MeasureSlopes(const Matrix& a, const Alphabet& alphabet, int knot,
   const Matrix channel = AtKnot(a, knot);
   // Below 0 dB the noise hides the symbols, and every sample gives about the same slopes.
   const double wanted =
-      channel.norm() < 1 ? 256 : std::clamp(24 / options.tolerance, 256.0, 8192.0);
+      channel.norm() < 1 ? 256 : std::clamp(24 / options.tolerance, 256.0, 4096.0);
   ASSIGN_OR_RETURN(const Sensitivity found,
                    EstimateSensitivity(channel, alphabet, options.receiver,
                                        std::bit_ceil(static_cast<unsigned>(wanted)), options.seed,
                                        cancellation));
-  if (knot == curve.log_slopes.cols()) curve.log_slopes.conservativeResize(a.rows(), knot + 1);
+  const int place = knot - curve.first_knot;
+  if (place == curve.log_slopes.cols()) curve.log_slopes.conservativeResize(a.rows(), place + 1);
   // A mode that is off has no slope, and a bitwise receiver can lose from more power on one.
-  curve.log_slopes.col(knot) = found.slopes.diagonal().real().array().max(1e-9).log().cast<float>();
+  curve.log_slopes.col(place) =
+      found.slopes.diagonal().real().array().max(1e-9).log().cast<float>();
   return absl::OkStatus();
 }
 
@@ -123,7 +125,8 @@ absl::StatusOr<bool> RefineCurve(const Matrix& a, const Alphabet& alphabet, doub
   const bool any = curve.rough[below] || curve.rough[below + 1];
   for (const int knot : {below, below + 1}) {
     if (!curve.rough[knot]) continue;
-    ASSIGN_OR_RETURN(curve.levels[knot], MeasureLevel(a, alphabet, knot, options, cancellation));
+    ASSIGN_OR_RETURN(curve.levels[knot - curve.first_knot],
+                     MeasureLevel(a, alphabet, knot, options, cancellation));
     RETURN_IF_ERROR(MeasureSlopes(a, alphabet, knot, options, cancellation, curve));
     curve.rough.reset(knot);
   }
@@ -134,14 +137,17 @@ absl::StatusOr<MeasuredCurve> MeasureCurve(const Matrix& a, const Alphabet& alph
                                            const CurveOptions& options,
                                            const Cancellation& cancellation) {
   const double total = TotalBits(alphabet);
-  MeasuredCurve curve;
+  constexpr int kFewestKnots = 3;
+  const double start = RateCurve::KnotPosition(std::log(options.from_gain), kKnots);
+  MeasuredCurve curve{static_cast<int>(std::clamp<double>(start, 0, kKnots - kFewestKnots))};
   if (options.receiver == Receiver::kMmse) {
     ASSIGN_OR_RETURN(const LinearReceiver receiver, LinearReceiver::Create(alphabet, cancellation));
-    for (int knot = 0; knot < kKnots; ++knot)
+    for (int knot = curve.first_knot; knot < kKnots; ++knot)
       curve.levels.push_back(receiver.Level(AtKnot(a, knot)));
     return curve;
   }
-  for (int knot = 0; knot < kKnots; ++knot) {
+  for (int knot = curve.first_knot; knot < kKnots; ++knot) {
+    if (curve.levels.size() >= kFewestKnots && curve.levels.back() >= options.to_level) break;
     RETURN_IF_ERROR(MeasureSlopes(a, alphabet, knot, options, cancellation, curve));
     if (NearlyGaussian(alphabet, options.receiver, knot)) {
       curve.levels.push_back(LevelOfShare(GaussianRate(AtKnot(a, knot)) / total));
@@ -163,7 +169,7 @@ absl::StatusOr<MeasuredCurve> MeasureCurve(const Matrix& a, const Alphabet& alph
     }
     curve.levels.push_back(level);
     if (total * ShortfallAtLevel(level) < kLeastSampledShortfall) {
-      ExtendToSaturation(a, alphabet, curve.levels);
+      ExtendToSaturation(a, alphabet, curve);
       break;
     }
     curve.rough.set(knot);

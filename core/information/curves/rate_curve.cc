@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <numbers>
-#include <utility>
-
-#include "core/optimize/root.h"
 
 namespace precoder {
 namespace {
@@ -19,53 +16,78 @@ double RateCurve::KnotPosition(double log_gain, int knots) {
   return (log_gain - kFirstDb * kLnPerDb) / KnotSpacing(knots);
 }
 
-RateCurve::RateCurve(std::vector<double> levels) : levels_(std::move(levels)) {
-  for (size_t k = 1; k < levels_.size(); ++k) levels_[k] = std::max(levels_[k], levels_[k - 1]);
+RateCurve::RateCurve(const std::vector<double>& levels, int first_knot, int knots)
+    : knots_(levels.size()),
+      first_log_gain_(kFirstDb * kLnPerDb + first_knot * KnotSpacing(knots)),
+      knots_per_neper_(1 / KnotSpacing(knots)),
+      starts_late_(first_knot > 0),
+      ends_early_(first_knot + levels.size() < knots) {
+  const int size = static_cast<int>(levels.size());
+  for (int k = 0; k < size; ++k)
+    knots_[k].level = k == 0 ? levels[0] : std::max(levels[k], knots_[k - 1].level);
+  // A whole curve is straight at its ends. A part is taken to go on bending as it does there.
+  const auto rise = [&](int from) {
+    const int inside = std::clamp(from, 0, size - 2);
+    const double nearest = knots_[inside + 1].level - knots_[inside].level;
+    if (from == inside || !(from < 0 ? starts_late_ : ends_early_)) return nearest;
+    const int next = from < 0 ? 1 : size - 3;
+    const double bend = nearest - (knots_[next + 1].level - knots_[next].level);
+    return std::max(0.0, nearest + std::abs(from - inside) * bend);
+  };
+  // A fourth-order central difference, limited to 3 times the lesser neighbouring secant so that
+  // the cubic stays monotone (Hyman, 1983).
+  for (int k = 0; k < size; ++k) {
+    const double slope = (7 * (rise(k - 1) + rise(k)) - rise(k - 2) - rise(k + 1)) / 12;
+    knots_[k].slope = std::clamp(slope, 0.0, 3 * std::min(rise(k - 1), rise(k)));
+  }
 }
 
-// The slope per knot: a fourth-order central difference, limited to 3 times the lesser neighbouring
-// secant so that the cubic stays monotone (Hyman, 1983).
-double RateCurve::KnotSlope(int knot) const {
-  const auto rise = [&](int from) {
-    const int first = std::clamp(from, 0, static_cast<int>(levels_.size()) - 2);
-    return levels_[first + 1] - levels_[first];
-  };
-  const double slope = (7 * (rise(knot - 1) + rise(knot)) - rise(knot - 2) - rise(knot + 1)) / 12;
-  return std::clamp(slope, 0.0, 3 * std::min(rise(knot - 1), rise(knot)));
+RateCurve::Point RateCurve::Between(int knot, double x) const {
+  const auto [level, linear] = knots_[knot];
+  const double rise = knots_[knot + 1].level - level;
+  const double cubic = linear + knots_[knot + 1].slope - 2 * rise;
+  const double square = rise - linear - cubic;
+  return {level + x * (linear + x * (square + x * cubic)),
+          linear + x * (2 * square + 3 * x * cubic)};
 }
 
 RateCurve::Point RateCurve::AtLog(double log_gain) const {
-  const int knots = static_cast<int>(levels_.size());
-  const double spacing = KnotSpacing(knots);
-  const double position = KnotPosition(log_gain, knots);
-  if (position <= 0) return {levels_[0] + position * spacing, 1};
-  if (position >= knots - 1) {
-    const double slope = KnotSlope(knots - 1);
-    return {levels_.back() + (position - (knots - 1)) * slope, slope / spacing};
+  const int last = static_cast<int>(knots_.size()) - 1;
+  const double position = (log_gain - first_log_gain_) * knots_per_neper_;
+  if (position <= 0) return {knots_[0].level + (log_gain - first_log_gain_), 1};
+  if (position >= last) {
+    if (ends_early_) return {knots_[last].level, 0};
+    const auto [level, slope] = knots_[last];
+    return {level + (position - last) * slope, slope * knots_per_neper_};
   }
   const int knot = static_cast<int>(position);
-  const double x = position - knot;
-  const double rise = levels_[knot + 1] - levels_[knot];
-  const double linear = KnotSlope(knot);
-  const double cubic = linear + KnotSlope(knot + 1) - 2 * rise;
-  const double square = rise - linear - cubic;
-  return {levels_[knot] + x * (linear + x * (square + x * cubic)),
-          (linear + x * (2 * square + 3 * x * cubic)) / spacing};
+  const auto [level, slope] = Between(knot, position - knot);
+  return {level, slope * knots_per_neper_};
 }
 
-double RateCurve::GainAt(double level) const {
-  const int knots = static_cast<int>(levels_.size());
-  if (level <= levels_[0]) return KnotGain(0, knots) * std::exp(level - levels_[0]);
-  if (level > levels_.back()) {
-    return KnotGain(knots - 1, knots) *
-           std::exp((level - levels_.back()) * KnotSpacing(knots) / KnotSlope(knots - 1));
+double RateCurve::LastLogGain() const {
+  return ends_early_ ? first_log_gain_ + (knots_.size() - 1) / knots_per_neper_ : INFINITY;
+}
+
+double RateCurve::LogGainAt(double level) const {
+  if (level <= knots_[0].level) return first_log_gain_ + (level - knots_[0].level);
+  const auto above = std::ranges::lower_bound(knots_, level, {}, &Point::level);
+  const int knot = static_cast<int>(above - knots_.begin()) - 1;
+  const double rest = level - knots_[knot].level;
+  if (above == knots_.end()) {
+    if (ends_early_) return INFINITY;
+    return first_log_gain_ + (knot + rest / knots_[knot].slope) / knots_per_neper_;
   }
-  const auto above = std::lower_bound(levels_.begin(), levels_.end(), level);
-  const double start = KnotGain(static_cast<int>(above - levels_.begin()) - 1, knots);
-  const auto excess = [&](double ratio) { return At(start * ratio).level - level; };
-  return start * NarrowRoot(excess, 1, std::exp(KnotSpacing(knots)), above[-1] - level,
-                            above[0] - level, 1e-12)
-                     .high;
+  // Newton's method on the cubic, which bisects wherever a step would leave the bracket.
+  double x = rest / (above->level - knots_[knot].level);
+  for (double low = 0, high = 1; high - low > 1e-13;) {
+    const Point point = Between(knot, x);
+    if (std::abs(point.level - level) < 1e-13) break;
+    (point.level > level ? high : low) = x;
+    x -= (point.level - level) / point.slope;
+    if (!(low < x && x < high)) x = (low + high) / 2;
+  }
+  return first_log_gain_ + (knot + x) / knots_per_neper_;
 }
 
 }  // namespace precoder

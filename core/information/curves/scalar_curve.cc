@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
-
 #include <utility>
 #include <vector>
 
@@ -48,7 +46,7 @@ ScalarCurve Integrate(const Constellation& constellation,
     last_spacing = spacing;
     curve.push_back(LevelOfLogShortfall(log_shortfall));
   }
-  return {RateCurve(std::move(curve)), 0, std::log2(constellation.size())};
+  return {RateCurve(curve), 0, std::log2(constellation.size())};
 }
 
 ScalarCurve Build(const Constellation& constellation, bool bitwise) {
@@ -68,19 +66,33 @@ ScalarCurve Build(const Constellation& constellation, bool bitwise) {
                              .tolerance = std::max(5e-4, 1e-5 * constellation.size())};
   // This cannot fail, since one stream is never too large. It ignores cancellation, or a caller
   // with a short deadline would never get the table, however often it tried.
-  MeasuredCurve measured =
+  const MeasuredCurve measured =
       *MeasureCurve(Matrix::Ones(1, 1), {constellation}, options, Cancellation::Never());
-  return {RateCurve(std::move(measured.levels)), options.tolerance,
-          std::log2(constellation.size())};
+  return {measured.Interpolate(), options.tolerance, std::log2(constellation.size())};
+}
+
+OctaveTable TabulateBits(const RateCurve& curve, double total_bits) {
+  std::vector<double> bits;
+  do {
+    const double snr = OctaveTable::Knot(static_cast<int>(bits.size()));
+    bits.push_back(total_bits * ShareAtLevel(curve.At(snr).level));
+  } while (bits.back() < total_bits && bits.size() + 1 < OctaveTable::kKnots);
+  // A flat last segment, so that the rate saturates when it is extrapolated.
+  bits.push_back(bits.back());
+  return OctaveTable(std::move(bits));
 }
 
 }  // namespace
 
+ScalarCurve::ScalarCurve(RateCurve levels, double error, double bits)
+    : curve(std::move(levels)),
+      standard_error(error),
+      total_bits(bits),
+      bits_at_snr(TabulateBits(curve, bits)) {}
+
 double ScalarCurve::LogMarginal(double snr) const {
   const auto [level, slope] = curve.At(snr);
-  // A sampled curve may have a flat spot, so the slope has a floor that keeps its logarithm finite.
-  return level - std::exp(level) +
-         std::log(total_bits * std::numbers::ln2 * std::max(slope, 1e-3) / snr);
+  return MarginalAtLevel(total_bits, level, slope, snr).log_value;
 }
 
 std::shared_ptr<const ScalarCurve> ScalarCurve::For(const Constellation& constellation,

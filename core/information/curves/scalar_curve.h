@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "core/information/curves/octave_table.h"
 #include "core/information/curves/rate_curve.h"
 #include "core/model/constellation.h"
 
@@ -10,11 +11,15 @@ namespace precoder {
 
 // One constellation's mutual information on the scalar AWGN channel, as a function of the SNR.
 struct ScalarCurve {
+  ScalarCurve(RateCurve levels, double error, double bits);
+
   RateCurve curve;
   // In bits. 0 where the curve comes from quadrature and not from sampling: for QAM, and for small
   // constellations of any kind.
   double standard_error;
   double total_bits;
+  // BitsAt for inner loops: ten times quicker, and within 2e-5 bit of it.
+  OctaveTable bits_at_snr;
 
   double BitsAt(double snr) const { return total_bits * ShareAtLevel(curve.At(snr).level); }
 

@@ -1,18 +1,19 @@
 #include "core/information/estimators/closed_forms.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "core/information/estimators/blocks.h"
 #include "core/information/estimators/bound_loss.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/runtime/status_macros.h"
 
 namespace precoder {
 
 double GaussianRate(const Matrix& a) {
   double nats = 0;
-  for (const double gain : FindModes(a).gains) {
+  for (const double gain : FindModes(a, std::min(a.rows(), a.cols())).gains) {
     // Long before the square overflows, the 1 has ceased to matter.
     nats += gain < 1e100 ? std::log1p(gain * gain) : 2 * std::log(gain);
   }

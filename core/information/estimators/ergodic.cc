@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "core/information/estimators/blocks.h"
+#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/linalg/random.h"
 #include "core/model/shannon.h"
 #include "core/runtime/checks.h"

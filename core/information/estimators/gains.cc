@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 
 namespace precoder {
 

@@ -13,18 +13,19 @@ namespace precoder {
 namespace {
 
 // The equivocation H(x | y) at one received value y, in nats, times y's density. `weights` are the
-// levels' likelihoods. Written with log1p so that it stays accurate when one dwarfs the others.
-double WeightedEquivocation(const std::vector<double>& weights, bool bitwise) {
+// likelihoods of the levels from `first` on, and the other levels have none. Written with log1p so
+// that it stays accurate when one dwarfs the others.
+double WeightedEquivocation(const std::vector<double>& weights, int first, int levels,
+                            bool bitwise) {
   // -own ln(own / (own + others)), which tends to 0 with `own`. The cut-off keeps the ratio finite.
   const auto entropy = [](double own, double others) {
-    return own > 1e-290 ? own * std::log1p(others / own) : 0;
+    return own > 1e-290 && others > 0 ? own * std::log1p(others / own) : 0;
   };
-  const int levels = static_cast<int>(weights.size());
   double sum = 0;
   if (bitwise) {
     for (int bit = 1; bit < levels; bit *= 2) {
       double halves[2] = {0, 0};
-      for (int k = 0; k < levels; ++k) halves[(Gray(k) & bit) != 0] += weights[k];
+      for (int k = first; const double weight : weights) halves[(Gray(k++) & bit) != 0] += weight;
       sum += entropy(halves[0], halves[1]) + entropy(halves[1], halves[0]);
     }
     return sum;
@@ -83,14 +84,16 @@ double PamShortfall(int levels, double spacing, bool bitwise) {
   // exp(-6^2), and likelihoods down to exp(-40) of a neighbour's. By symmetry only y > 0 is summed.
   const double step = std::min(0.3, 0.5 / spacing);
   const double half_width = spacing * (levels - 1) / 2;
-  std::vector<double> weights(levels);
+  const double reach = std::sqrt(spacing * spacing + 40);
+  std::vector<double> weights;
   double sum = 0;
-  for (int node = 0; node * step < half_width + 6; ++node) {
-    for (int k = 0; k < levels; ++k) {
-      const double offset = (node + 0.5) * step - (k * spacing - half_width);
-      weights[k] = offset * offset < spacing * spacing + 40 ? std::exp(-offset * offset) : 0;
-    }
-    sum += WeightedEquivocation(weights, bitwise);
+  for (int node = 0, first = 0; node * step < half_width + 6; ++node) {
+    const auto offset = [&](int k) { return (node + 0.5) * step - (k * spacing - half_width); };
+    while (first < levels && offset(first) >= reach) ++first;
+    weights.clear();
+    for (int k = first; k < levels && offset(k) > -reach; ++k)
+      weights.push_back(std::exp(-offset(k) * offset(k)));
+    sum += WeightedEquivocation(weights, first, levels, bitwise);
   }
   return 2 * step * sum * std::numbers::inv_sqrtpi / (levels * std::log(levels));
 }

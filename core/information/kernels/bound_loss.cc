@@ -25,8 +25,8 @@
 #include <hwy/contrib/math/math-inl.h>
 
 #include "core/information/kernels/bound_loss_strip-inl.h"
-#include "core/information/kernels/simd-inl.h"
 #include "core/information/kernels/windows-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

@@ -12,8 +12,8 @@
 #include <complex>
 
 #include "core/information/kernels/difference_table.h"
-#include "core/information/kernels/simd-inl.h"
 #include "core/information/kernels/windows-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

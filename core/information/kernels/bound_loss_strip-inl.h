@@ -16,8 +16,8 @@
 #include "core/information/kernels/bound_loss_leaves-inl.h"
 #include "core/information/kernels/difference_table.h"
 #include "core/information/kernels/scratch.h"
-#include "core/information/kernels/simd-inl.h"
 #include "core/information/kernels/windows-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

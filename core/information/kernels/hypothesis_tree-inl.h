@@ -13,7 +13,7 @@
 
 #include <complex>
 
-#include "core/information/kernels/simd-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

@@ -12,7 +12,7 @@
 
 #include "core/information/kernels/klein_plan.h"
 #include "core/information/kernels/lattice_sampler.h"
-#include "core/information/kernels/simd-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

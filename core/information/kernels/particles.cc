@@ -13,7 +13,7 @@
 #define HWY_TARGET_INCLUDE "core/information/kernels/particles.cc"
 #include <hwy/foreach_target.h>  // Must come before the other Highway headers.
 
-#include "core/information/kernels/simd-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

@@ -11,7 +11,7 @@
 #include <span>
 
 #include "core/information/kernels/difference_table.h"
-#include "core/information/kernels/simd-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

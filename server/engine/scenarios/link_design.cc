@@ -51,7 +51,7 @@ PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, doubl
         return CacheKey::OfFields(request, kLinkFields).With('W', core->band(), core->starts());
       }};
   // One changed group moves every group's share of a band's power.
-  if (core->options().power_scope != PowerScope::kBand &&
+  if (core->options().power_scope != PowerScope::kBand && !core->is_quick() &&
       IsWorthCachingEachGroup(core->work(), core->band().groups().count())) {
     const auto key = [core, fields = CacheKey::OfFields(request, kLinkFields)](int group) {
       return fields.With('G', core->band().link(group), core->StartOf(group));

@@ -6,6 +6,7 @@
 #include "core/information/estimators/blocks.h"
 #include "core/information/estimators/closed_forms.h"
 #include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "tests/support/designs.h"
 
 namespace precoder::testing {

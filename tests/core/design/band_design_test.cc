@@ -4,6 +4,7 @@
 
 #include "core/information/measure_job.h"
 #include "core/model/channel_models.h"
+#include "core/model/decibels.h"
 #include "core/runtime/pool.h"
 #include "tests/support/links.h"
 #include "tests/support/status.h"
@@ -88,6 +89,55 @@ TEST(BandDesign, AGroupGetsTheSameBitsAloneAndASmallOneIsPadded) {
     EXPECT_EQ(band.rate->group_rates[2], single.rate->bits);
     EXPECT_NEAR(band.precoders[0].squaredNorm(), 4, 1e-9);
     EXPECT_NEAR(band.rate->bits, Measure(spec, band.precoders).bits, 0.025);
+  }
+}
+
+TEST(BandDesign, BatchesGiveEveryGroupTheBitsThatItGetsAlone) {
+  Random random(8);
+  const auto below = [&](int count) { return static_cast<int>(count * random.Uniform()); };
+  for (int draw = 0; draw < 60; ++draw) {
+    const int rx = 1 + below(6);
+    const int tx = draw % 5 == 0 ? 16 : 1 + below(6);
+    BandSpec spec{.channel = RandomStack(41, rx, tx, draw),
+                  .modulations = {std::array{Qpsk(), Qam(16), Qam(256)}[below(3)]},
+                  .noise = NoiseVariance{FromDb(15 - 30 * random.Uniform())},
+                  .streams = 1 + below(std::min(tx, 4)),
+                  .group_size = 1 + below(2),
+                  .unused = {7, 20}};
+    spec.channel[3].setZero();
+    spec.channel[5].rowwise() = spec.channel[5].row(0).eval();
+    if (draw % 7 == 0) spec.power_caps = {0.5 * tx};
+    DesignOptions options{
+        .receiver = std::array{Receiver::kJoint, Receiver::kBicm, Receiver::kMmse}[draw % 3]};
+    // That spares larger groups the sampling of their rivals.
+    if (*spec.streams * spec.group_size > 4) options.block_size = 2 + below(3);
+    const DesignJob job = *JobFor(spec, options);
+    std::vector<Design> alone;
+    for (int group = 0; group < job.band().groups().count(); ++group)
+      alone.push_back(*job.RunGroup(group, Cancellation::Never()));
+    const BandDesign joined = *job.Join(alone, Cancellation::Never());
+    const BandDesign batched = *job.Run();
+    ASSERT_TRUE(std::ranges::equal(batched.precoders.entries(), joined.precoders.entries()))
+        << draw;
+    ASSERT_EQ(batched.rate->group_rates, joined.rate->group_rates);
+  }
+}
+
+TEST(BandDesign, SharedPowerIsAllSpentAndNeverLoses) {
+  for (const Receiver receiver : {Receiver::kJoint, Receiver::kBicm, Receiver::kMmse}) {
+    for (const double snr_db : {-150.0, -20.0, 0.0, 12.0, 30.0, 150.0}) {
+      BandSpec spec = Multipath(37, 1, 3);
+      spec.modulations = {Qam(64)};
+      spec.noise = NoiseVariance{FromDb(-snr_db)};
+      spec.channel[2].setZero();
+      const double apart = DesignBand(spec, {.receiver = receiver}).rate->bits;
+      const BandDesign shared =
+          DesignBand(spec, {.receiver = receiver, .power_scope = PowerScope::kBand});
+      const RealVector powers = SubcarrierPowers(spec, shared.precoders);
+      EXPECT_NEAR(powers.sum(), 3 * 37, 1e-8) << NameOf(receiver) << " at " << snr_db;
+      EXPECT_EQ(powers[2], 0);
+      EXPECT_GE(shared.rate->bits, apart * (1 - 1e-4)) << NameOf(receiver) << " at " << snr_db;
+    }
   }
 }
 

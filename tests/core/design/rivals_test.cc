@@ -4,6 +4,7 @@
 
 #include "core/information/estimators/closed_forms.h"
 #include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/linalg/random.h"
 #include "core/power/water_filling.h"
 #include "tests/support/designs.h"
@@ -38,8 +39,9 @@ Link DrawLink(const std::vector<Constellation>& constellations, int least, int m
 void ExpectNoRivalWins(const Link& link, Receiver receiver) {
   const Design design = DesignFor(link, {.receiver = receiver});
   const Rate rate = SampledRate(link, design.precoder, receiver);
-  SCOPED_TRACE(::testing::Message() << Describe(link.alphabet) << " for " << NameOf(receiver)
-                                    << ", gains " << FindModes(link.subcarriers).gains.transpose());
+  SCOPED_TRACE(::testing::Message()
+               << Describe(link.alphabet) << " for " << NameOf(receiver) << ", gains "
+               << FindModes(link.subcarriers, link.streams).gains.transpose());
   EXPECT_NEAR(design.precoder.squaredNorm(), link.power, 1e-5 * link.power);
   EXPECT_NEAR(design.rate->bits, rate.bits,
               0.01 + 4 * std::hypot(rate.standard_error(), design.rate->standard_error()));
@@ -102,7 +104,7 @@ TEST(AutoAgainstRotations, MixesAllStreamsOfLargeQamWithoutASearch) {
           LinkAtSnr(random.Gaussian(rx, 4), Qam(size), 3.4 * std::log2(size) * 4 / rx);
       const Design design = DesignFor(link);
       EXPECT_FALSE(design.fell_back);
-      const Modes modes = FindModes(link.subcarriers);
+      const Modes modes = FindModes(link.subcarriers, link.streams);
       const Matrix rotated = modes.vectors *
                              WaterFill(modes.gains, link.power).cwiseSqrt().asDiagonal() *
                              FactorQr(random.Gaussian(4, 4)).unitary;

@@ -244,6 +244,32 @@ TEST(ScalarCurve, AgreesWithSamplingBetweenItsKnots) {
   }
 }
 
+TEST(MeasureCurve, APartFollowsTheExactCurveAndPromisesNothingPastItsEnd) {
+  const RateCurve& exact = ScalarCurve::For(Qam(64), false)->curve;
+  const double last_level = exact.At(FromDb(16)).level - 0.01;
+  const MeasuredCurve part =
+      *MeasureCurve(Matrix::Ones(1, 1), {Qam(64)},
+                    {.tolerance = 0.001, .from_gain = FromDb(10.5), .to_level = last_level},
+                    Cancellation::Never());
+  ASSERT_EQ(part.levels.size(), 4);
+  const RateCurve curve = part.Interpolate();
+  for (double db = 10.1; db < 16; db += 0.3) {
+    const double level = curve.At(FromDb(db)).level;
+    EXPECT_NEAR(6 * ShareAtLevel(level), 6 * ShareAtLevel(exact.At(FromDb(db)).level), 0.005);
+    EXPECT_NEAR(curve.GainAt(level), FromDb(db), 1e-9);
+  }
+  EXPECT_EQ(curve.At(FromDb(30)).level, part.levels.back());
+  EXPECT_FALSE(curve.Spans(last_level, last_level + 0.1));
+}
+
+TEST(ScalarCurve, ItsTableAgreesWithIt) {
+  for (const Constellation& constellation : {Bpsk(), Psk(8), Qam(4096)}) {
+    const auto scalar = ScalarCurve::For(constellation, true);
+    for (double db = -70; db < 100; db += 0.37)
+      ASSERT_NEAR(scalar->bits_at_snr.At(FromDb(db)), scalar->BitsAt(FromDb(db)), 2e-5) << db;
+  }
+}
+
 TEST(MeasureCurve, FollowsTheExactShortfallDeepIntoSaturation) {
   const RateCurve measured(
       MeasureCurve(Matrix::Ones(1, 1), {Qam(16)}, {.tolerance = 0.001}, Cancellation::Never())

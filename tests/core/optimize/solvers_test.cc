@@ -2,9 +2,12 @@
 
 #include <cmath>
 
+#include <atomic>
 #include "core/design/search/power_limits.h"
 #include "core/linalg/random.h"
+
 #include "core/optimize/ascent.h"
+#include "core/optimize/equal_marginals.h"
 #include "core/optimize/interior_point.h"
 #include "core/optimize/root.h"
 #include "core/optimize/share.h"
@@ -112,6 +115,41 @@ TEST(ShareBudget, ConcentratesWhereUtilityIsConvexAndSpendsAllWhereItIsFlat) {
   EXPECT_EQ(*ShareBudget(3, 6, convex, Cancellation::Never()), (std::vector<double>{0, 0, 6}));
   const auto flat = [](int, double) { return 1.0; };
   EXPECT_EQ(*ShareBudget(3, 6, flat, Cancellation::Never()), (std::vector<double>{2, 2, 2}));
+}
+
+TEST(EqualizeMarginals, IsWaterFillingForLogarithmsInAFewEvaluations) {
+  for (const double budget : {1e-9, 0.01, 3.0, 400.0}) {
+    const RealVector gains = RealVector::LinSpaced(50, 4, 0.1);
+    std::atomic<int> evaluations = 0;
+    const auto marginal = [&](int i, double power) {
+      ++evaluations;
+      const double snr = gains[i] * gains[i] * power;
+      return Marginal{std::log(gains[i] * gains[i] / (1 + snr)), snr / (1 + snr)};
+    };
+    std::vector<double> shares(50);
+    ASSERT_TRUE(EqualizeMarginals(budget, marginal, Cancellation::Never(), shares).ok());
+    const RealVector expected = WaterFill(gains, budget);
+    for (int i = 0; i < 50; ++i) {
+      EXPECT_NEAR(shares[i], expected[i], 0.001 * expected[0]);
+      EXPECT_EQ(shares[i] == 0, expected[i] == 0);
+    }
+    EXPECT_LE(evaluations, 5 * 50);
+  }
+}
+
+// The utilities are -exp(-rate p). Deep in saturation they are equal at the optimum.
+TEST(EqualizeMarginals, SharesInSaturationAndSpendsAllWhereNothingIsOfUse) {
+  const double rates[] = {1e4, 1e7, 0};
+  const auto saturating = [&](int i, double amount) {
+    return Marginal{std::log(rates[i]) - rates[i] * amount, rates[i] * amount};
+  };
+  std::vector<double> shares(3);
+  ASSERT_TRUE(EqualizeMarginals(1, saturating, Cancellation::Never(), shares).ok());
+  EXPECT_NEAR(shares[1], (1e4 + std::log(1e3)) / (1e4 + 1e7), 1e-8);
+  EXPECT_EQ(shares[2], 0);
+  const auto useless = [](int, double) { return Marginal{-INFINITY, 0}; };
+  ASSERT_TRUE(EqualizeMarginals(6, useless, Cancellation::Never(), shares).ok());
+  EXPECT_EQ(shares, (std::vector<double>{2, 2, 2}));
 }
 
 TEST(ProductOfSpheres, EachBlockHasItsOwnConstraint) {

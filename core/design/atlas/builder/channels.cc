@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/information/estimators/gains.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/model/decibels.h"
 #include "core/optimize/root.h"
 #include "core/power/water_filling.h"

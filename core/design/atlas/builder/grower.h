@@ -3,6 +3,7 @@
 
 #include <climits>
 #include <memory>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/design/atlas/builder/channels.h"
@@ -16,7 +17,8 @@ namespace precoder {
 struct GrowthOptions {
   // A shape is added if it gains this much over the atlas on the channel that it was made for.
   double least_gain_bits = 0.004;
-  // After the early trials it must gain more. That closes the worst gaps, and keeps the file small.
+  // The trials after these only close gaps. Their shapes must gain more, and have just the part of
+  // a curve that is near their own channel, which keeps the file small and the look-up quick.
   int early_trials = INT_MAX;
   double least_late_gain_bits = 0.014;
   // Trials before the channels start to seek out the gaps: see ChannelSequence.
@@ -50,11 +52,16 @@ class Grower {
   const Family& family() const { return family_; }
 
  private:
+  absl::StatusOr<double> SearchFor(const BlockProblem& problem, bool early, uint64_t seed);
+  absl::StatusOr<double> AddSplit(Random& random);
+  BlockProblem DrawProblem(Random& random) const;
+  double LookedUpBits(const BlockProblem& problem) const;
   CandidateShapes AllShapes() const;
   absl::StatusOr<CandidateShapes::Choice> ConfirmedChoice(const BlockProblem& problem);
   absl::StatusOr<bool> Remeasure(const ShapeSet::Pick& pick);
   CurveOptions CurveOptionsFor(double tolerance, uint64_t seed) const;
-  absl::Status Add(const Matrix& channel);
+  absl::Status AddWhole(const Matrix& channel);
+  absl::Status AddPart(const Matrix& channel, double level);
   void Store(int index, const Shape& shape);
 
   Family family_;

@@ -48,8 +48,8 @@ constexpr Row kRows[] = {
     {kQam, 1024, 3, kJoint, 200, 600, 16384, 0.005, 0.005, 600},
     {kQam, 4096, 3, kJoint, 200, 600, 16384, 0.005, 0.005, 600},
     {kQam, 16, 4, kJoint, 400, 1200, 16384, 0.005, 0.006},
-    {kQam, 64, 4, kJoint, 400, 1200, 16384, 0.005, 0.006, 2400},
-    {kQam, 256, 4, kJoint, 400, 1200, 16384, 0.005, 0.006, 2400},
+    {kQam, 64, 4, kJoint, 400, 1200, 16384, 0.005, 0.006, 3200},
+    {kQam, 256, 4, kJoint, 400, 1200, 16384, 0.005, 0.006, 3200},
     {kQam, 1024, 4, kJoint, 400, 1200, 16384, 0.005, 0.006, 2400},
     {kQam, 4096, 4, kJoint, 400, 1200, 16384, 0.005, 0.006, 2400},
 
@@ -67,8 +67,8 @@ constexpr Row kRows[] = {
     {kQam, 4096, 2, kBicm, 66, 200, 16384, 0.003, 0.004, 1200},
     {kQam, 16, 3, kBicm, 150, 450, 16384, 0.005, 0.005, 1600},
     {kQam, 64, 3, kBicm, 150, 450, 16384, 0.005, 0.005, 1600},
-    {kQam, 256, 3, kBicm, 150, 450, 16384, 0.005, 0.005, 1600},
-    {kQam, 1024, 3, kBicm, 150, 450, 16384, 0.005, 0.005, 1600},
+    {kQam, 256, 3, kBicm, 150, 450, 16384, 0.005, 0.005, 2300},
+    {kQam, 1024, 3, kBicm, 150, 450, 16384, 0.005, 0.005, 2300},
     {kQam, 4096, 3, kBicm, 150, 450, 16384, 0.005, 0.005, 1600},
     {kQam, 16, 4, kBicm, 250, 750, 16384, 0.005, 0.007, 1600},
     {kQam, 64, 4, kBicm, 250, 750, 16384, 0.005, 0.007},
@@ -97,7 +97,7 @@ std::vector<Recipe> Recipes() {
     const Constellation constellation = *row.family(row.size);
     if (SampledOnLattice(Alphabet(row.streams, constellation), row.receiver)) {
       growth.search.max_iterations = 36;
-      if (row.streams == 4) growth.least_late_gain_bits = 0.025;
+      if (row.streams == 4) growth.least_late_gain_bits = 0.02;
       // A BICM receiver has many rival starts, and seldom wants a random rotation.
       if (row.receiver == kBicm) growth.search.random_starts = 1;
     }

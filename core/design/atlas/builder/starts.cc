@@ -7,36 +7,45 @@
 #include "core/design/linear/linear_designer.h"
 #include "core/design/published/grid.h"
 #include "core/information/estimators/block_sampler.h"
+#include "core/model/decibels.h"
 
 namespace precoder {
 namespace {
 
-// The best design that mixes the modes in `mask` and the others apart, with the power in
-// twentieths.
+// The best design that mixes the modes in `mask` and the others apart. The ratio of their powers is
+// found by a grid search and bisection, to 0.5 dB.
 BlockDesign BestSplit(const BlockProblem& problem, const CandidateShapes& shapes, unsigned mask) {
-  std::vector<int> parts[2];
-  for (int mode = 0; mode < problem.size(); ++mode) parts[mask >> mode & 1].push_back(mode);
-  BlockDesign best;
-  for (int twentieths = 1; twentieths < 20; ++twentieths) {
-    BlockDesign split{Matrix::Zero(problem.size(), problem.size())};
+  std::vector<int> modes[2];
+  for (int mode = 0; mode < problem.size(); ++mode) modes[mask >> mode & 1].push_back(mode);
+  BlockProblem parts[2];
+  for (const int side : {0, 1}) {
+    parts[side] = {problem.gains(modes[side]), Alphabet(modes[side].size(), problem.alphabet[0]),
+                   problem.receiver};
+  }
+  BlockDesign best{Matrix::Zero(problem.size(), problem.size()), /*bits=*/-1};
+  double best_db = 0;
+  const auto try_ratio = [&](double ratio_db) {
+    BlockDesign designs[2];
     for (const int side : {0, 1}) {
-      const std::vector<int>& modes = parts[side];
-      const BlockProblem part{problem.gains(modes),
-                              Alphabet(modes.size(), problem.alphabet[0]),
-                              problem.receiver,
-                              {.total = (side == 0 ? twentieths : 20 - twentieths) / 20.0}};
-      const BlockDesign design = shapes.Best(part, part.limits.total).Fit(part);
-      split.mixing(modes, modes) = design.mixing;
-      split.bits += design.bits;
+      BlockProblem& part = parts[side];
+      part.limits.total = 1 / (1 + FromDb(side == 0 ? ratio_db : -ratio_db));
+      designs[side] = shapes.Best(part, part.limits.total).Fit(part);
     }
-    if (split.bits >= best.bits) best = std::move(split);
+    if (designs[0].bits + designs[1].bits <= best.bits) return;
+    best.bits = designs[0].bits + designs[1].bits;
+    best_db = ratio_db;
+    for (const int side : {0, 1}) best.mixing(modes[side], modes[side]) = designs[side].mixing;
+  };
+  for (const double ratio_db : {-8, -4, 0, 4, 8, 12}) try_ratio(ratio_db);
+  for (const double step_db : {2.0, 1.0, 0.5}) {
+    for (const double ratio_db : {best_db - step_db, best_db + step_db}) try_ratio(ratio_db);
   }
   return best;
 }
 
-// Label bits suffer from mixing, so a BICM receiver's optimum is often in two separate parts.
-void AddSplits(const BlockProblem& problem, const CandidateShapes& shapes,
-               std::vector<Matrix>& starts) {
+}  // namespace
+
+std::vector<BlockDesign> BestSplits(const BlockProblem& problem, const CandidateShapes& shapes) {
   std::vector<BlockDesign> splits;
   for (unsigned mask = 2; mask < 1U << problem.size(); mask += 2) {
     splits.push_back(BestSplit(problem, shapes, mask));
@@ -44,10 +53,8 @@ void AddSplits(const BlockProblem& problem, const CandidateShapes& shapes,
   std::stable_sort(splits.begin(), splits.end(),
                    [](const BlockDesign& a, const BlockDesign& b) { return a.bits > b.bits; });
   splits.resize(std::min<size_t>(splits.size(), 2));
-  for (BlockDesign& split : splits) starts.push_back(std::move(split.mixing));
+  return splits;
 }
-
-}  // namespace
 
 std::vector<Matrix> RivalStarts(const BlockProblem& problem, const Relatives& relatives) {
   if (!SampledOnLattice(problem.alphabet, problem.receiver)) {
@@ -68,7 +75,8 @@ std::vector<Matrix> RivalStarts(const BlockProblem& problem, const Relatives& re
   starts.push_back(relatives.joint.BestMixings(problem, 1)[0]);
   starts.push_back(
       LinearDesigner::Create(problem.alphabet, Cancellation::Never())->Design(problem, 1).mixing);
-  AddSplits(problem, relatives.fewer_streams, starts);
+  for (BlockDesign& split : BestSplits(problem, relatives.fewer_streams))
+    starts.push_back(std::move(split.mixing));
   return starts;
 }
 

@@ -20,6 +20,10 @@ struct Relatives {
 // Mixings to search from, beside the family's own shapes and random ones.
 std::vector<Matrix> RivalStarts(const BlockProblem& problem, const Relatives& relatives);
 
+// Label bits suffer from mixing, so a BICM receiver's optimum is often in two separate parts. These
+// are the best two such designs from smaller families, best first.
+std::vector<BlockDesign> BestSplits(const BlockProblem& problem, const CandidateShapes& shapes);
+
 }  // namespace precoder
 
 #endif  // PRECODER_CORE_DESIGN_ATLAS_BUILDER_STARTS_H_

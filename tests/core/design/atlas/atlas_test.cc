@@ -28,7 +28,8 @@ TEST(Atlas, HasEveryRecipesFamilyWholeAndIsSmall) {
     EXPECT_EQ(family->trials, recipe->trials);
     EXPECT_EQ(family->Serialize(), file.bytes);
     for (const Shape& shape : family->shapes) {
-      ASSERT_NEAR(shape.Channel().norm(), 1, 1e-5);
+      // Rotations may be stored in steps of 3e-5.
+      ASSERT_NEAR(shape.Channel().norm(), 1, 5e-5);
       for (const double level : shape.curve.levels) ASSERT_TRUE(std::isfinite(level));
     }
     bytes += file.bytes.size();
@@ -89,13 +90,33 @@ TEST_P(AtlasScan, RulesOutNoWinnerInAnyFamilyAtAnySnr) {
       const BlockProblem problem{DrawGains(recipe.streams, shapes->total_bits(), random)};
       const double power = FromDb(60 * random.Uniform() - 30);
       double best = -INFINITY;
-      for (int index = 0; index < shapes->size(); ++index)
-        best = std::max(best, shapes->Try(index, problem, power).level);
-      // The scan interpolates linearly, and so strays from the smooth curves where those bend most.
-      ASSERT_NEAR(ShareAtLevel(shapes->Best(problem, power).level), ShareAtLevel(best), 3e-4)
+      for (int index = 0; index < shapes->size(); ++index) {
+        // A part of a curve is sure to compete only well inside its ends.
+        const double level = shapes->Try(index, problem, power).level;
+        if ((*shapes)[index].curve.Interpolate().Spans(level - ShapeRow::kReach,
+                                                       level + ShapeRow::kReach))
+          best = std::max(best, level);
+      }
+      // The scan's parabolas stray from the curves where those bend most.
+      ASSERT_GT(ShareAtLevel(shapes->Best(problem, power).level), ShareAtLevel(best) - 3e-4)
           << recipe.name() << " with gains " << problem.gains.transpose() << " at " << power;
     }
   }
+}
+
+TEST(Atlas, OffersOnlyWholeCurvesToACallerThatNeedsThem) {
+  Random random(6);
+  const auto shapes = FindShapes(Qam(256), 4, Receiver::kJoint);
+  int parts = 0;
+  for (int draw = 0; draw < 300; ++draw) {
+    const BlockProblem problem{DrawGains(4, 32, random)};
+    const ShapeSet::Pick any = shapes->Best(problem, 1);
+    const ShapeSet::Pick whole = shapes->Best(problem, 1, {.whole_curve = true});
+    ASSERT_TRUE((*shapes)[whole.index].curve.whole());
+    ASSERT_GT(ShareAtLevel(any.level), ShareAtLevel(whole.level) - 3e-4);
+    parts += !(*shapes)[any.index].curve.whole();
+  }
+  EXPECT_GT(parts, 0);
 }
 
 TEST(AtlasBuilder, EquivalentShapesBecomeOne) {

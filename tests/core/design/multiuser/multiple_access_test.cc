@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "core/model/channel_models.h"
 #include "core/region/uplink_region.h"
 #include "core/runtime/pool.h"

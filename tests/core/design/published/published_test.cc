@@ -8,7 +8,7 @@
 #include "core/design/published/grid.h"
 #include "core/information/estimators/bound_loss.h"
 #include "core/information/estimators/closed_forms.h"
-#include "core/linalg/decompositions.h"
+#include "core/linalg/modes.h"
 #include "tests/support/designs.h"
 #include "tests/support/naive.h"
 

@@ -2,9 +2,12 @@
 
 #include "core/design/atlas/mode_powers.h"
 #include "core/design/search/block_layout.h"
+#include "core/design/search/block_plan.h"
 #include "core/design/search/searched_shapes.h"
+#include "core/design/search/share_power.h"
 #include "core/design/search/stochastic_search.h"
 #include "core/information/curves/rate_curve.h"
+#include "core/optimize/share.h"
 #include "core/power/water_filling.h"
 #include "tests/support/designs.h"
 
@@ -47,8 +50,8 @@ TEST(ModePowers, WaterFillForGaussianSymbols) {
   const Eigen::Array3d shares(0.27, 0.45, 0.28);
   const Eigen::Array3d snrs = 200 * energies;
   const Eigen::Array3d best = WaterFill((snrs / shares).sqrt(), 1);
-  const ModePowers fitted = FitModePowers(curve, 200, shares);
-  EXPECT_TRUE((shares * fitted.factors.square()).isApprox(best, 0.02));
+  const ModePowers fitted = FitModePowers(curve, 200, PerMode(shares[0], shares[1], shares[2], 0));
+  EXPECT_TRUE((shares * fitted.factors.head(3).cast<double>()).isApprox(best, 0.02));
   EXPECT_NEAR(fitted.bits_gained, ((1 + snrs / shares * best) / (1 + snrs)).log2().sum(), 0.002);
 }
 
@@ -72,6 +75,32 @@ TEST(SearchedShapes, LayerTheStreamsWhereOnlyOneModeHasGain) {
       EstimateInformation(link.Precoded(layered), link.alphabet, {.receiver = Receiver::kBicm})
           ->rate.bits;
   EXPECT_GT(DesignFor(link, {.receiver = Receiver::kBicm}).rate->bits, layered_bits - 0.1);
+}
+
+// ShareBudget samples the rates themselves, on ever finer grids, and copes with their convex parts.
+TEST(SharePower, ReachesTheRateOfASearchThatUsesNoSlopes) {
+  Random random(4);
+  for (const Receiver receiver : {Receiver::kJoint, Receiver::kBicm, Receiver::kMmse}) {
+    for (int draw = 0; draw < 24; ++draw) {
+      const Constellation constellation = std::array{Qpsk(), Qam(16), Qam(256)}[draw % 3];
+      const Link link = LinkAtSnr(random.Gaussian(draw % 4 == 0 ? 13 : 16, 16), constellation,
+                                  -15 + 50 * random.Uniform());
+      const DesignOptions options{.receiver = receiver, .block_size = 1 << (draw / 3 % 3)};
+      const std::vector<PlannedBlock> blocks =
+          PlanBlocks(link, options, Cancellation::Never())->blocks;
+      const auto bits_at = [&](int b, double power) { return blocks[b].RateAt(power).bits; };
+      const std::vector<double> searched =
+          *ShareBudget(std::ssize(blocks), 1, bits_at, Cancellation::Never());
+      double power = 0;
+      double loss = 0;
+      for (int b = 0; b < blocks.size(); ++b) {
+        power += blocks[b].problem.limits.total;
+        loss += bits_at(b, searched[b]) - bits_at(b, blocks[b].problem.limits.total);
+      }
+      EXPECT_NEAR(power, 1, 1e-12);
+      EXPECT_LT(loss / link.streams, 0.002) << NameOf(receiver) << ", draw " << draw;
+    }
+  }
 }
 
 TEST(BlockLayout, MixesNoMoreBitsThanItIsAllowed) {

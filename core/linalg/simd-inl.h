@@ -1,9 +1,9 @@
 // Included once for each SIMD target, hence Highway's toggled guard.
-#if defined(PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_) == defined(HWY_TARGET_TOGGLE)
-#ifdef PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_
-#undef PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_
+#if defined(PRECODER_CORE_LINALG_SIMD_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef PRECODER_CORE_LINALG_SIMD_INL_H_
+#undef PRECODER_CORE_LINALG_SIMD_INL_H_
 #else
-#define PRECODER_CORE_INFORMATION_KERNELS_SIMD_INL_H_
+#define PRECODER_CORE_LINALG_SIMD_INL_H_
 #endif
 
 // Short names for Highway's operations, complex vectors, and a fast 2^x and log2.

@@ -1,0 +1,25 @@
+#ifndef PRECODER_CORE_LINALG_COLUMN_PRODUCT_H_
+#define PRECODER_CORE_LINALG_COLUMN_PRODUCT_H_
+
+#include <complex>
+#include <span>
+
+namespace precoder {
+
+// Some columns of a column-major matrix.
+template <class Entry>
+struct Columns {
+  Entry* matrix;
+  std::span<const int> indices;
+};
+
+// sum += factors * mixing, where the two matrices have `rows` rows, as many columns are taken of
+// each, and `mixing` is square and column-major.
+//
+// Eigen would gather the columns into temporaries, and is compiled for no more than SSE2.
+void AddProduct(Columns<const std::complex<double>> factors, const std::complex<double>* mixing,
+                int rows, Columns<std::complex<double>> sum);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_LINALG_COLUMN_PRODUCT_H_
