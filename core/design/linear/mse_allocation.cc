@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/design/linear/pool_screen.h"
+
 namespace precoder {
 namespace {
 
@@ -64,6 +66,17 @@ class MseAscent {
     if (pooled > 1 || total < 1) ScaleMses(0, pooled, total);
     mixed_ = std::any_of(streams_.begin(), streams_.end(),
                          [&](const Stream& stream) { return stream.rate != streams_[0].rate; });
+    FormPools();
+  }
+
+  // Streams of one constellation, at these SINRs.
+  MseAscent(std::span<const double> inverse_gains, const StreamRate* rate,
+            std::span<const double> sinrs)
+      : h_(inverse_gains) {
+    for (const double sinr : sinrs) {
+      streams_.emplace_back(size(), rate, std::min(std::log1p(sinr), StreamRate::kMostCapacity),
+                            1 / (1 + sinr));
+    }
     FormPools();
   }
 
@@ -292,14 +305,20 @@ PerStream<Stream> WaterFilledStreams(std::span<const double> h,
   return streams;
 }
 
-}  // namespace
-
-MseAllocation AllocateMses(std::span<const double> inverse_gains,
-                           std::span<const StreamRate* const> rates) {
+// Deep in saturation the shortfalls all round to 0, and the largest pool, which has the lowest
+// worst MSE, must win: so it comes first.
+void AddStarts(std::span<const double> inverse_gains, std::span<const StreamRate* const> rates,
+               PerStream<MseAscent>& ascents) {
+  if (std::ranges::count(rates, rates[0]) == rates.size()) {
+    for (const PoolStart& start : ScreenPools(inverse_gains, *rates[0])) {
+      start.sinrs.empty()
+          ? ascents.emplace_back(inverse_gains, WaterFilledStreams(inverse_gains, rates),
+                                 start.pooled)
+          : ascents.emplace_back(inverse_gains, rates[0], start.sinrs);
+    }
+    if (!ascents.empty()) return;
+  }
   const PerStream<Stream> water_filled = WaterFilledStreams(inverse_gains, rates);
-  PerStream<MseAscent> ascents;
-  // Deep in saturation the shortfalls all round to 0, and the largest pool, which has the lowest
-  // worst MSE, must win: so it comes first.
   for (int pooled = static_cast<int>(rates.size()); pooled >= 1; --pooled)
     ascents.emplace_back(inverse_gains, water_filled, pooled);
   // At low SNR a smaller constellation has the higher BICM rate, so the largest may be best left
@@ -314,7 +333,18 @@ MseAllocation AllocateMses(std::span<const double> inverse_gains,
     }
     ascents.emplace_back(inverse_gains, std::move(shifted), 1);
   }
+}
 
+}  // namespace
+
+MseAllocation AllocateMses(std::span<const double> inverse_gains,
+                           std::span<const StreamRate* const> rates) {
+  PerStream<MseAscent> ascents;
+  AddStarts(inverse_gains, rates, ascents);
+  if (ascents.size() == 1) {
+    ascents[0].Climb(kMostSteps);
+    return ascents[0].Result();
+  }
   // Shortfall, and place in `ascents`.
   PerStream<std::pair<double, int>> ranking;
   for (int place = 0; place < ascents.size(); ++place) ranking.emplace_back(0, place);

@@ -11,19 +11,15 @@
 //   (sum of h_i)^2 / T - sum of h_i^2,   with each mode's MSE in proportion to its h_i.
 //
 // Streams near saturation want to share a pool, and the others want a mode each. The rate therefore
-// has a local maximum for each size of the strongest pool, and Newton's method starts from each.
+// has a local maximum for each size of the strongest pool, and Newton's method starts from each
+// that pool_screen.h does not rule out.
 
 #include <span>
 
-#include "absl/container/inlined_vector.h"
 #include "core/design/linear/stream_rate.h"
 #include "core/optimize/equal_marginals.h"
 
 namespace precoder {
-
-// On the stack, for as many streams as a radio has.
-template <class T>
-using PerStream = absl::InlinedVector<T, 8>;
 
 // Everything is listed by rank, from the strongest mode and the lowest MSE. Streams that are off
 // are left out.

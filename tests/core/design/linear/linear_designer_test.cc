@@ -51,6 +51,31 @@ TEST(LinearDesigner, ReportsItsRateAndMatchesASearchOverAllMatrices) {
   }
 }
 
+// A stream with its own copy of the table counts as another constellation, so no pool is screened.
+TEST(AllocateMses, LosesNothingByScreeningThePools) {
+  Random random(4);
+  for (const Constellation& constellation : {Bpsk(), Qpsk(), Psk(8), Qam(16), Qam(1024)}) {
+    const StreamRate& rate = *StreamRate::For(constellation);
+    const StreamRate copy = rate;
+    for (int draw = 0; draw < 1000; ++draw) {
+      const int streams = 2 + draw % 7;
+      const RealVector gains = DrawGains(streams, streams * rate.curve().total_bits, random);
+      std::vector<double> inverse_gains;
+      for (const double gain : gains) inverse_gains.push_back(std::min(1 / gain, 1e8));
+      std::vector<const StreamRate*> rates(streams, &rate);
+      const auto bits = [&] {
+        double sum = 0;
+        for (const double mse : AllocateMses(inverse_gains, rates).stream_mses)
+          sum += rate.curve().BitsAt(1 / mse - 1);
+        return sum;
+      };
+      const double screened = bits();
+      rates.back() = &copy;
+      ASSERT_GT(screened, bits() - 0.005) << constellation.name() << ", " << gains.transpose();
+    }
+  }
+}
+
 // Palomar, Cioffi and Lagunas: the lowest worst MSE is (sum of 1 / s_i)^2 / (P + sum of 1 / s_i^2),
 // shared equally.
 TEST(LinearDesigner, EqualizesTheMsesInSaturation) {
