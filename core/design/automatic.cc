@@ -116,6 +116,10 @@ void JoinBlocks(const Link& link, const BlockPlan& plan, Design& design) {
   }
 }
 
+bool TriesRivals(const Link& link, const DesignOptions& options) {
+  return !options.block_size && link.caps.empty();
+}
+
 // Whether TryWithoutBlocks is worth its milliseconds. Mixing all streams wins only where some block
 // is nearly full, and so wastes SNR that the others could use. On drawn channels of 5 to 12 streams
 // that was above 95% of its bits, or less beside an empty block, and never with even blocks of
@@ -145,7 +149,7 @@ absl::StatusOr<AutoDesigner> AutoDesigner::Create(const Link& like, const Design
                                                   const Cancellation& cancellation) {
   ASSIGN_OR_RETURN(BlockPlanner planner, BlockPlanner::Create(like, options, cancellation));
   AutoDesigner designer(options, std::move(planner));
-  if (!options.block_size && like.caps.empty()) {
+  if (TriesRivals(like, options)) {
     ASSIGN_OR_RETURN(designer.eigenmodes_,
                      EigenmodeRivals::Create(like.alphabet, options.receiver, cancellation));
   }
@@ -207,6 +211,8 @@ absl::StatusOr<double> AutomaticWork(const Link& link, const DesignOptions& opti
   DesignOptions unbounded = options;
   if (options.time_budget_seconds) unbounded.effort = Effort::kFast;
   double work = 0;
+  if (layout.ranks.count() > 1 && TriesRivals(link, options))
+    work += WithoutBlocksWork(link.alphabet, options.receiver);
   for (int b = 0; b < layout.ranks.count(); ++b) {
     const Alphabet alphabet = Select(link.alphabet, layout.Streams(b));
     const BlockSource source = SourceFor(alphabet, options.receiver);

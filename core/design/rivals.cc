@@ -19,6 +19,8 @@ namespace {
 constexpr int kMostUnprecodedStreams = 16;
 // The standard error of a rival's sampled rate, in bits for each stream.
 constexpr double kRivalTolerance = 0.005;
+// Most rivals are far behind, which the first few hundred samples show.
+constexpr double kGlanceTolerance = 0.1;
 // In bits, and relative below 1 bit. Without it rounding would choose at saturation, where the
 // design has the larger minimum distance.
 constexpr double kLeastWin = 1e-3;
@@ -72,17 +74,33 @@ absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const Design
   for (Matrix& other : others) {
     const Matrix received = link.Precoded(other);
     if (GaussianRate(received) <= design.rate->bits) continue;
-    const InformationOptions rough{.receiver = options.receiver,
-                                   .tolerance = kRivalTolerance * link.streams,
-                                   .seed = options.seed};
-    ASSIGN_OR_RETURN(const Information information,
-                     EstimateInformation(received, link.alphabet, rough, cancellation));
+    const auto sample = [&](double tolerance) {
+      return EstimateInformation(received, link.alphabet,
+                                 {.receiver = options.receiver,
+                                  .tolerance = tolerance * link.streams,
+                                  .seed = options.seed},
+                                 cancellation);
+    };
+    ASSIGN_OR_RETURN(Information information, sample(kGlanceTolerance));
+    if (information.rate.bits + 2 * information.rate.standard_error() <= design.rate->bits)
+      continue;
+    ASSIGN_OR_RETURN(information, sample(kRivalTolerance));
     if (information.rate.bits - information.rate.standard_error() <= design.rate->bits) continue;
     design.precoder = std::move(other);
     design.rate = information.rate;
     design.fell_back = true;
   }
   return absl::OkStatus();
+}
+
+double WithoutBlocksWork(const Alphabet& alphabet, Receiver receiver) {
+  // A guess at the links that need it. It is none at low SNR, and most just short of saturation.
+  constexpr double kLikelyShare = 1.0 / 16;
+  const Alphabet sampled(alphabet.begin(),
+                         alphabet.begin() + std::min<int>(alphabet.size(), kMostUnprecodedStreams));
+  const InformationOptions glance{.receiver = receiver,
+                                  .tolerance = kGlanceTolerance * sampled.size()};
+  return kLikelyShare * InformationWork(sampled, 1, glance).value_or(0);
 }
 
 }  // namespace precoder

@@ -35,6 +35,9 @@ class EigenmodeRivals {
 absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const DesignOptions& options,
                               const Cancellation& cancellation, Design& design);
 
+// What that is likely to cost a link of several blocks, in terms.
+double WithoutBlocksWork(const Alphabet& alphabet, Receiver receiver);
+
 }  // namespace precoder
 
 #endif  // PRECODER_CORE_DESIGN_RIVALS_H_
