@@ -158,19 +158,26 @@ absl::StatusOr<double> Grower::SearchFor(const BlockProblem& problem, bool early
   return gain;
 }
 
-// Looks for a channel where smaller families, side by side, beat the atlas. That takes only
+// Finds the channel where smaller families, side by side, beat the atlas by most. That takes only
 // look-ups, and most of a BICM family's gaps are of this kind.
 absl::StatusOr<double> Grower::AddSplit(Random& random) {
+  double most_gain = 0;
+  double bits = 0;
+  Matrix channel;
   for (int draw = 0; draw < kScreenedChannels; ++draw) {
     const BlockProblem problem = DrawProblem(random);
     const BlockDesign split = BestSplits(problem, relatives_.fewer_streams)[0];
     const double gain = split.bits - LookedUpBits(problem);
-    if (gain < kLeastSplitGainBits || !UsesEveryStream(split.mixing)) continue;
-    const double share = std::min(split.bits / TotalBits(alphabet_), 1 - 1e-6);
-    RETURN_IF_ERROR(AddPart(problem.gains.asDiagonal() * split.mixing, LevelOfShare(share)));
-    return gain;
+    if (gain <= most_gain || !UsesEveryStream(split.mixing)) continue;
+    most_gain = gain;
+    bits = split.bits;
+    channel = problem.gains.asDiagonal() * split.mixing;
   }
-  return 0;
+  if (most_gain > kLeastSplitGainBits) {
+    const double share = std::min(bits / TotalBits(alphabet_), 1 - 1e-6);
+    RETURN_IF_ERROR(AddPart(channel, LevelOfShare(share)));
+  }
+  return most_gain;
 }
 
 absl::StatusOr<double> Grower::RunTrial() {
