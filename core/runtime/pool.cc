@@ -12,6 +12,7 @@
 #include <condition_variable>
 #include <future>
 #include <mutex>
+#include <thread>
 #include <utility>
 
 #include "core/runtime/cpu_quota.h"
@@ -27,6 +28,21 @@ void LiftThreadCeiling() {
                               std::max(1024, 4 * tbb::info::default_concurrency()));
 }
 
+using Clock = std::chrono::steady_clock;
+
+// The slice of the pool that this thread is working for, or zero.
+thread_local std::chrono::nanoseconds current_slice{};
+thread_local Clock::time_point slice_end;
+
+// Linux ends a slice only at its next tick, which can be 4 ms away or more. A thread that lost the
+// core to one of ours would wait that long, so ours end their own slices. Yielding may forfeit what
+// is left of a slice, which is why the kernel is told its length too.
+void YieldIfDue() {
+  if (current_slice.count() == 0 || Clock::now() < slice_end) return;
+  std::this_thread::yield();
+  slice_end = Clock::now() + current_slice;
+}
+
 // oneTBB's threads move between arenas, so each sets the slice as it enters one.
 class TimeSlices final : public tbb::task_scheduler_observer {
  public:
@@ -40,9 +56,11 @@ class TimeSlices final : public tbb::task_scheduler_observer {
   void on_scheduler_exit(bool /*is_worker*/) override { Set({}); }
 
  private:
-  // The slice is only a hint, so failures are ignored. Debian 12's glibc declares neither
-  // sched_setattr nor its struct.
+  // The slice is only a hint, which Linux heeds from version 6.12, so failures are ignored. Debian
+  // 12's glibc declares neither sched_setattr nor its struct.
   static void Set(std::chrono::nanoseconds slice) {
+    current_slice = slice;
+    slice_end = Clock::now() + slice;
     struct {
       uint32_t size, policy;
       uint64_t flags;
@@ -61,7 +79,7 @@ class TimeSlices final : public tbb::task_scheduler_observer {
 }  // namespace
 
 struct Pool::Arena {
-  Arena(int size, std::chrono::milliseconds slice)
+  Arena(int size, std::chrono::microseconds slice)
       : threads(size, /*reserved_for_masters=*/0), slices(threads, slice) {}
 
   tbb::task_arena threads;
@@ -71,7 +89,7 @@ struct Pool::Arena {
   int unfinished = 0;
 };
 
-Pool::Pool(int threads, std::chrono::milliseconds time_slice) {
+Pool::Pool(int threads, std::chrono::microseconds time_slice) {
   LiftThreadCeiling();
   arena_ = std::make_unique<Arena>(threads > 0 ? threads : DefaultThreads(), time_slice);
 }
@@ -108,11 +126,15 @@ void RunAlone(absl::FunctionRef<void()> task) {
 int AvailableThreads() { return tbb::this_task_arena::max_concurrency(); }
 
 void ParallelFor(int count, absl::FunctionRef<void(int)> body) {
-  if (count == 1) return body(0);
+  const auto step = [body](int index) {
+    YieldIfDue();
+    body(index);
+  };
+  if (count == 1) return step(0);
   tbb::this_task_arena::isolate([&] {
     // An exception in a sibling of the enclosing loop must not cut this one short unnoticed.
     tbb::task_group_context context(tbb::task_group_context::isolated);
-    tbb::parallel_for(0, count, body, context);
+    tbb::parallel_for(0, count, step, context);
   });
 }
 

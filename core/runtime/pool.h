@@ -17,10 +17,10 @@ namespace precoder {
 // depth; outside any pool they use every core. Thread-safe.
 class Pool {
  public:
-  // 0 threads means DefaultThreads. A `time_slice` longer than the kernel's default lets other
-  // threads pre-empt the pool's as soon as they wake, without lowering the pool's share of the CPU.
-  // Linux heeds it from version 6.12.
-  explicit Pool(int threads, std::chrono::milliseconds time_slice = {});
+  // 0 threads means DefaultThreads. With a `time_slice`, each offers its core to other threads that
+  // often, between the steps of parallel loops. That bounds their wait, and costs the pool little
+  // of its share of the CPU.
+  explicit Pool(int threads, std::chrono::microseconds time_slice = {});
   // Waits for the tasks that were submitted.
   ~Pool();
 

@@ -18,8 +18,8 @@ namespace precoder::server {
 class Lanes {
  public:
   Lanes(int threads, int queue_length)
-      : batch_(threads, queue_length, kBatchSlice),
-        band_(threads, queue_length, kBandSlice),
+      : batch_(threads, queue_length, kTimeSlice),
+        band_(threads, queue_length, kTimeSlice),
         single_(threads, queue_length),
         large_checks_(1, queue_length),
         small_checks_(1, queue_length) {}
@@ -52,9 +52,8 @@ class Lanes {
   // About half a millisecond of one core, and a tenth of a second.
   static constexpr double kSingleWork = 1e6;
   static constexpr double kBandWork = 2e8;
-  // A thread gives way to those with shorter slices.
-  static constexpr std::chrono::milliseconds kBandSlice{5};
-  static constexpr std::chrono::milliseconds kBatchSlice{20};
+  // About how long a short request waits for a core that a long one has.
+  static constexpr std::chrono::microseconds kTimeSlice{200};
 
   template <class Threads>
   struct Lane {
