@@ -95,6 +95,7 @@ endfunction()
 
 add_subdirectory(proto)
 add_subdirectory(core)
+add_subdirectory(proto/wire)
 add_subdirectory(server)
 add_subdirectory(client)
 include(deploy/cmake/install.cmake)

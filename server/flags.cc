@@ -101,7 +101,8 @@ std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
 
   CLI::App app("Serves MIMO precoder design over gRPC.", "precoderd");
   app.option_defaults()->always_capture_default();
-  app.add_option("--listen", options.listen, "HOST:PORT for gRPC; port 0 takes a free one");
+  app.add_option("--listen", options.listen,
+                 "HOST:PORT or unix:PATH for gRPC; port 0 takes a free one");
   app.add_option("--metrics-listen", options.metrics_listen, "HOST:PORT for /metrics; '' for none");
   AddLoadFlags(app, options);
   AddSecurityFlags(app, options.security);

@@ -9,17 +9,34 @@
 #include <string>
 
 #include "absl/strings/str_format.h"
+#include "core/runtime/pages.h"
+#include "precoder/engine.h"
 #include "server/flags.h"
+#include "server/transport/address.h"
 #include "server/transport/server.h"
 
 namespace {
 
 // The address as it was given, with the port that it really got.
 std::string WithPort(const std::string& address, int port) {
+  if (precoder::server::IsUnixSocket(address)) return address;
   return absl::StrFormat("%s:%d", address.substr(0, address.rfind(':')), port);
 }
 
+// Builds what every request needs, such as the protos' descriptors and the options' declarations,
+// so that the first caller does not wait for it. The atlas is left for those who use it.
+void WarmUp() {
+  precoder::v1::DesignPrecoderRequest request;
+  request.set_method(precoder::v1::METHOD_NONE);
+  precoder::v1::Link& link = *request.mutable_link();
+  link.mutable_noise()->set_variance(1);
+  link.mutable_channel()->mutable_shape()->Resize(2, 1);
+  link.mutable_channel()->mutable_values()->Resize(2, 1);
+  precoder::engine::DesignPrecoder(request, {.parallel = false}).IgnoreError();
+}
+
 int Serve(const precoder::server::ServerOptions& options) {
+  precoder::TuneAllocator();
   // Blocked before any thread starts, so that only sigwait sees them.
   sigset_t stop_signals;
   sigemptyset(&stop_signals);
@@ -30,6 +47,7 @@ int Serve(const precoder::server::ServerOptions& options) {
   // gRPC would repeat our one-line errors as pages of its internals.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
 
+  WarmUp();
   const auto server = precoder::server::Server::Start(options);
   if (!server.ok()) {
     absl::FPrintF(stderr, "precoderd: %s\n", server.status().message());

@@ -15,6 +15,7 @@
 #include "client/cli/output/progress_line.h"
 #include "client/cli/output/report.h"
 #include "core/runtime/errors.h"
+#include "core/runtime/pages.h"
 #include "core/runtime/status_macros.h"
 #include "server/transport/server.h"
 
@@ -112,6 +113,7 @@ int Main(int argc, char** argv) try {
 }  // namespace precoder::cli
 
 int main(int argc, char** argv) {
+  precoder::TuneAllocator();
   const int status = precoder::cli::Main(argc, argv);
   // Everything is written, and taking gRPC's threads down in order would outlast most commands.
   std::fflush(nullptr);

@@ -1,4 +1,4 @@
 precoder_library(client
   PUBLIC absl::statusor precoder::proto
-  PRIVATE absl::str_format absl::strings ZLIB::ZLIB)
+  PRIVATE absl::str_format absl::strings precoder::wire ZLIB::ZLIB)
 target_include_directories(precoder_client PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

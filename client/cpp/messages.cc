@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "proto/wire/packing.h"
 
 namespace precoder::client {
 
@@ -14,14 +15,25 @@ v1::ComplexArray MakeArray(const std::vector<uint32_t>& shape,
                            std::span<const std::complex<double>> entries) {
   v1::ComplexArray array;
   array.mutable_shape()->Add(shape.begin(), shape.end());
-  const auto* values = reinterpret_cast<const double*>(entries.data());
-  array.mutable_values()->Add(values, values + 2 * entries.size());
+  std::ranges::copy(entries,
+                    wire::AllocateDoubles(array, entries.size(), /*packed=*/false).begin());
+  return array;
+}
+
+v1::ComplexArray MakeComplex64Array(const std::vector<uint32_t>& shape,
+                                    std::span<const std::complex<float>> entries) {
+  v1::ComplexArray array;
+  array.mutable_shape()->Add(shape.begin(), shape.end());
+  std::ranges::copy(entries, wire::AllocateSingles(array, entries.size()).begin());
   return array;
 }
 
 std::span<const std::complex<double>> Entries(const v1::ComplexArray& array) {
-  return {reinterpret_cast<const std::complex<double>*>(array.values().data()),
-          static_cast<size_t>(array.values_size() / 2)};
+  return wire::DoubleEntries(array);
+}
+
+std::span<const std::complex<float>> Complex64Entries(const v1::ComplexArray& array) {
+  return wire::SingleEntries(array);
 }
 
 std::vector<std::vector<uint32_t>> Unpack(const v1::IndexLists& lists) {

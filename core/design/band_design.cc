@@ -10,6 +10,7 @@
 #include "core/design/methods.h"
 #include "core/model/limits.h"
 #include "core/runtime/checks.h"
+#include "core/runtime/pages.h"
 #include "core/runtime/pool.h"
 #include "core/runtime/time_share.h"
 
@@ -117,13 +118,22 @@ int DesignJob::GroupsPerBatch() const {
   return affordable >= kMostBatchedGroups ? kMostBatchedGroups : kLeastBatchedGroups;
 }
 
-MatrixStack DesignJob::EmptyPrecoders() const {
-  return {band_.groups().count(), band_.group_size() * band_.tx(),
-          band_.group_size() * band_.streams()};
+MatrixStack DesignJob::EmptyPrecoders(Complex* memory) const {
+  const Groups& groups = band_.groups();
+  const int rows = band_.group_size() * band_.tx();
+  const int cols = band_.group_size() * band_.streams();
+  MatrixStack precoders = memory != nullptr
+                              ? MatrixStack::View(groups.count(), rows, cols, memory)
+                              : MatrixStack::Uninitialized(groups.count(), rows, cols);
+  if (memory == nullptr) Prefault(precoders.entries().data(), precoders.entries().size_bytes());
+  for (int group = 0; group < groups.count(); ++group) {
+    if (groups[group].size() < band_.group_size()) precoders[group].setZero();
+  }
+  return precoders;
 }
 
-absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
-                                          Progress* progress) const {
+absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation, Progress* progress,
+                                          Complex* memory) const {
   const int groups = band_.groups().count();
   const TimeShare time(options_.time_budget_seconds, groups);
   const std::vector<GroupBatch> batches = CutIntoBatches(band_.groups(), GroupsPerBatch());
@@ -133,7 +143,7 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation,
     automatic.emplace(std::move(created));
   }
 
-  MatrixStack precoders = EmptyPrecoders();
+  MatrixStack precoders = EmptyPrecoders(memory);
   // Without their precoders.
   std::vector<Design> designs(groups);
   const auto context_of = [&](int group) {

@@ -49,8 +49,9 @@ class DesignJob {
     return starts_ ? band_.GroupPrecoder(*starts_, group) : Matrix();
   }
 
+  // The precoders are written to `memory`, and are a view of it, unless that is null.
   absl::StatusOr<BandDesign> Run(const Cancellation& cancellation = Cancellation::Never(),
-                                 Progress* progress = nullptr) const;
+                                 Progress* progress = nullptr, Complex* memory = nullptr) const;
 
   // Run in two steps, for a caller that keeps groups' designs. The groups must be independent: no
   // power scope of the band, and no time budget.
@@ -69,7 +70,8 @@ class DesignJob {
   // Measures the design's rate afresh, if the options ask for that.
   absl::Status Evaluate(const Link& link, const Cancellation& cancellation, Design& design) const;
   int GroupsPerBatch() const;
-  MatrixStack EmptyPrecoders() const;
+  // Only the smaller groups' are cleared, since a full group's design writes every entry.
+  MatrixStack EmptyPrecoders(Complex* memory = nullptr) const;
   absl::StatusOr<BandDesign> Summarise(MatrixStack precoders, const std::vector<Design>& designs,
                                        const Cancellation& cancellation) const;
 

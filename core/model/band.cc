@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <span>
 #include <utility>
 
 #include "core/model/decibels.h"
 #include "core/model/limits.h"
 #include "core/runtime/checks.h"
+#include "core/runtime/pages.h"
 #include "core/runtime/status_macros.h"
 
 namespace precoder {
@@ -14,13 +17,6 @@ namespace {
 
 // Keeps sums of a thousand products of normalised entries finite.
 constexpr double kMaxAmplitude = 1e280;
-
-void SortStrongestFirst(const MatrixStack& channel, std::vector<int>& subcarriers) {
-  std::vector<long double> energies(channel.count());
-  for (const int k : subcarriers) energies[k] = Energy(channel[k]);
-  std::stable_sort(subcarriers.begin(), subcarriers.end(),
-                   [&](int a, int b) { return energies[a] > energies[b]; });
-}
 
 absl::Status CheckShape(const BandSpec& spec) {
   const MatrixStack& channel = spec.channel;
@@ -50,9 +46,7 @@ absl::Status CheckShape(const BandSpec& spec) {
   return absl::OkStatus();
 }
 
-// Checks and lists the used subcarriers. Zeroes the others, so that bands that differ only there
-// are equal.
-absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
+absl::StatusOr<std::vector<int>> UsedSubcarriers(const BandSpec& spec) {
   const int count = spec.channel.count();
   std::vector<bool> unused(count);
   for (size_t i = 0; i < spec.unused.size(); ++i) {
@@ -62,25 +56,53 @@ absl::StatusOr<std::vector<int>> UsedSubcarriers(BandSpec& spec) {
                       count - 1);
     }
     unused[subcarrier] = true;
-    spec.channel[static_cast<int>(subcarrier)].setZero();
   }
   std::vector<int> used;
   used.reserve(count);
   for (int k = 0; k < count; ++k) {
-    if (unused[k]) continue;
-    used.push_back(k);
-    const auto bad = spec.channel.FindNonFinite(k, k + 1);
-    if (!bad) continue;
-    if (spec.single_matrix) return spec.channel.CheckFinite("channel");
-    return BadInput(
-        "channel[%d][%d][%d] is %s; entries must be finite. To skip subcarrier %d, list it in "
-        "unused",
-        k, bad->row, bad->col, bad->name, k);
+    if (!unused[k]) used.push_back(k);
   }
   if (used.empty()) {
     return BadInput("unused lists every subcarrier; at least one must be used");
   }
   return used;
+}
+
+// Each used subcarrier's squared norm. Its entries are finite exactly if that is, so one pass over
+// the channel checks them too.
+absl::StatusOr<std::vector<long double>> CheckedEnergies(const BandSpec& spec,
+                                                         const std::vector<int>& used) {
+  const MatrixStack& channel = spec.channel;
+  const int each = channel.rows() * channel.cols();
+  std::vector<long double> energies(channel.count());
+  for (const int k : used) {
+    energies[k] = Energy(Eigen::VectorXcd::Map(channel[k].data(), each));
+    if (std::isfinite(energies[k])) continue;
+    const auto bad = channel.FindNonFinite(k, k + 1);
+    if (!bad) continue;
+    if (spec.single_matrix) return channel.CheckFinite("channel");
+    return BadInput(
+        "channel[%d][%d][%d] is %s; entries must be finite. To skip subcarrier %d, list it in "
+        "unused",
+        k, bad->row, bad->col, bad->name, k);
+  }
+  return energies;
+}
+
+// In one pass: in place, or from a view into the only copy that is made of it.
+MatrixStack Scaled(MatrixStack channel, long double factor) {
+  const std::span<const Complex> given = channel.entries();
+  MatrixStack scaled = channel.is_view() ? MatrixStack::Uninitialized(
+                                               channel.count(), channel.rows(), channel.cols())
+                                         : std::move(channel);
+  if (scaled.entries().data() != given.data())
+    Prefault(scaled.entries().data(), given.size_bytes());
+  // Part by part, since a complex long double would go through memory.
+  const auto* parts = reinterpret_cast<const double*>(given.data());
+  std::transform(parts, parts + 2 * given.size(),
+                 reinterpret_cast<double*>(scaled.entries().data()),
+                 [factor](double part) { return static_cast<double>(factor * part); });
+  return scaled;
 }
 
 }  // namespace
@@ -98,25 +120,28 @@ absl::StatusOr<Band> Band::Create(BandSpec spec) {
   RETURN_IF_ERROR(CheckShape(spec));
   RETURN_IF_ERROR(CheckPowerCaps(spec.power_caps, spec.channel.count(), "subcarriers"));
   ASSIGN_OR_RETURN(std::vector<int> used, UsedSubcarriers(spec));
-  if (spec.grouping == Grouping::kStrength) SortStrongestFirst(spec.channel, used);
+  ASSIGN_OR_RETURN(const std::vector<long double> energies, CheckedEnergies(spec, used));
+  if (spec.grouping == Grouping::kStrength)
+    std::ranges::stable_sort(used, std::greater(), [&](int k) { return energies[k]; });
   const int group_size = static_cast<int>(spec.group_size);
-  Band band(std::move(spec.channel), Groups(used, group_size, spec.grouping));
+  Band band(Groups(used, group_size, spec.grouping));
   band.group_size_ = group_size;
   band.single_matrix_ = spec.single_matrix;
   band.caps_ = std::move(spec.power_caps);
-  band.streams_ = static_cast<int>(spec.streams.value_or(band.tx()));
+  band.streams_ = static_cast<int>(spec.streams.value_or(spec.channel.cols()));
   ASSIGN_OR_RETURN(band.alphabet_, AlphabetOfStreams(spec.modulations, band.streams_, group_size));
-  band.power_ = spec.power.value_or(band.tx());
+  band.power_ = spec.power.value_or(spec.channel.cols());
   RETURN_IF_ERROR(CheckPositive("power", band.power_));
-  RETURN_IF_ERROR(band.Normalize(spec.noise));
+  RETURN_IF_ERROR(band.Normalize(spec, energies));
   return band;
 }
 
-absl::Status Band::Normalize(const NoiseLevel& noise) {
+absl::Status Band::Normalize(BandSpec& spec, const std::vector<long double>& energies) {
   long double energy = 0;
-  for (const int k : groups_.subcarriers()) energy += Energy(channel_[k]);
-  const long double entries = static_cast<double>(groups_.subcarriers().size()) * rx() * tx();
-  ASSIGN_OR_RETURN(const long double variance, VarianceOf(noise, power_ * (energy / entries)));
+  for (const int k : groups_.subcarriers()) energy += energies[k];
+  const long double entries =
+      static_cast<double>(groups_.subcarriers().size()) * spec.channel.rows() * spec.channel.cols();
+  ASSIGN_OR_RETURN(const long double variance, VarianceOf(spec.noise, power_ * (energy / entries)));
   noise_variance_ = static_cast<double>(variance);
 
   const long double scale = std::sqrt(power_ / variance);
@@ -125,18 +150,21 @@ absl::Status Band::Normalize(const NoiseLevel& noise) {
     return BadInput("channel, power and noise.variance give an SNR above %g dB; check their units",
                     AmplitudeToDb(kMaxAmplitude));
   }
-  Rescale(channel_.entries(), scale);
+  MatrixStack channel = Scaled(std::move(spec.channel), scale);
+  // So that bands which differ only there are equal.
+  for (const int64_t k : spec.unused) channel[static_cast<int>(k)].setZero();
+  channel_ = std::make_shared<const MatrixStack>(std::move(channel));
   return absl::OkStatus();
 }
 
 Link Band::link(int group) const {
   const std::span<const int> members = groups_[group];
   const int size = static_cast<int>(members.size());
-  Link link{.subcarriers = MatrixStack(size, rx(), tx()),
+  Link link{.subcarriers = MatrixStack::Uninitialized(size, rx(), tx()),
             .streams = size * streams_,
             .power = static_cast<double>(size)};
   for (int k = 0; k < size; ++k) {
-    link.subcarriers[k] = channel_[members[k]];
+    link.subcarriers[k] = subcarriers()[members[k]];
     // No subcarrier can use more than the whole band's power, and infinite caps would add badly.
     if (!caps_.empty()) {
       link.caps.push_back(std::min<double>(caps_[members[k] % caps_.size()] / power_,

@@ -9,8 +9,9 @@
 // noise_variance), where the noise and each subcarrier's power are 1.
 
 #include <cstdint>
+#include <memory>
 #include <optional>
-
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -24,7 +25,7 @@ namespace precoder {
 
 // A band as its user describes it. One matrix is a band of one subcarrier.
 struct BandSpec {
-  // (subcarriers, rx, tx).
+  // (subcarriers, rx, tx). A view is only read, and only while the band is created.
   MatrixStack channel;
   // None; one for all streams; one for each stream of a subcarrier; or one for each of a group.
   Alphabet modulations;
@@ -51,8 +52,8 @@ class Band {
  public:
   static absl::StatusOr<Band> Create(BandSpec spec);
 
-  int rx() const { return channel_.rows(); }
-  int tx() const { return channel_.cols(); }
+  int rx() const { return channel_->rows(); }
+  int tx() const { return channel_->cols(); }
   // On each subcarrier.
   int streams() const { return streams_; }
   int group_size() const { return group_size_; }
@@ -61,7 +62,9 @@ class Band {
   // As the user gave them.
   const std::vector<double>& power_caps() const { return caps_; }
   // At the links' scale, and zero where they are unused.
-  const MatrixStack& subcarriers() const { return channel_; }
+  const MatrixStack& subcarriers() const { return *channel_; }
+  // The same, for a holder that may outlive the band.
+  const std::shared_ptr<const MatrixStack>& shared_subcarriers() const { return channel_; }
   // A full group's constellations; empty if none was given.
   const Alphabet& alphabet() const { return alphabet_; }
 
@@ -93,12 +96,12 @@ class Band {
   }
 
  private:
-  Band(MatrixStack channel, Groups groups)
-      : channel_(std::move(channel)), groups_(std::move(groups)) {}
+  explicit Band(Groups groups) : groups_(std::move(groups)) {}
 
-  absl::Status Normalize(const NoiseLevel& noise);
+  // Stores the channel at the links' scale. `energies` has each subcarrier's.
+  absl::Status Normalize(BandSpec& spec, const std::vector<long double>& energies);
 
-  MatrixStack channel_;
+  std::shared_ptr<const MatrixStack> channel_;
   Groups groups_;
   Alphabet alphabet_;
   std::vector<double> caps_;

@@ -18,13 +18,20 @@ const Declaration& Find(const std::string& full_name) {
   return kDeclarations->at(full_name);
 }
 
+// Every request looks up dozens, and an address is much quicker to find than a name.
+template <class Element>
+const Declaration& FindByAddress(const Element& element) {
+  thread_local absl::flat_hash_map<const Element*, const Declaration*> known;
+  const Declaration*& declaration = known[&element];
+  if (declaration == nullptr) declaration = &Find(element.full_name());
+  return *declaration;
+}
+
 }  // namespace
 
-const Declaration& DeclarationOf(const FieldDescriptor& field) { return Find(field.full_name()); }
+const Declaration& DeclarationOf(const FieldDescriptor& field) { return FindByAddress(field); }
 
-const Declaration& DeclarationOf(const EnumValueDescriptor& value) {
-  return Find(value.full_name());
-}
+const Declaration& DeclarationOf(const EnumValueDescriptor& value) { return FindByAddress(value); }
 
 bool HoldsOptions(const Descriptor& message) {
   for (int k = message.field_count() - 1; k >= 0; --k) {

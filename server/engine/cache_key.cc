@@ -25,7 +25,7 @@ void AddAlphabet(const Alphabet& alphabet, CacheKey& key) {
 void AddEntry(const Message& message, const FieldDescriptor& field, int index, CacheKey& key) {
   if (field.message_type() != nullptr) {
     key.Add(std::span<const char>(MessageAt(message, field, index).SerializeAsString()));
-  } else if (field.type() == FieldDescriptor::TYPE_STRING) {
+  } else if (field.cpp_type() == FieldDescriptor::CPPTYPE_STRING) {
     key.Add(std::span<const char>(message.GetReflection()->GetString(message, &field)));
   } else if (field.type() == FieldDescriptor::TYPE_UINT64) {
     // A double would drop a seed's last bits.
@@ -56,15 +56,18 @@ void AddFields(const Message& message, const options::Scenario& scenario,
 }  // namespace
 
 CacheKey CacheKey::OfBytes(const Message& request) {
-  return CacheKey().With(std::span<const char>(request.GetTypeName()),
-                         std::span<const char>(request.SerializeAsString()));
+  CacheKey key;
+  key.AddEach(std::span<const char>(request.GetTypeName()), request.ByteSizeLong());
+  request.AppendToString(&key.bytes_.copied);
+  return key;
 }
 
 CacheKey CacheKey::OfFields(const Message& request, std::span<const absl::string_view> converted) {
   const options::Scenario scenario = ScenarioOf(request);
   CacheKey fields;
   AddFields(request, scenario, converted, fields);
-  return CacheKey().With(std::span<const char>(scenario), std::span<const char>(fields.bytes_));
+  return CacheKey().With(std::span<const char>(scenario),
+                         std::span<const char>(fields.bytes_.copied));
 }
 
 void CacheKey::Add(const MatrixStack& stack) {
@@ -77,14 +80,18 @@ void CacheKey::Add(const Link& link) {
   // Naming every member makes a new one a compile error here rather than a stale answer.
   const auto& [subcarriers, streams, alphabet, power, caps] = link;
   AddAlphabet(alphabet, *this);
-  *this = With(streams, power, std::span(caps), subcarriers);
+  AddEach(streams, power, std::span(caps), subcarriers);
 }
 
 void CacheKey::Add(const Band& band) {
   AddAlphabet(band.alphabet(), *this);
-  *this = With(band.streams(), band.group_size(), band.single_matrix(), band.power(),
-               band.noise_variance(), std::span(band.power_caps()), band.groups().subcarriers(),
-               band.groups().starts(), band.subcarriers());
+  AddEach(band.streams(), band.group_size(), band.single_matrix(), band.power(),
+          band.noise_variance(), std::span(band.power_caps()), band.groups().subcarriers(),
+          band.groups().starts());
+  if (bytes_.owner) return Add(band.subcarriers());
+  AddEach(band.rx(), band.tx());
+  bytes_.shared = std::as_bytes(band.subcarriers().entries());
+  bytes_.owner = band.shared_subcarriers();
 }
 
 }  // namespace precoder::server

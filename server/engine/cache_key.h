@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/strings/string_view.h"
+#include "server/engine/key_bytes.h"
 
 namespace precoder {
 class Band;
@@ -35,7 +36,7 @@ class CacheKey {
   template <class T>
     requires std::is_arithmetic_v<T> || std::is_enum_v<T>
   void Add(T value) {
-    bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
+    bytes_.copied.append(reinterpret_cast<const char*>(&value), sizeof value);
   }
 
   template <class T>
@@ -48,7 +49,7 @@ class CacheKey {
     requires std::is_trivially_copyable_v<T>
   void Add(std::span<const T> values) {
     Add(values.size());
-    bytes_.append(reinterpret_cast<const char*>(values.data()), values.size_bytes());
+    bytes_.copied.append(reinterpret_cast<const char*>(values.data()), values.size_bytes());
   }
 
   // Of an Eigen matrix.
@@ -61,20 +62,26 @@ class CacheKey {
 
   void Add(const MatrixStack& stack);
   void Add(const Link& link);
+  // The first band's channel is shared, not copied.
   void Add(const Band& band);
 
   // This key, and then the values.
   template <class... Values>
   CacheKey With(const Values&... values) const {
     CacheKey longer = *this;
-    (longer.Add(values), ...);
+    longer.AddEach(values...);
     return longer;
   }
 
-  std::string Take() && { return std::move(bytes_); }
+  KeyBytes Take() && { return std::move(bytes_); }
 
  private:
-  std::string bytes_;
+  template <class... Values>
+  void AddEach(const Values&... values) {
+    (Add(values), ...);
+  }
+
+  KeyBytes bytes_;
 };
 
 }  // namespace precoder::server

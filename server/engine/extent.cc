@@ -72,8 +72,8 @@ int64_t Extent::EstimateBytes() const {
     const double all = 1.0 * subcarriers * tx * first * second;
     return all > kMaxArrayEntries ? 0 : static_cast<int64_t>(all);
   };
-  // The channel is held as a band and as its key. An answer is held by the core, as a message, by
-  // the cache and on the wire.
+  // At most: the channel is held as a band and in its groups' keys, and an answer group by group,
+  // joined, as a message and on the wire.
   constexpr int kEntryBytes = 16;
   constexpr int kSubcarrierBytes = 256;
   // Soft values and messages for a whole batch, on a few threads. A simulation keeps no point's

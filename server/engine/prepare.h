@@ -28,6 +28,13 @@ PreparedPower Prepare(const v1::PowerAllocationRequest& request, double max_work
 PreparedRegion Prepare(const v1::CapacityRegionRequest& request, double max_work);
 PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, double max_work);
 
+// Frees what a prepared job has converted and will not read again: a link's channel, of which a
+// large design would otherwise hold two copies.
+inline void FreeConverted(v1::DesignPrecoderRequest& request) {
+  if (request.has_link()) request.mutable_link()->clear_channel();
+}
+inline void FreeConverted(google::protobuf::Message& /*request*/) {}
+
 // Prepares and runs in one go, with no queue or cache.
 template <class Request>
 auto PrepareAndRun(const Request& request, double max_work, const JobContext& context)

@@ -10,8 +10,8 @@
 namespace precoder::server {
 namespace {
 
-// The list's node, the index's slot and the allocator's headers.
-constexpr int64_t kBookkeepingBytes = 224;
+// The list's node, the index's slot, the key's own members and the allocator's headers.
+constexpr int64_t kBookkeepingBytes = 304;
 // A cancel does not know who is waiting here, so waiters look for it this often.
 constexpr std::chrono::milliseconds kCancelPollTime(2);
 
@@ -32,22 +32,30 @@ class Cache::Claim {
   Entries::iterator entry_;
 };
 
-absl::uint128 Cache::Hash(const std::string& key) {
-  const XXH128_hash_t hash = XXH3_128bits(key.data(), key.size());
-  return absl::MakeUint128(hash.high64, hash.low64);
+absl::uint128 Cache::Hash(const KeyBytes& key) {
+  const XXH128_hash_t copied = XXH3_128bits(key.copied.data(), key.copied.size());
+  const XXH128_hash_t shared = XXH3_128bits(key.shared.data(), key.shared.size());
+  return absl::MakeUint128(copied.high64 ^ shared.high64, copied.low64 ^ shared.low64);
 }
 
 absl::StatusOr<Cache::Found> Cache::GetOrCompute(
-    std::string key, const Cancellation& cancellation,
+    KeyBytes key, const Cancellation& cancellation,
     absl::FunctionRef<absl::StatusOr<Value>()> compute) {
   const absl::uint128 hash = hasher_(key);
+  std::shared_ptr<const KeyBytes> confirmed;
   std::unique_lock lock(mutex_);
   for (auto found = index_.find(hash); found != index_.end(); found = index_.find(hash)) {
     const Entries::iterator entry = found->second;
-    if (entry->key != key) {
+    if (entry->key != confirmed) {
+      confirmed = entry->key;
       lock.unlock();
-      ASSIGN_OR_RETURN(Value value, compute());
-      return Found{.object = std::move(value.object)};
+      if (*confirmed != key) {
+        ASSIGN_OR_RETURN(Value value, compute());
+        return Found{.object = std::move(value.object)};
+      }
+      // The entry may have gone meanwhile.
+      lock.lock();
+      continue;
     }
     if (entry->value.object) {
       stored_.splice(stored_.begin(), stored_, entry);
@@ -56,7 +64,8 @@ absl::StatusOr<Cache::Found> Cache::GetOrCompute(
     RETURN_IF_ERROR(cancellation.status());
     settled_.wait_for(lock, kCancelPollTime);
   }
-  const auto entry = pending_.insert(pending_.end(), Entry{.hash = hash, .key = std::move(key)});
+  const auto entry = pending_.insert(
+      pending_.end(), Entry{.hash = hash, .key = std::make_shared<const KeyBytes>(std::move(key))});
   index_.emplace(hash, entry);
   lock.unlock();
 
@@ -66,20 +75,27 @@ absl::StatusOr<Cache::Found> Cache::GetOrCompute(
 }
 
 void Cache::Settle(Entries::iterator entry, Value value) {
-  value.bytes += static_cast<int64_t>(entry->key.capacity()) + kBookkeepingBytes;
+  value.bytes += static_cast<int64_t>(entry->key->copied.capacity() + entry->key->shared.size()) +
+                 kBookkeepingBytes;
   Entries dropped;  // Freed after the lock is released.
   const std::lock_guard lock(mutex_);
+  const auto evict = [&](Entries::iterator old) {
+    if (huge_ == old) huge_.reset();
+    bytes_ -= old->value.bytes;
+    dropped.splice(dropped.end(), stored_, old);
+  };
   if (value.object && value.bytes <= capacity_bytes_) {
+    if (value.bytes > capacity_bytes_ / 3) {
+      if (huge_) evict(*huge_);
+      huge_ = entry;
+    }
     bytes_ += value.bytes;
     entry->value = std::move(value);
     stored_.splice(stored_.begin(), pending_, entry);
   } else {
     dropped.splice(dropped.end(), pending_, entry);
   }
-  while (bytes_ > capacity_bytes_) {
-    bytes_ -= stored_.back().value.bytes;
-    dropped.splice(dropped.end(), stored_, std::prev(stored_.end()));
-  }
+  while (bytes_ > capacity_bytes_) evict(std::prev(stored_.end()));
   for (const Entry& gone : dropped) index_.erase(gone.hash);
   settled_.notify_all();
 }

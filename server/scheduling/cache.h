@@ -6,7 +6,7 @@
 #include <list>
 #include <memory>
 #include <mutex>
-#include <string>
+#include <optional>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
@@ -14,11 +14,13 @@
 #include "absl/status/statusor.h"
 #include "core/runtime/cancellation.h"
 #include "server/engine/cache_value.h"
+#include "server/engine/key_bytes.h"
 
 namespace precoder::server {
 
-// Remembers successful results, up to a number of bytes, dropping the least recently used.
-// Thread-safe.
+// Remembers successful results, up to a number of bytes, dropping the least recently used. It
+// keeps at most one that takes over a third of them, so that a run of huge bands cannot flush
+// everything else. Thread-safe.
 class Cache {
  public:
   using Value = CacheValue;
@@ -26,9 +28,9 @@ class Cache {
     std::shared_ptr<const void> object;
     bool hit = false;
   };
-  using Hasher = absl::uint128 (*)(const std::string& key);
+  using Hasher = absl::uint128 (*)(const KeyBytes& key);
 
-  static absl::uint128 Hash(const std::string& key);
+  static absl::uint128 Hash(const KeyBytes& key);
 
   explicit Cache(int64_t capacity_bytes, Hasher hasher = Hash)
       : capacity_bytes_(capacity_bytes), hasher_(hasher) {}
@@ -36,7 +38,7 @@ class Cache {
   // Returns the value stored under exactly this key, or else computes it. A caller that finds the
   // same work under way waits for it, and takes it over if it fails. `compute` must not use the
   // cache.
-  absl::StatusOr<Found> GetOrCompute(std::string key, const Cancellation& cancellation,
+  absl::StatusOr<Found> GetOrCompute(KeyBytes key, const Cancellation& cancellation,
                                      absl::FunctionRef<absl::StatusOr<Value>()> compute);
 
   bool enabled() const { return capacity_bytes_ > 0; }
@@ -46,7 +48,8 @@ class Cache {
  private:
   struct Entry {
     absl::uint128 hash;
-    std::string key;
+    // Shared, so that a long one can be compared without the lock.
+    std::shared_ptr<const KeyBytes> key;
     Value value;  // Empty while it is being computed.
   };
   using Entries = std::list<Entry>;
@@ -63,6 +66,8 @@ class Cache {
   Entries pending_;
   absl::flat_hash_map<absl::uint128, Entries::iterator> index_;
   int64_t bytes_ = 0;
+  // The stored entry that takes over a third of the capacity.
+  std::optional<Entries::iterator> huge_;
 };
 
 }  // namespace precoder::server

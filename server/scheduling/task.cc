@@ -5,7 +5,8 @@
 //   Compute  on its lane's pool          look it up in the cache, or else run it
 //   End      wherever it stopped         hand the status and the record back
 //
-// Checking has threads of its own, so that a refusal does not wait for the pool.
+// Checking has threads of its own, so that a refusal does not wait for the pool. A routine
+// request takes all the steps on the transport's thread.
 
 #include "server/scheduling/task.h"
 
@@ -16,6 +17,7 @@
 #include "core/runtime/pool.h"
 #include "server/engine/extent.h"
 #include "server/engine/prepare.h"
+#include "server/scheduling/routine.h"
 
 namespace precoder::server {
 
@@ -33,6 +35,11 @@ absl::Status Task<Request, Response>::Admit() {
   const auto message_bytes = static_cast<int64_t>(request_.ByteSizeLong());
   const int64_t working_bytes = extent.EstimateBytes();
   RETURN_IF_ERROR(memory_.emplace(resources_.memory).Grow(kCopies * message_bytes + working_bytes));
+  is_routine_ = message_bytes <= kRoutineBytes && IsRoutine(request_);
+  if (is_routine_) {
+    RunAlone([this] { Take(&Task::Check); });
+    return absl::OkStatus();
+  }
   // A small message, such as a few taps, can expand into a large band while it is checked.
   return Enqueue(resources_.lanes.ToCheck(message_bytes + working_bytes / 8), &Task::Check);
 }
@@ -40,7 +47,11 @@ absl::Status Task<Request, Response>::Admit() {
 template <class Request, class Response>
 absl::Status Task<Request, Response>::Check() {
   ASSIGN_OR_RETURN(job_, Prepare(request_, resources_.limits.work));
-  return Enqueue(resources_.lanes.ToCompute(job_.work), &Task::Compute);
+  FreeConverted(request_);
+  if (!is_routine_ || job_.work > kRoutineWork)
+    return Enqueue(resources_.lanes.ToCompute(job_.work), &Task::Compute);
+  Take(&Task::Compute);
+  return absl::OkStatus();
 }
 
 template <class Request, class Response>
@@ -49,30 +60,31 @@ absl::Status Task<Request, Response>::Compute() {
   const absl::Cleanup time = [&] { record_.compute_time = Clock::now() - start; };
   Progress progress(caller_.on_progress);
   const JobContext context{*caller_.cancellation, progress, caller_.on_point};
-  const bool cached = resources_.cache.enabled() && (job_.groups || job_.key);
-  ASSIGN_OR_RETURN(response_, !cached       ? job_.run(context)
-                              : job_.groups ? AnswerByGroups(context)
-                                            : AnswerWhole(context));
-  if constexpr (!std::is_same_v<Response, v1::SimulateLinkResponse>)
-    response_.set_cached(record_.cache_hits > 0 && record_.cache_misses == 0);
-  if constexpr (std::is_same_v<Response, v1::DesignPrecoderResponse>)
-    record_.precoders = response_.groups().sizes_size();
+  ASSIGN_OR_RETURN(const CacheValue value, Respond(context));
+  answer_.shared = std::static_pointer_cast<const EncodedResponse>(value.object);
+  record_.precoders = answer_.shared->groups();
+  if constexpr (!std::is_same_v<Response, v1::SimulateLinkResponse>) {
+    Response own;
+    own.set_cached(record_.cache_hits > 0 && record_.cache_misses == 0);
+    answer_.own = own.SerializeAsString();
+  }
   return absl::OkStatus();
 }
 
 template <class Request, class Response>
-absl::StatusOr<Response> Task<Request, Response>::AnswerWhole(const JobContext& context) {
+absl::StatusOr<CacheValue> Task<Request, Response>::Respond(const JobContext& context) {
+  const bool by_groups = resources_.cache.enabled() && job_.groups;
   const auto compute = [&]() -> absl::StatusOr<CacheValue> {
-    ASSIGN_OR_RETURN(Response response, job_.run(context));
-    const auto bytes = static_cast<int64_t>(response.SpaceUsedLong());
-    return CacheValue{std::make_shared<const Response>(std::move(response)), bytes};
+    ASSIGN_OR_RETURN(Response response, by_groups ? RunByGroups(context) : job_.run(context));
+    const auto encoded = std::make_shared<const EncodedResponse>(std::move(response));
+    return CacheValue{encoded, encoded->bytes()};
   };
-  ASSIGN_OR_RETURN(const CacheValue value, LookUp(job_.key(), compute));
-  return value.As<Response>();
+  const bool as_a_whole = resources_.cache.enabled() && job_.key && !by_groups;
+  return as_a_whole ? LookUp(job_.key(), compute) : compute();
 }
 
 template <class Request, class Response>
-absl::StatusOr<Response> Task<Request, Response>::AnswerByGroups(const JobContext& context) {
+absl::StatusOr<Response> Task<Request, Response>::RunByGroups(const JobContext& context) {
   const GroupSteps<Response>& groups = *job_.groups;
   const auto look_up = [&](int group) {
     const absl::Cleanup count = [&] { context.progress.StepOf(groups.count); };
@@ -112,14 +124,19 @@ void Task<Request, Response>::End(absl::Status status) {
 }
 
 template <class Request, class Response>
-absl::Status Task<Request, Response>::Enqueue(WorkQueue& queue, absl::Status (Task::*step)()) {
+void Task<Request, Response>::Take(Step step) {
+  // gRPC's timer may not have fired yet.
+  const bool late = std::chrono::system_clock::now() >= caller_.deadline;
+  absl::Status status = late ? absl::CancelledError() : caller_.cancellation->status();
+  if (status.ok()) status = WithoutExceptions([&] { return (this->*step)(); });
+  if (!status.ok() || step == &Task::Compute) End(status);
+}
+
+template <class Request, class Response>
+absl::Status Task<Request, Response>::Enqueue(WorkQueue& queue, Step step) {
   return queue.Push(*caller_.cancellation, [this, step, queued = Clock::now()] {
     record_.queue_time += Clock::now() - queued;
-    // gRPC's timer may not have fired yet.
-    const bool late = std::chrono::system_clock::now() >= caller_.deadline;
-    absl::Status status = late ? absl::CancelledError() : caller_.cancellation->status();
-    if (status.ok()) status = WithoutExceptions([&] { return (this->*step)(); });
-    if (!status.ok() || step == &Task::Compute) End(status);
+    Take(step);
   });
 }
 

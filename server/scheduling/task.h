@@ -10,6 +10,7 @@
 #include "server/engine/limits.h"
 #include "server/scheduling/cache.h"
 #include "server/scheduling/call_record.h"
+#include "server/scheduling/encoded_response.h"
 #include "server/scheduling/lanes.h"
 #include "server/scheduling/memory_budget.h"
 
@@ -41,35 +42,45 @@ struct Caller {
 template <class Request, class Response>
 class Task {
  public:
-  // The messages must outlive the task.
-  Task(ServerResources& resources, const Request& request, Response& response, Caller caller)
-      : resources_(resources), request_(request), response_(response), caller_(std::move(caller)) {}
+  Task(ServerResources& resources, Caller caller)
+      : resources_(resources), caller_(std::move(caller)) {}
 
-  // Returns at once. `so_far` is the transport's own verdict, as on the credentials.
+  // To be filled before Start.
+  Request& request() { return request_; }
+
+  // Returns at once, or after a routine request's few microseconds. `so_far` is the transport's own
+  // verdict, as on the credentials.
   void Start(const absl::Status& so_far);
+
+  // Once it has ended with success.
+  const Answer& answer() const { return answer_; }
 
  private:
   using Clock = std::chrono::steady_clock;
+  using Step = absl::Status (Task::*)();
 
   absl::Status Admit();
   absl::Status Check();
   absl::Status Compute();
-  absl::StatusOr<Response> AnswerWhole(const JobContext& context);
-  absl::StatusOr<Response> AnswerByGroups(const JobContext& context);
+  absl::StatusOr<CacheValue> Respond(const JobContext& context);
+  absl::StatusOr<Response> RunByGroups(const JobContext& context);
   absl::StatusOr<CacheValue> LookUp(CacheKey key,
                                     absl::FunctionRef<absl::StatusOr<CacheValue>()> compute);
   void End(absl::Status status);
 
-  // Queues a step. Once this has succeeded, the task may already be gone.
-  absl::Status Enqueue(WorkQueue& queue, absl::Status (Task::*step)());
+  // Take a step on this thread, or queue it. After either, the task may already be gone, unless the
+  // queue has refused.
+  void Take(Step step);
+  absl::Status Enqueue(WorkQueue& queue, Step step);
 
   ServerResources& resources_;
-  const Request& request_;
-  Response& response_;
+  Request request_;
   Caller caller_;
   const Clock::time_point arrived_ = Clock::now();
   std::optional<MemoryBudget::Share> memory_;
+  bool is_routine_ = false;
   Job<Response> job_;
+  Answer answer_;
   CallRecord record_;
 };
 

@@ -12,6 +12,8 @@
 #include <exception>
 #include <fstream>
 
+#include "absl/container/flat_hash_map.h"
+
 namespace precoder::server {
 namespace {
 
@@ -105,6 +107,14 @@ struct Metrics::Series {
       Register(prometheus::BuildCounter(), "precoder_precoders_designed_total",
                "Precoders returned, cached or not.")
           .Add({});
+  // Finding a series by its labels takes microseconds, so the usual ones are found once.
+  struct OfRpc {
+    prometheus::Counter* successes;
+    prometheus::Histogram* total_time;
+    prometheus::Histogram* queue_time;
+    prometheus::Histogram* compute_time;
+  };
+  absl::flat_hash_map<std::string, OfRpc> by_rpc;
   std::shared_ptr<Readings> readings;
   std::unique_ptr<prometheus::Exposer> exposer;
 };
@@ -113,17 +123,17 @@ Metrics::Metrics() : series_(std::make_unique<Series>()) {}
 Metrics::~Metrics() = default;
 
 void Metrics::Declare(const char* rpc) {
-  series_->Requests(rpc, absl::StatusCode::kOk);
-  for (Histograms* family : {&series_->total_time, &series_->queue_time, &series_->compute_time}) {
-    ForRpc(*family, rpc);
-  }
+  series_->by_rpc[rpc] = {&series_->Requests(rpc, absl::StatusCode::kOk),
+                          &ForRpc(series_->total_time, rpc), &ForRpc(series_->queue_time, rpc),
+                          &ForRpc(series_->compute_time, rpc)};
 }
 
 void Metrics::Record(const char* rpc, absl::StatusCode status, const CallRecord& call) {
-  series_->Requests(rpc, status).Increment();
-  ForRpc(series_->total_time, rpc).Observe(call.total_time.count());
-  ForRpc(series_->queue_time, rpc).Observe(call.queue_time.count());
-  if (call.compute_time) ForRpc(series_->compute_time, rpc).Observe(call.compute_time->count());
+  const Series::OfRpc& own = series_->by_rpc.at(rpc);
+  (status == absl::StatusCode::kOk ? *own.successes : series_->Requests(rpc, status)).Increment();
+  own.total_time->Observe(call.total_time.count());
+  own.queue_time->Observe(call.queue_time.count());
+  if (call.compute_time) own.compute_time->Observe(call.compute_time->count());
   series_->cache_hits.Increment(call.cache_hits);
   series_->cache_misses.Increment(call.cache_misses);
 

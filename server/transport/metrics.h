@@ -29,7 +29,7 @@ class Metrics {
   Metrics();
   ~Metrics();
 
-  // Makes an RPC's series appear, at zero, before its first call.
+  // Makes an RPC's series appear, at zero. Every RPC must be declared before any is recorded.
   void Declare(const char* rpc);
   void Record(const char* rpc, absl::StatusCode status, const CallRecord& call);
 

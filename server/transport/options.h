@@ -26,9 +26,9 @@ struct SecurityOptions {
 enum class LogLevel { kOff, kError, kWarning, kInfo };
 
 struct ServerOptions {
-  // HOST:PORT for gRPC. Port 0 takes a free one; empty serves this process only.
+  // HOST:PORT or unix:PATH for gRPC. Port 0 takes a free one; empty serves this process only.
   std::string listen;
-  // HOST:PORT for /metrics, in the same way.
+  // HOST:PORT for /metrics, with the same port 0 and empty.
   std::string metrics_listen;
   // Computing threads in each lane; 0 follows the cores and the CPU quota.
   int threads = 0;

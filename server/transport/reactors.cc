@@ -11,30 +11,43 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 constexpr std::chrono::milliseconds kProgressInterval{100};
+// Tells a client that this stream takes packed arrays, which release 1.0 would end it for.
+constexpr char kPackingHeader[] = "precoder-packed-arrays";
 
 // Reads a chunk, designs it, writes its result, and only then reads the next. So a stream holds one
 // chunk at a time, however long it is.
 class StreamReactor final : public Reactor<DesignStream> {
  public:
   explicit StreamReactor(const Call& call) : Reactor(call) {
+    call.context.AddInitialMetadata(kPackingHeader, "1");
     // Without this, a stream that sends nothing would need no token.
     if (const absl::Status status = CheckToken(); !status.ok()) {
       StartTask(status);
     } else {
-      StartRead(&request_);
+      StartRead(&received_);
     }
   }
 
  private:
-  void StartTask(const absl::Status& so_far) {
+  void StartTask(const absl::Status& so_far, v1::DesignPrecoderRequest chunk = {}) {
     last_progress_ = Clock::now();
-    task_.emplace(resources(), request_.chunk(), *result_.mutable_result(),
-                  AsCaller(std::bind_front(&StreamReactor::SendProgress, this)));
+    task_.emplace(resources(), AsCaller(std::bind_front(&StreamReactor::SendProgress, this)));
+    task_->request() = std::move(chunk);
     task_->Start(so_far);
   }
 
   void OnReadDone(bool ok) override {
-    ok ? StartTask(CheckNoUnknownFields(request_)) : Finish(grpc::Status::OK);
+    if (!ok) return Finish(grpc::Status::OK);
+    v1::StreamDesignsRequest request;
+    absl::Status status = ParseRequest(received_, request);
+    status.Update(CheckNoUnknownFields(request));
+    StartTask(status, std::move(*request.mutable_chunk()));
+  }
+
+  v1::StreamDesignsResponse NewsOfChunk() const {
+    v1::StreamDesignsResponse news;
+    news.set_chunk(chunk_);
+    return news;
   }
 
   // A report that comes while another is being written is dropped.
@@ -45,10 +58,12 @@ class StreamReactor final : public Reactor<DesignStream> {
       writing_progress_ = true;
       last_progress_ = Clock::now();
     }
-    progress_.set_chunk(result_.chunk());
-    progress_.mutable_progress()->set_done(done);
-    progress_.mutable_progress()->set_total(total);
-    StartWrite(&progress_);
+    v1::StreamDesignsResponse news = NewsOfChunk();
+    news.mutable_progress()->set_done(done);
+    news.mutable_progress()->set_total(total);
+    const grpc::Slice bytes(news.SerializeAsString());
+    sent_ = grpc::ByteBuffer(&bytes, 1);
+    StartWrite(&sent_);
   }
 
   void OnTaskEnd(const absl::Status& status) override {
@@ -59,12 +74,16 @@ class StreamReactor final : public Reactor<DesignStream> {
         return;
       }
     }
-    Answer(status);
+    SendResult(status);
   }
 
-  void Answer(const absl::Status& status) {
+  void SendResult(const absl::Status& status) {
     if (!status.ok()) return FinishWith(status);
-    StartWrite(&result_);
+    const Answer& result = task_->answer();
+    sent_ = ToByteBuffer(
+        result, NewsOfChunk().SerializeAsString() +
+                    FieldHeader(v1::StreamDesignsResponse::kResultFieldNumber, result.size()));
+    StartWrite(&sent_);
   }
 
   void OnWriteDone(bool ok) override {
@@ -73,21 +92,20 @@ class StreamReactor final : public Reactor<DesignStream> {
     const std::optional<absl::Status> waiting = std::exchange(waiting_, std::nullopt);
     lock.unlock();
     if (was_progress) {
-      if (waiting) Answer(*waiting);
+      if (waiting) SendResult(*waiting);
     } else if (!ok) {
       Finish(grpc::Status::CANCELLED);
     } else {
-      request_.clear_chunk();
-      result_.clear_result();
       task_.reset();
-      result_.set_chunk(result_.chunk() + 1);
-      StartRead(&request_);
+      sent_.Clear();
+      ++chunk_;
+      StartRead(&received_);
     }
   }
 
-  v1::StreamDesignsRequest request_;
-  v1::StreamDesignsResponse progress_;
-  v1::StreamDesignsResponse result_;
+  uint64_t chunk_ = 0;
+  grpc::ByteBuffer received_;
+  grpc::ByteBuffer sent_;
   std::optional<Task<v1::DesignPrecoderRequest, v1::DesignPrecoderResponse>> task_;
 
   // gRPC allows one write at a time.
@@ -103,8 +121,9 @@ class SimulationReactor final : public Reactor<PointStream> {
  public:
   SimulationReactor(const Call& call, const v1::SimulateLinkRequest& request)
       : Reactor(call),
-        task_(resources(), request, unused_,
+        task_(resources(),
               AsCaller(nullptr, std::bind_front(&SimulationReactor::SendPoint, this))) {
+    task_.request() = request;
     task_.Start(CheckToken());
   }
 
@@ -145,7 +164,6 @@ class SimulationReactor final : public Reactor<PointStream> {
   std::deque<v1::SimulateLinkResponse> unsent_;
   Clock::time_point last_progress_ = Clock::now();
   std::optional<absl::Status> end_;
-  v1::SimulateLinkResponse unused_;
   Task<v1::SimulateLinkRequest, v1::SimulateLinkResponse> task_;
 };
 

@@ -6,8 +6,12 @@
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/server_callback.h>
 
+#include <atomic>
+#include <memory>
+
 #include "precoder/v1/stream.pb.h"
 #include "server/scheduling/task.h"
+#include "server/transport/buffers.h"
 #include "server/transport/metrics.h"
 #include "server/transport/request_log.h"
 #include "server/transport/tokens.h"
@@ -17,12 +21,16 @@ namespace precoder::server {
 // One call, and what the server lends it. All must outlive its reactor.
 struct Call {
   const char* rpc;
-  const grpc::CallbackServerContext& context;
+  grpc::CallbackServerContext& context;
   const Tokens& tokens;
   ServerResources& resources;
   Metrics& metrics;
   LogLevel log_level;
 };
+
+inline grpc::Status ToGrpc(const absl::Status& status) {
+  return {static_cast<grpc::StatusCode>(status.code()), std::string(status.message())};
+}
 
 // What the reactors share. gRPC cancels a call when its deadline passes, too.
 template <class Base>
@@ -46,11 +54,9 @@ class Reactor : public Base {
             std::move(on_point)};
   }
 
-  virtual void OnTaskEnd(const absl::Status& status) { FinishWith(status); }
+  virtual void OnTaskEnd(const absl::Status& status) = 0;
 
-  void FinishWith(const absl::Status& status) {
-    this->Finish({static_cast<grpc::StatusCode>(status.code()), std::string(status.message())});
-  }
+  void FinishWith(const absl::Status& status) { this->Finish(ToGrpc(status)); }
 
  private:
   void OnCancel() override {
@@ -66,16 +72,39 @@ class Reactor : public Base {
 template <class Request, class Response>
 class UnaryReactor final : public Reactor<grpc::ServerUnaryReactor> {
  public:
-  UnaryReactor(const Call& call, const Request& request, Response& response)
-      : Reactor(call), task_(resources(), request, response, AsCaller()) {
-    task_.Start(CheckToken());
+  // Starts a call, and returns its reactor. Frees `received` as soon as it is parsed.
+  static grpc::ServerUnaryReactor* Start(const Call& call, grpc::ByteBuffer& received,
+                                         grpc::ByteBuffer& sent) {
+    std::unique_ptr<UnaryReactor> own(new UnaryReactor(call, sent));
+    const absl::Status allowed = own->CheckToken();
+    own->task_.Start(allowed.ok() ? ParseRequest(received, own->task_.request()) : allowed);
+    if (!own->IsSecond()) return own.release();
+    // It has ended already. gRPC wakes a thread to clean up after any reactor but its default one.
+    grpc::ServerUnaryReactor* standard = call.context.DefaultReactor();
+    standard->Finish(ToGrpc(own->status_));
+    return standard;
   }
 
  private:
+  UnaryReactor(const Call& call, grpc::ByteBuffer& sent)
+      : Reactor(call), sent_(sent), task_(resources(), AsCaller()) {}
+
+  void OnTaskEnd(const absl::Status& status) override {
+    if (status.ok()) sent_ = ToByteBuffer(task_.answer());
+    status_ = status;
+    if (IsSecond()) FinishWith(status);
+  }
+
+  // Start's return and the task's end may come in either order. The second finishes the call.
+  bool IsSecond() { return one_has_come_.exchange(true); }
+
+  std::atomic<bool> one_has_come_ = false;
+  absl::Status status_;
+  grpc::ByteBuffer& sent_;
   Task<Request, Response> task_;
 };
 
-using DesignStream = grpc::ServerBidiReactor<v1::StreamDesignsRequest, v1::StreamDesignsResponse>;
+using DesignStream = grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>;
 using PointStream = grpc::ServerWriteReactor<v1::SimulateLinkResponse>;
 
 // Each chunk is a task, and is counted as a call.

@@ -10,10 +10,10 @@
 #include <utility>
 
 #include "absl/strings/escaping.h"
-#include "absl/strings/numbers.h"
 #include "core/runtime/cpu_quota.h"
 #include "core/runtime/errors.h"
 #include "precoder/v1/service.grpc.pb.h"
+#include "server/transport/address.h"
 #include "server/transport/metrics.h"
 #include "server/transport/reactors.h"
 #include "server/transport/tls.h"
@@ -21,7 +21,14 @@
 namespace precoder::server {
 namespace {
 
-class Service final : public v1::PrecoderService::CallbackService {
+// The RPCs whose arrays can be large take and give bytes: see buffers.h.
+using Rpcs = v1::PrecoderService;
+using Handlers = Rpcs::WithRawCallbackMethod_DesignPrecoder<
+    Rpcs::WithRawCallbackMethod_StreamDesigns<Rpcs::WithRawCallbackMethod_PowerAllocation<
+        Rpcs::WithRawCallbackMethod_MutualInformation<Rpcs::WithRawCallbackMethod_CapacityRegion<
+            Rpcs::WithCallbackMethod_SimulateLink<Rpcs::Service>>>>>>;
+
+class Service final : public Handlers {
  public:
   Service(const ServerOptions& options, Tokens tokens, Metrics& metrics)
       : tokens_(std::move(tokens)),
@@ -41,9 +48,10 @@ class Service final : public v1::PrecoderService::CallbackService {
   }
 
   grpc::ServerUnaryReactor* DesignPrecoder(grpc::CallbackServerContext* context,
-                                           const v1::DesignPrecoderRequest* request,
-                                           v1::DesignPrecoderResponse* response) override {
-    return new UnaryReactor(CallOf(__func__, context), *request, *response);
+                                           const grpc::ByteBuffer* request,
+                                           grpc::ByteBuffer* response) override {
+    return Unary<v1::DesignPrecoderRequest, v1::DesignPrecoderResponse>(CallOf(__func__, context),
+                                                                        request, response);
   }
 
   DesignStream* StreamDesigns(grpc::CallbackServerContext* context) override {
@@ -51,21 +59,24 @@ class Service final : public v1::PrecoderService::CallbackService {
   }
 
   grpc::ServerUnaryReactor* PowerAllocation(grpc::CallbackServerContext* context,
-                                            const v1::PowerAllocationRequest* request,
-                                            v1::PowerAllocationResponse* response) override {
-    return new UnaryReactor(CallOf(__func__, context), *request, *response);
+                                            const grpc::ByteBuffer* request,
+                                            grpc::ByteBuffer* response) override {
+    return Unary<v1::PowerAllocationRequest, v1::PowerAllocationResponse>(CallOf(__func__, context),
+                                                                          request, response);
   }
 
   grpc::ServerUnaryReactor* MutualInformation(grpc::CallbackServerContext* context,
-                                              const v1::MutualInformationRequest* request,
-                                              v1::MutualInformationResponse* response) override {
-    return new UnaryReactor(CallOf(__func__, context), *request, *response);
+                                              const grpc::ByteBuffer* request,
+                                              grpc::ByteBuffer* response) override {
+    return Unary<v1::MutualInformationRequest, v1::MutualInformationResponse>(
+        CallOf(__func__, context), request, response);
   }
 
   grpc::ServerUnaryReactor* CapacityRegion(grpc::CallbackServerContext* context,
-                                           const v1::CapacityRegionRequest* request,
-                                           v1::CapacityRegionResponse* response) override {
-    return new UnaryReactor(CallOf(__func__, context), *request, *response);
+                                           const grpc::ByteBuffer* request,
+                                           grpc::ByteBuffer* response) override {
+    return Unary<v1::CapacityRegionRequest, v1::CapacityRegionResponse>(CallOf(__func__, context),
+                                                                        request, response);
   }
 
   PointStream* SimulateLink(grpc::CallbackServerContext* context,
@@ -75,8 +86,16 @@ class Service final : public v1::PrecoderService::CallbackService {
 
  private:
   // Each handler is named as its RPC is.
-  Call CallOf(const char* rpc, const grpc::CallbackServerContext* context) {
+  Call CallOf(const char* rpc, grpc::CallbackServerContext* context) {
     return {rpc, *context, tokens_, resources_, metrics_, log_level_};
+  }
+
+  template <class Request, class Response>
+  static grpc::ServerUnaryReactor* Unary(const Call& call, const grpc::ByteBuffer* request,
+                                         grpc::ByteBuffer* response) {
+    // gRPC lends the request for the whole call, but never reads it again.
+    return UnaryReactor<Request, Response>::Start(call, *const_cast<grpc::ByteBuffer*>(request),
+                                                  *response);
   }
 
   const Tokens tokens_;
@@ -86,23 +105,11 @@ class Service final : public v1::PrecoderService::CallbackService {
   ServerResources resources_;
 };
 
-// gRPC would take a missing port for 443, wrap a large one, and settle for either of localhost's
-// addresses when another server has the other.
-absl::StatusOr<std::string> CheckAddress(const std::string& address) {
-  const size_t colon = address.rfind(':');
-  uint32_t port = 0;
-  if (colon == 0 || colon == std::string::npos ||
-      !absl::SimpleAtoi(address.substr(colon + 1), &port) || port > 65535) {
-    return BadInput("cannot listen on \"%s\": an address is HOST:PORT, with a port up to 65535",
-                    absl::CHexEscape(address));
-  }
-  return address.starts_with("localhost:") ? "127.0.0.1" + address.substr(colon) : address;
-}
-
 absl::Status CannotListen(const char* what, const std::string& address) {
   return absl::UnavailableError(absl::StrFormat(
-      "cannot listen for %s on %s: the port is in use, or the address is not this machine's", what,
-      absl::CHexEscape(address)));
+      "cannot listen for %s on %s: %s", what, absl::CHexEscape(address),
+      IsUnixSocket(address) ? "its folder is missing or cannot be written, or a file has that name"
+                            : "the port is in use, or the address is not this machine's"));
 }
 
 }  // namespace
@@ -130,7 +137,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   if (!options.listen.empty()) {
-    ASSIGN_OR_RETURN(const std::string address, CheckAddress(options.listen));
+    ASSIGN_OR_RETURN(const std::string address, CheckGrpcAddress(options.listen));
     ASSIGN_OR_RETURN(const auto credentials, MakeCredentials(options.security, address));
     builder.AddListeningPort(address, credentials, &parts->port);
   }
@@ -147,7 +154,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   std::unique_ptr<Server> server(new Server(std::move(parts)));
 
   if (!options.metrics_listen.empty()) {
-    ASSIGN_OR_RETURN(const std::string address, CheckAddress(options.metrics_listen));
+    ASSIGN_OR_RETURN(const std::string address, CheckHostAndPort(options.metrics_listen));
     const absl::StatusOr<int> port = server->parts_->metrics.Serve(address);
     if (!port.ok()) return CannotListen("metrics", address);
     server->parts_->metrics_port = *port;

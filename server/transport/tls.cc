@@ -8,6 +8,7 @@
 #include "absl/strings/escaping.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "server/transport/address.h"
 #include "server/transport/secret_file.h"
 
 namespace precoder::server {
@@ -49,7 +50,7 @@ absl::StatusOr<grpc::SslServerCredentialsOptions::PemKeyCertPair> ReadIdentity(
 bool IsLoopback(const std::string& address) {
   const std::string host = address.substr(0, address.rfind(':'));
   in_addr number{};
-  return host == "[::1]" || host.starts_with("unix:") ||
+  return host == "[::1]" || IsUnixSocket(address) ||
          (inet_pton(AF_INET, host.c_str(), &number) == 1 &&
           ntohl(number.s_addr) >> 24 == IN_LOOPBACKNET);
 }

@@ -1,7 +1,8 @@
 precoder_sources(sources EXCEPT scheduling/)
 precoder_test(server_test
   SOURCES ${sources}
-  LIBRARIES precoder::client precoder::engine precoder::options precoder::server precoder_programs)
+  LIBRARIES precoder::client precoder::engine precoder::options precoder::server precoder::wire
+    precoder_programs)
 precoder_precompile(TARGETS server_test HEADERS <gmock/gmock.h> <precoder/v1/simulation.pb.h>)
 
 # Under ThreadSanitizer, which must compile these sources itself, and cannot follow gRPC or oneTBB.

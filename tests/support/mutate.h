@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "precoder/v1/array.pb.h"
+#include "proto/wire/packing.h"
 
 namespace precoder::testing {
 
@@ -32,8 +33,9 @@ inline void Mutate(google::protobuf::Message& message, std::mt19937& engine) {
                                1, 90, 1e9,    1e25,   1e300, INFINITY, NAN};
   constexpr uint32_t kCounts[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 16, 64, 1024, 2147483648, 4294967295};
   if (auto* array = dynamic_cast<v1::ComplexArray*>(&message);
-      array != nullptr && engine() % 4 == 0) {
-    return Reshape(*array, engine);
+      array != nullptr && engine() % 3 == 0) {
+    if (engine() % 2 == 0) return Reshape(*array, engine);
+    return wire::Pack(*array, engine() % 2 == 0 ? v1::DTYPE_COMPLEX64 : v1::DTYPE_COMPLEX128);
   }
   const google::protobuf::Reflection& fields = *message.GetReflection();
   std::vector<const FieldDescriptor*> choices;

@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
+#include "proto/wire/packing.h"
 
 namespace precoder::testing {
 
@@ -116,7 +117,8 @@ inline std::vector<std::string> SimulationRequests() {
 }
 
 template <class Response>
-std::string Printed(const Response& response) {
+std::string Printed(Response response) {
+  wire::UnpackAll(response);
   return response.ShortDebugString();
 }
 

@@ -4,8 +4,15 @@
 #include "client/cli/calls/stopwatch.h"
 #include "client/cli/files/text.h"
 #include "client/cli/output/progress_line.h"
+#include "proto/wire/packing.h"
 
 namespace precoder::cli {
+
+template <class Response>
+Answer<Response> Service::AnswerOf(Response response, double seconds) const {
+  if (!verbatim_) wire::UnpackAll(response);
+  return {std::move(response), seconds};
+}
 
 template <class Response, class Rpc, class Request>
 absl::StatusOr<Answer<Response>> Service::Invoke(Rpc rpc, const Request& request,
@@ -13,7 +20,7 @@ absl::StatusOr<Answer<Response>> Service::Invoke(Rpc rpc, const Request& request
   const Stopwatch stopwatch;
   absl::StatusOr<Response> response = ((*client_).*rpc)(request, options_);
   if (!response.ok()) return InFlagTerms(response.status(), terms);
-  return Answer<Response>{*std::move(response), stopwatch.seconds()};
+  return AnswerOf(*std::move(response), stopwatch.seconds());
 }
 
 absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Service::Call(
@@ -27,8 +34,7 @@ absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Service::Stream(
   if (!stream_) stream_ = client_->StreamDesigns(options_);
   absl::StatusOr<v1::DesignPrecoderResponse> response = stream_->Design(
       request, [](int done, int total) { ProgressLine::Get().ShowWithinStep(1.0 * done / total); });
-  if (response.ok())
-    return Answer<v1::DesignPrecoderResponse>{*std::move(response), stopwatch.seconds()};
+  if (response.ok()) return AnswerOf(*std::move(response), stopwatch.seconds());
   stream_.reset();
   // Unlike a stream, a single call is tried again.
   if (absl::IsUnavailable(response.status())) return Call(request);

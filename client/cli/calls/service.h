@@ -20,7 +20,7 @@ struct Answer {
 };
 
 // The RPCs as commands make them: timed, and with errors in the command line's terms. `terms` add
-// to those that all commands share.
+// to those that all commands share. An answer's arrays are always in `values`.
 class Service {
  public:
   // A command that makes no calls gets no client. `flags` are the names of the command's.
@@ -58,7 +58,8 @@ class Service {
     return {client_, {options_.timeout, std::move(stop)}, address_, flags_};
   }
 
-  // The same service, for a request that its user wrote: errors keep the API's own terms.
+  // The same service, for a request that its user wrote: errors keep the API's own terms, and
+  // arrays their form.
   Service Verbatim() const {
     Service copy(client_, options_, address_, flags_);
     copy.verbatim_ = true;
@@ -66,6 +67,9 @@ class Service {
   }
 
  private:
+  template <class Response>
+  Answer<Response> AnswerOf(Response response, double seconds) const;
+
   template <class Response, class Rpc, class Request>
   absl::StatusOr<Answer<Response>> Invoke(Rpc rpc, const Request& request,
                                           const Terms& terms) const;

@@ -156,8 +156,10 @@ class Design final : public Command {
   absl::StatusOr<Outcome> Conclude(const v1::DesignPrecoderRequest& request,
                                    const Answer<Response>& answer, const Service& service) const {
     const Response& response = answer.response;
-    Outcome outcome{.input = DescribeChannel(request.link()),
-                    .arrays = {{"precoders", response.precoders()}, {"groups", response.groups()}}};
+    Outcome outcome{.input = DescribeChannel(request.link())};
+    outcome.arrays.emplace_back("precoders", response.precoders()).is_complex64 =
+        request.precoder_dtype() == v1::DTYPE_COMPLEX64;
+    outcome.arrays.emplace_back("groups", response.groups());
     Report& report = outcome.report;
     report.AddDesign(Counted(response.groups().sizes_size(), "precoder"), response, answer.seconds);
     if (response.has_rate()) report.AddGroupRates(response.rate(), IsBand(request.link()));

@@ -103,6 +103,8 @@ struct OutputArray {
   Shape shape;
   // Real and imaginary parts in turn, if it is complex.
   std::vector<double> values;
+  // Whether complex values were rounded to floats, so that a format may store them as such.
+  bool is_complex64 = false;
 };
 
 }  // namespace precoder::cli

@@ -75,6 +75,11 @@ absl::Status AddSnapshots(v1::ComplexArray array, const Names& names, Layout lay
   if (!std::is_sorted(order.begin(), order.end())) array = Transpose(array, order);
   const size_t each = *CountEntries(shape);
   const std::span<const std::complex<double>> entries = client::Entries(array);
+  if (entries.size() == each) {
+    array.mutable_shape()->Assign(shape.begin(), shape.end());
+    snapshots.push_back(std::move(array));
+    return absl::OkStatus();
+  }
   for (size_t first = 0; first < entries.size(); first += each) {
     snapshots.push_back(client::MakeArray(shape, entries.subspan(first, each)));
   }

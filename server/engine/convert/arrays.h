@@ -1,7 +1,10 @@
 #ifndef PRECODER_SERVER_ENGINE_CONVERT_ARRAYS_H_
 #define PRECODER_SERVER_ENGINE_CONVERT_ARRAYS_H_
 
-#include <optional>
+#include <complex>
+#include <span>
+#include <variant>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/information/band_rate.h"
@@ -12,15 +15,26 @@
 
 namespace precoder::server {
 
-// The entries of an array whose values match its shape, which has from `least_axes` to `most_axes`.
-// `field` and `layout`, such as "(rx, tx)", go into messages.
-absl::StatusOr<std::span<const Complex>> ReadEntries(const v1::ComplexArray& array,
-                                                     const char* field, const char* layout,
-                                                     int least_axes, int most_axes);
+using AnyEntries =
+    std::variant<std::span<const std::complex<double>>, std::span<const std::complex<float>>>;
+
+// The entries of an array, in any of its forms. They must match its shape, which has from
+// `least_axes` to `most_axes`. `field` and `layout`, such as "(rx, tx)", go into messages.
+absl::StatusOr<std::vector<Complex>> ReadEntries(const v1::ComplexArray& array, const char* field,
+                                                 const char* layout, int least_axes, int most_axes);
 
 // One matrix, which becomes a stack of one, or a stack. Further leading axes are run together.
 absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char* field,
                                       const char* layout, int least_axes = 2, int most_axes = 3);
+
+// A matrix or a stack that must not be written to: a view of the array's entries if they are in
+// double precision, or else a copy.
+absl::StatusOr<MatrixStack> ViewStack(const v1::ComplexArray& array, const char* field,
+                                      const char* layout);
+
+// The same for entries that lie outside the array, which has only their shape.
+absl::StatusOr<MatrixStack> ViewStack(const v1::ComplexArray& array, AnyEntries entries,
+                                      const char* field, const char* layout);
 
 absl::StatusOr<Matrix> ReadMatrix(const v1::ComplexArray& array, const char* field,
                                   const char* layout);
@@ -64,7 +78,9 @@ template <class Derived>
 void AddActiveStreams(const Eigen::MatrixBase<Derived>& precoder, v1::IndexLists& lists) {
   const int before = lists.indices_size();
   for (int stream = 0; stream < precoder.cols(); ++stream) {
-    if ((precoder.col(stream).array() != Complex(0)).any()) lists.add_indices(stream);
+    int row = 0;
+    while (row < precoder.rows() && precoder(row, stream) == 0.0) ++row;
+    if (row < precoder.rows()) lists.add_indices(stream);
   }
   lists.add_sizes(lists.indices_size() - before);
 }

@@ -18,10 +18,11 @@ constexpr EnumRow<v1::Grouping, Grouping> kGroupings[] = {
     {v1::GROUPING_STRENGTH, Grouping::kStrength},
 };
 
-absl::StatusOr<MatrixStack> ReadChannel(const v1::Link& link) {
-  if (link.has_channel()) {
-    return ReadStack(link.channel(), "channel", "(rx, tx) or (subcarriers, rx, tx)");
-  }
+absl::StatusOr<MatrixStack> ReadChannel(const v1::Link& link,
+                                        const std::optional<AnyEntries>& outside) {
+  constexpr const char* kLayout = "(rx, tx) or (subcarriers, rx, tx)";
+  if (outside) return ViewStack(link.channel(), *outside, "channel", kLayout);
+  if (link.has_channel()) return ViewStack(link.channel(), "channel", kLayout);
   if (!link.has_channel_taps()) return BadInput("link has no channel; set channel or channel_taps");
   ASSIGN_OR_RETURN(const MatrixStack taps,
                    ReadStack(link.channel_taps().taps(), "taps", "(taps, rx, tx)"));
@@ -36,7 +37,7 @@ absl::StatusOr<Constellation> ReadFamily(const v1::Modulation& modulation) {
   if (!modulation.has_points()) {
     return BadInput("family is not set; give psk, pam, qam, apsk or points");
   }
-  ASSIGN_OR_RETURN(const std::span<const Complex> points,
+  ASSIGN_OR_RETURN(const std::vector<Complex> points,
                    ReadEntries(modulation.points(), "points", "(points)", 1, 1));
   return Constellation::Custom(points);
 }
@@ -72,10 +73,11 @@ absl::StatusOr<NoiseLevel> ReadNoise(const v1::Noise& noise) {
 }
 
 absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray* precoders,
-                                   const char* precoders_field) {
+                                   const char* precoders_field,
+                                   const std::optional<AnyEntries>& channel) {
   LinkInput input;
   BandSpec& spec = input.spec;
-  ASSIGN_OR_RETURN(spec.channel, ReadChannel(link));
+  ASSIGN_OR_RETURN(spec.channel, ReadChannel(link, channel));
   spec.single_matrix = link.channel().shape_size() == 2;
   ASSIGN_OR_RETURN(spec.modulations, ReadModulations(link.modulations()));
   ASSIGN_OR_RETURN(spec.noise, ReadNoise(link.noise()));

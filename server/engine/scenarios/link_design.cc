@@ -1,22 +1,68 @@
 // Precoders for one matrix or an OFDM band.
 
+#include "server/engine/scenarios/link_design.h"
+
+#include <algorithm>
 #include <memory>
+#include <optional>
+#include <type_traits>
 #include <utility>
 
 #include "core/design/band_design.h"
+#include "core/runtime/checks.h"
+#include "proto/wire/packing.h"
 #include "server/engine/convert/arrays.h"
+#include "server/engine/convert/fields.h"
 #include "server/engine/convert/link.h"
 #include "server/engine/scenarios/scenarios.h"
 
 namespace precoder::server {
 namespace {
 
-v1::DesignPrecoderResponse WriteBandDesign(const DesignJob& job, const BandDesign& design) {
-  v1::DesignPrecoderResponse response;
-  WriteStack(design.precoders, job.band().single_matrix(), *response.mutable_precoders());
+absl::StatusOr<DesignJob> ReadLinkDesign(const v1::DesignPrecoderRequest& request, double max_work,
+                                         const std::optional<AnyEntries>& channel = std::nullopt) {
+  const v1::SearchOptions& search = request.search();
+  ASSIGN_OR_RETURN(
+      LinkInput input,
+      ReadLink(request.link(), search.has_start_precoders() ? &search.start_precoders() : nullptr,
+               "search.start_precoders", channel));
+  input.spec.power_caps = ReadList(request.power_caps());
+  ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
+  return DesignJob::Create(std::move(band), std::move(input.precoders), ReadOptions(request),
+                           max_work);
+}
+
+// Keeps the precoders' entries far from both ends of a float's range.
+absl::Status CheckFitsSinglePrecision(const Band& band) {
+  return Prefixed("for precoders in complex64, ", CheckBetween("power", band.power(), 1e-60, 1e60));
+}
+
+size_t CountPrecoderEntries(const Band& band) {
+  return size_t{1} * band.groups().count() * band.group_size() * band.tx() * band.group_size() *
+         band.streams();
+}
+
+// Makes room for the precoders in the form that was asked for, and returns write(room).
+auto WithRoomForPrecoders(const DesignJob& job, v1::DesignPrecoderResponse& response, auto write) {
+  const size_t count = CountPrecoderEntries(job.band());
+  const std::optional<Dtype> dtype = job.options().precoder_dtype;
+  v1::ComplexArray& array = *response.mutable_precoders();
+  if (dtype == Dtype::kComplex64) return write(wire::AllocateSingles(array, count));
+  return write(wire::AllocateDoubles(array, count, /*packed=*/dtype.has_value()));
+}
+
+// All but the precoders' entries.
+void DescribeBandDesign(const DesignJob& job, const BandDesign& design,
+                        v1::DesignPrecoderResponse& response) {
+  const MatrixStack& precoders = design.precoders;
+  for (const int length : ShapeOverBand(job.band(), {precoders.rows(), precoders.cols()}))
+    response.mutable_precoders()->add_shape(length);
   WriteGroups(job.band().groups(), *response.mutable_groups());
-  for (int group = 0; group < design.precoders.count(); ++group)
-    AddActiveStreams(design.precoders[group], *response.mutable_active_streams());
+  v1::IndexLists& active = *response.mutable_active_streams();
+  active.mutable_sizes()->Reserve(precoders.count());
+  active.mutable_indices()->Reserve(precoders.count() * precoders.cols());
+  for (int group = 0; group < precoders.count(); ++group)
+    AddActiveStreams(precoders[group], active);
   if (design.rate) WriteRate(*design.rate, *response.mutable_rate());
   response.set_noise_variance(job.band().noise_variance());
   response.set_method(static_cast<v1::Method>(job.options().method));
@@ -24,27 +70,70 @@ v1::DesignPrecoderResponse WriteBandDesign(const DesignJob& job, const BandDesig
   response.set_fell_back_to_search(design.fell_back);
   response.set_iterations(design.iterations);
   response.set_converged(design.converged);
+}
+
+v1::DesignPrecoderResponse WriteBandDesign(const DesignJob& job, const BandDesign& design) {
+  v1::DesignPrecoderResponse response;
+  WithRoomForPrecoders(job, response, [&](auto room) {
+    std::ranges::copy(design.precoders.entries(), room.begin());
+  });
+  DescribeBandDesign(job, design, response);
   return response;
+}
+
+// The core writes doubles in place. Floats are rounded from them.
+template <class Number>
+absl::Status RunInto(const DesignJob& job, const JobContext& context, std::span<Number> precoders,
+                     v1::DesignPrecoderResponse& response) {
+  Complex* memory = nullptr;
+  if constexpr (std::is_same_v<Number, Complex>) memory = precoders.data();
+  ASSIGN_OR_RETURN(const BandDesign design,
+                   job.Run(context.cancellation, &context.progress, memory));
+  if (memory == nullptr) std::ranges::copy(design.precoders.entries(), precoders.begin());
+  DescribeBandDesign(job, design, response);
+  return absl::OkStatus();
 }
 
 }  // namespace
 
+template <class Real>
+absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
+    const v1::DesignPrecoderRequest& request, std::span<const std::complex<Real>> channel,
+    std::span<std::complex<Real>> precoders, double max_work, const JobContext& context) {
+  if (request.precoder_dtype() != v1::DTYPE_UNSPECIFIED)
+    return NoEffect("precoder_dtype", "a buffer, which has a type of its own");
+  ASSIGN_OR_RETURN(const DesignJob job, ReadLinkDesign(request, max_work, channel));
+  if (std::is_same_v<Real, float>) RETURN_IF_ERROR(CheckFitsSinglePrecision(job.band()));
+  const size_t count = CountPrecoderEntries(job.band());
+  if (precoders.size() < count) {
+    return BadInput("the precoders take %d entries, but their buffer has %d", count,
+                    precoders.size());
+  }
+  RETURN_IF_ERROR(context.cancellation.status());
+  v1::DesignPrecoderResponse response;
+  RETURN_IF_ERROR(RunInto(job, context, precoders, response));
+  return response;
+}
+
+template absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
+    const v1::DesignPrecoderRequest&, std::span<const std::complex<double>>,
+    std::span<std::complex<double>>, double, const JobContext&);
+template absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
+    const v1::DesignPrecoderRequest&, std::span<const std::complex<float>>,
+    std::span<std::complex<float>>, double, const JobContext&);
+
 PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, double max_work) {
   using Response = v1::DesignPrecoderResponse;
-  const v1::SearchOptions& search = request.search();
-  ASSIGN_OR_RETURN(
-      LinkInput input,
-      ReadLink(request.link(), search.has_start_precoders() ? &search.start_precoders() : nullptr,
-               "search.start_precoders"));
-  input.spec.power_caps = ReadList(request.power_caps());
-  ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
-  ASSIGN_OR_RETURN(DesignJob checked, DesignJob::Create(std::move(band), std::move(input.precoders),
-                                                        ReadOptions(request), max_work));
+  ASSIGN_OR_RETURN(DesignJob checked, ReadLinkDesign(request, max_work));
+  if (checked.options().precoder_dtype == Dtype::kComplex64)
+    RETURN_IF_ERROR(CheckFitsSinglePrecision(checked.band()));
 
   const auto core = std::make_shared<const DesignJob>(std::move(checked));
   const auto run = [core](const JobContext& context) -> absl::StatusOr<Response> {
-    ASSIGN_OR_RETURN(const BandDesign design, core->Run(context.cancellation, &context.progress));
-    return WriteBandDesign(*core, design);
+    Response response;
+    RETURN_IF_ERROR(WithRoomForPrecoders(
+        *core, response, [&](auto room) { return RunInto(*core, context, room, response); }));
+    return response;
   };
   Job<Response> job{
       run, core->work(), [core, &request] {

@@ -47,7 +47,7 @@ absl::StatusOr<AtNoise> DesignNetwork(const v1::Noise& noise, const Designer& de
                      PrepareAndRun(allocation, designer.max_work, designer.context));
     given = response.relay_coefficients();
   }
-  ASSIGN_OR_RETURN(const std::span<const Complex> entries,
+  ASSIGN_OR_RETURN(const std::vector<Complex> entries,
                    ReadEntries(given, "precoders", "(relays + 2)", 1, 1));
   const Eigen::VectorXcd coefficients = Eigen::VectorXcd::Map(entries.data(), std::ssize(entries));
   for (size_t k = 0; k < entries.size(); ++k) {

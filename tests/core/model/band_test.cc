@@ -56,6 +56,17 @@ TEST(Band, AnSnrSetsTheNoiseFromTheUsedSubcarriersAtAnyScale) {
   }
 }
 
+TEST(Band, LeavesAViewedChannelAsItIsAndOutlivesIt) {
+  std::vector<Complex> entries = {1, NAN, Complex(0, 3)};
+  const Band band = *Band::Create(
+      {.channel = MatrixStack::View(3, 1, 1, entries.data()), .power = 4, .unused = {1}});
+  EXPECT_EQ(entries[0], 1.0);
+  EXPECT_TRUE(std::isnan(entries[1].real()));
+  std::ranges::fill(entries, 7);
+  EXPECT_TRUE(
+      std::ranges::equal(band.subcarriers().entries(), std::vector<Complex>{2, 0, Complex(0, 6)}));
+}
+
 TEST(Band, RepeatsASubcarriersModulationsOverItsGroup) {
   const Band band = *Band::Create(
       {.channel = RandomStack(3, 2, 2, 1), .modulations = {Qam(16), Bpsk()}, .group_size = 2});

@@ -1,5 +1,7 @@
 // Prints the rate of a design that the installed engine makes.
 
+#include <algorithm>
+#include <chrono>
 #include <complex>
 #include <iostream>
 
@@ -18,6 +20,16 @@ int main() {
   const auto response = precoder::engine::DesignPrecoder(request);
   if (!response.ok()) {
     std::cerr << response.status() << '\n';
+    return 1;
+  }
+
+  link.mutable_channel()->clear_values();
+  std::complex<double> precoder[4];
+  const auto summary = precoder::engine::DesignInto(request, channel, precoder,
+                                                    {.timeout = std::chrono::seconds(10)});
+  if (!summary.ok() ||
+      !std::ranges::equal(precoder, precoder::client::Entries(response->precoders()))) {
+    std::cerr << "the design in a buffer differs: " << summary.status() << '\n';
     return 1;
   }
   std::cout << response->rate().bits() << '\n';

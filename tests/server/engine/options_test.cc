@@ -154,7 +154,7 @@ void Set(Message& request, const Path& path, int choice) {
       write.SetUInt64(owner, field, (uint64_t{1} << 60) + choice);
     } else if (field->type() == FieldDescriptor::TYPE_ENUM && !list) {
       write.SetEnumValue(owner, field, 1 + choice);
-    } else if (field->type() == FieldDescriptor::TYPE_STRING && !list) {
+    } else if (field->cpp_type() == FieldDescriptor::CPPTYPE_STRING && !list) {
       write.SetString(owner, field, std::to_string(choice));
     } else {
       ASSERT_TRUE(field->type() == FieldDescriptor::TYPE_BOOL && !list) << field->full_name();
@@ -172,7 +172,7 @@ TEST(CacheKeys, TellEveryFieldApart) {
         const std::unique_ptr<Message> request(type->New());
         Set(*request, {type->GetDescriptor()->field(0)}, 0);
         Set(*request, path, choice);
-        return server::CacheKey::OfFields(*request, {}).Take();
+        return server::CacheKey::OfFields(*request, {}).Take().copied;
       };
       EXPECT_NE(key(0), key(1)) << path.back()->full_name();
       // An enum's second value may be its default.
@@ -184,7 +184,7 @@ TEST(CacheKeys, TellEveryFieldApart) {
 
 TEST(CacheKeys, TakeADefaultAndItsValueForTheSame) {
   const auto key = [](const char* text) {
-    return server::CacheKey::OfFields(With(v1::DesignPrecoderRequest(), text), {}).Take();
+    return server::CacheKey::OfFields(With(v1::DesignPrecoderRequest(), text), {}).Take().copied;
   };
   EXPECT_EQ(key("link {}"),
             key("link {} method: METHOD_AUTO seed: 0 tolerance: 0.01 search { grid_levels: 4 }"));

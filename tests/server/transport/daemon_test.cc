@@ -8,6 +8,7 @@
 #include <sys/resource.h>
 #include <sys/socket.h>
 
+#include <filesystem>
 #include <future>
 #include <thread>
 
@@ -89,6 +90,7 @@ TEST(Daemon, AnswersHealthChecksAndReflection) {
   EXPECT_EQ(
       Exchange(daemon, "/precoder.v1.PrecoderService/DesignPrecoder", "\xff\xff not a message"),
       "failed");
+  EXPECT_EQ(Metric(daemon, Requests("INVALID_ARGUMENT")), 1);
   EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", ""), serving);
 }
 
@@ -239,6 +241,25 @@ TEST(Daemon, RefusesHugeJobsWithinAMemoryCap) {
   EXPECT_TRUE(client.DesignPrecoder(BandRequest(2048, "qpsk", v1::METHOD_AUTO, 2)).ok());
 }
 
+TEST(Daemon, ServesOnAUnixSocketThatNoOtherServerHas) {
+  const std::string path =
+      ::testing::TempDir() + "precoder-" + std::to_string(getpid()) + ".socket";
+  const std::vector<std::string> flags = {"--listen", "unix:" + path, "--metrics-listen", ""};
+  // The first is killed, and leaves its file to the second.
+  for (const int signal : {SIGKILL, SIGTERM}) {
+    Process daemon("precoderd", flags);
+    EXPECT_EQ(daemon.Read('\n'), "precoderd: serving on unix:" + path);
+    Process rival("precoderd", flags);
+    EXPECT_THAT(rival.Read('\n'), HasSubstr("another server is there"));
+    EXPECT_EQ(rival.Wait(), 1);
+    EXPECT_TRUE(client::Client("unix:" + path)
+                    .DesignPrecoder(BandRequest(2, "qpsk", v1::METHOD_AUTO))
+                    .ok());
+    daemon.Stop(signal);
+  }
+  EXPECT_FALSE(std::filesystem::exists(path));
+}
+
 TEST(Daemon, ABusyPortOrABadAddressIsOneClearLine) {
   const Daemon first;
   const std::string metrics = "127.0.0.1:" + std::to_string(first.metrics_port);
@@ -246,6 +267,7 @@ TEST(Daemon, ABusyPortOrABadAddressIsOneClearLine) {
       {first.address, "127.0.0.1:0", 1,
        "cannot listen for gRPC on " + first.address + ": the port is in use"},
       {"127.0.0.1:0", metrics, 1, "cannot listen for metrics on " + metrics},
+      {"unix:", "127.0.0.1:0", 2, "a socket's path has from 1 to 107 bytes"},
       {"127.0.0.1:70000", "127.0.0.1:0", 2, "an address is HOST:PORT"}};
   for (const auto& [listen, metrics_listen, status, words] : cases) {
     Process second("precoderd", {"--listen", listen, "--metrics-listen", metrics_listen});

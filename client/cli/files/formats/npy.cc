@@ -127,6 +127,8 @@ std::string EncodeNpy(const OutputArray& array) {
     return Encode("i8", array.shape,
                   std::vector<int64_t>(array.values.begin(), array.values.end()));
   }
+  if (array.is_complex64)
+    return Encode("c8", array.shape, std::vector<float>(array.values.begin(), array.values.end()));
   return Encode(array.parts() == 2 ? "c16" : "f8", array.shape, array.values);
 }
 

@@ -18,7 +18,7 @@ absl::StatusOr<v1::ComplexArray> ReadNpy(std::istream& stream);
 // What the header says. Types that are not numbers are no error here.
 absl::StatusOr<Variable> DescribeNpy(std::istream& stream);
 
-// As complex128, float64 or int64, in C order.
+// As complex128, complex64, float64 or int64, in C order.
 std::string EncodeNpy(const OutputArray& array);
 
 // ASCII text, as an array without axes.

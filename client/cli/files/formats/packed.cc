@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <string>
+#include <utility>
 
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
@@ -42,23 +43,29 @@ constexpr NumberType kTypes[] = {
     {"f2", "float16", 2, 1, DecodeHalf},
 };
 
-// In pieces, so that a header that lies about the size costs nothing, even on a pipe.
-absl::StatusOr<std::string> ReadData(std::istream& stream, size_t size) {
-  constexpr size_t kPieceBytes = 1 << 22;
-  std::string data;
-  while (data.size() < size) {
-    const size_t had = data.size();
-    data.resize(std::min(size, had + kPieceBytes));
-    if (!stream.read(&data[had], static_cast<std::streamsize>(data.size() - had))) {
-      return BadInput("it is cut short: its shape needs %d bytes of data, and it has %d", size,
-                      had + stream.gcount());
-    }
+// Whether the stream certainly has this many bytes left. A pipe cannot tell.
+bool Holds(std::streambuf& stream, size_t bytes) {
+  const std::streamoff here = stream.pubseekoff(0, std::ios::cur, std::ios::in);
+  if (here < 0) return false;
+  const std::streamoff end = stream.pubseekoff(0, std::ios::end, std::ios::in);
+  stream.pubseekpos(here, std::ios::in);
+  return std::cmp_greater_equal(end - here, bytes);
+}
+
+void AppendEntries(std::string& data, const NumberType& type, bool big_endian,
+                   google::protobuf::RepeatedField<double>& values) {
+  const int count = static_cast<int>(data.size()) / (type.parts * type.part_bytes);
+  values.Reserve(values.size() + 2 * count);
+  double* next = values.AddNAlreadyReserved(2 * count);
+  if (type.code == "c16" && !big_endian) {
+    std::memcpy(next, data.data(), data.size());
+    return;
   }
-  if (stream.peek() != std::istream::traits_type::eof()) {
-    return BadInput("it goes on past the %d bytes of data that its shape needs, as if it held more",
-                    size);
+  for (char* bytes = data.data(); bytes < data.data() + data.size(); bytes += type.part_bytes) {
+    if (big_endian) std::reverse(bytes, bytes + type.part_bytes);
+    *next++ = type.decode(bytes);
+    if (type.parts == 1) *next++ = 0;
   }
-  return data;
 }
 
 }  // namespace
@@ -73,15 +80,24 @@ const NumberType* FindType(std::string_view code_or_name) {
 absl::StatusOr<v1::ComplexArray> ReadPacked(std::istream& stream, const Shape& shape,
                                             const NumberType& type, bool big_endian) {
   ASSIGN_OR_RETURN(const size_t count, CountEntries(shape));
-  ASSIGN_OR_RETURN(std::string data, ReadData(stream, count * type.parts * type.part_bytes));
-  v1::ComplexArray array = Zeros(shape);
-  double* values = array.mutable_values()->mutable_data();
-  for (size_t place = 0; place < count; ++place) {
-    for (int part = 0; part < type.parts; ++part) {
-      char* bytes = &data[(place * type.parts + part) * type.part_bytes];
-      if (big_endian) std::reverse(bytes, bytes + type.part_bytes);
-      values[2 * place + part] = type.decode(bytes);
+  const size_t size = count * type.parts * type.part_bytes;
+  v1::ComplexArray array;
+  array.mutable_shape()->Add(shape.begin(), shape.end());
+  if (Holds(*stream.rdbuf(), size)) array.mutable_values()->Reserve(static_cast<int>(2 * count));
+  // In pieces, so that a header that lies about the size costs nothing, even on a pipe.
+  constexpr size_t kPieceBytes = 1 << 16;
+  std::string piece;
+  for (size_t had = 0; had < size; had += piece.size()) {
+    piece.resize(std::min(size - had, kPieceBytes));
+    if (!stream.read(piece.data(), std::ssize(piece))) {
+      return BadInput("it is cut short: its shape needs %d bytes of data, and it has %d", size,
+                      had + stream.gcount());
     }
+    AppendEntries(piece, type, big_endian, *array.mutable_values());
+  }
+  if (stream.peek() != std::istream::traits_type::eof()) {
+    return BadInput("it goes on past the %d bytes of data that its shape needs, as if it held more",
+                    size);
   }
   return array;
 }

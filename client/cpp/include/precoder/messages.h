@@ -19,8 +19,15 @@ namespace precoder::client {
 v1::ComplexArray MakeArray(const std::vector<uint32_t>& shape,
                            std::span<const std::complex<double>> entries);
 
-// A view of the array's entries, in row-major order.
+// The same in packed single precision, which is half the bytes.
+v1::ComplexArray MakeComplex64Array(const std::vector<uint32_t>& shape,
+                                    std::span<const std::complex<float>> entries);
+
+// A view of the array's entries, in row-major order; empty if they are in `complex64`.
 std::span<const std::complex<double>> Entries(const v1::ComplexArray& array);
+
+// A view of the entries of an array in `complex64`; empty for any other.
+std::span<const std::complex<float>> Complex64Entries(const v1::ComplexArray& array);
 
 // Splits the concatenated indices into their lists, such as each group's subcarriers.
 std::vector<std::vector<uint32_t>> Unpack(const v1::IndexLists& lists);

@@ -4,6 +4,10 @@
 // The service's calls, computed in your own process with no server, socket or cache. They take the
 // same requests, and give the same answers and errors. Thread-safe.
 
+#include <chrono>
+#include <complex>
+#include <optional>
+#include <span>
 #include <stop_token>
 #include <vector>
 
@@ -21,10 +25,27 @@ struct CallOptions {
   bool parallel = true;
   // Cancels the call from another thread.
   std::stop_token stop;
+  // The call ends in DEADLINE_EXCEEDED at its first check after this has passed. Default: no limit.
+  std::optional<std::chrono::duration<double>> timeout = std::nullopt;
 };
 
 absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(const v1::DesignPrecoderRequest& request,
                                                           const CallOptions& options = {});
+
+// Designs a link's precoders from one buffer into another, with no copy into or out of a message.
+// Both are row-major. The request's `link.channel` has only the shape of `channel`, and the
+// response's `precoders` only the shape of what was written to the start of `precoders`. After an
+// error, that buffer may hold anything.
+absl::StatusOr<v1::DesignPrecoderResponse> DesignInto(const v1::DesignPrecoderRequest& request,
+                                                      std::span<const std::complex<double>> channel,
+                                                      std::span<std::complex<double>> precoders,
+                                                      const CallOptions& options = {});
+
+// The same in single precision. It computes in double precision, and rounds the precoders.
+absl::StatusOr<v1::DesignPrecoderResponse> DesignInto(const v1::DesignPrecoderRequest& request,
+                                                      std::span<const std::complex<float>> channel,
+                                                      std::span<std::complex<float>> precoders,
+                                                      const CallOptions& options = {});
 
 absl::StatusOr<v1::PowerAllocationResponse> PowerAllocation(
     const v1::PowerAllocationRequest& request, const CallOptions& options = {});

@@ -36,6 +36,22 @@ TEST_F(Cli, RunsTheMainJobAlikeInProcessAndOverASocket) {
   EXPECT_GT(measured["rate"], Json("mi" + link)["rate"].get<double>() + 0.2);
 }
 
+TEST_F(Cli, WritesPrecodersInSinglePrecisionOnRequest) {
+  Run("design h1.npy --method none --noise 1 --power 4 --precoder-dtype complex64 --out g.npy");
+  EXPECT_THAT(ReadText("g.npy"), HasSubstr("'descr': '<c8'"));
+  const double root = std::sqrt(2.0F);
+  EXPECT_THAT(cli::LoadArray("g.npy")->values(), ElementsAre(root, 0, 0, 0, 0, 0, root, 0));
+}
+
+// In base64, the channel is 3 + 4j and the precoder 1.
+TEST_F(Cli, CallsWithPackedArraysAsTheyAre) {
+  WriteText("request.json", R"({"method": "METHOD_NONE", "precoderDtype": "DTYPE_COMPLEX64",
+      "link": {"channel": {"shape": [1, 1], "complex64": "AABAQAAAgEA="}, "noise": {"snrDb": 0}}})");
+  const json response = Json("call DesignPrecoder request.json");
+  EXPECT_EQ(response["noiseVariance"], 25);
+  EXPECT_EQ(response["precoders"]["complex64"], "AACAPwAAAAA=");
+}
+
 TEST_F(Cli, SweepsTheSnr) {
   const json sweep = Json("mi h1.npy --metric gaussian --snr-db -10:10:10")["sweep"];
   ASSERT_EQ(sweep.size(), 3);

@@ -1,0 +1,1 @@
+precoder_library(wire PUBLIC precoder::proto PRIVATE precoder::runtime)

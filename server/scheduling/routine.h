@@ -1,0 +1,35 @@
+#ifndef PRECODER_SERVER_SCHEDULING_ROUTINE_H_
+#define PRECODER_SERVER_SCHEDULING_ROUTINE_H_
+
+// Which requests are answered on the thread that receives them. Waking another thread costs several
+// times what one small design does, but the transport's threads must never be held for long.
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+#include "precoder/v1/design.pb.h"
+
+namespace precoder::server {
+
+// About a 12 by 12 channel, and 25 microseconds of one core.
+inline constexpr int64_t kRoutineBytes = 2500;
+inline constexpr double kRoutineWork = 5e4;
+
+// Whether a small request is certainly quick to check, and its estimate of work can be trusted.
+// Taps can expand into a large band, and other constellations may first need seconds for a rate
+// curve.
+inline bool IsRoutine(const v1::DesignPrecoderRequest& request) {
+  const auto is_usual = [](const v1::Modulation& modulation) {
+    const bool is_square_qam = modulation.has_qam() && std::countr_zero(modulation.qam()) % 2 == 0;
+    return is_square_qam || (modulation.has_psk() && modulation.psk() <= 8);
+  };
+  return request.link().has_channel() &&
+         std::ranges::all_of(request.link().modulations(), is_usual);
+}
+
+inline bool IsRoutine(const google::protobuf::Message& /*request*/) { return false; }
+
+}  // namespace precoder::server
+
+#endif  // PRECODER_SERVER_SCHEDULING_ROUTINE_H_

@@ -1,0 +1,40 @@
+#include "server/transport/buffers.h"
+
+#include <grpcpp/support/slice.h>
+
+#include <iterator>
+#include <memory>
+#include <span>
+
+#include "core/runtime/errors.h"
+#include "proto/wire/parse.h"
+#include "server/engine/prepare.h"
+
+namespace precoder::server {
+namespace {
+
+// gRPC may hold a slice after its call has ended, so each keeps the response alive.
+grpc::Slice SliceOf(std::span<const std::byte> bytes,
+                    const std::shared_ptr<const EncodedResponse>& owner) {
+  using Owner = std::shared_ptr<const EncodedResponse>;
+  return {const_cast<std::byte*>(bytes.data()), bytes.size(),
+          [](void* held) { delete static_cast<Owner*>(held); }, new Owner(owner)};
+}
+
+}  // namespace
+
+absl::Status ParseRequest(grpc::ByteBuffer& bytes, google::protobuf::Message& request) {
+  return WithoutExceptions([&] {
+    if (wire::Parse(bytes, request)) return absl::OkStatus();
+    return BadInput("the message does not parse as a %s", request.GetDescriptor()->name());
+  });
+}
+
+grpc::ByteBuffer ToByteBuffer(const Answer& answer, const std::string& prefix) {
+  const grpc::Slice slices[] = {grpc::Slice(prefix + answer.own),
+                                SliceOf(answer.shared->head(), answer.shared),
+                                SliceOf(answer.shared->tail(), answer.shared)};
+  return {slices, std::size(slices) - (answer.shared->tail().empty() ? 1 : 0)};
+}
+
+}  // namespace precoder::server
