@@ -12,7 +12,6 @@ import grpc
 import numpy as np
 
 import precoder
-from precoder.v1 import design_pb2
 
 LINK = {"modulation": "qpsk", "snr_db": 8, "group_size": 2}
 
@@ -37,22 +36,14 @@ def main() -> None:
         grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as bare,
     ):
         send_bytes = bare.unary_unary("/precoder.v1.PrecoderService/DesignPrecoder")
-        response = send_bytes(request)
-
-        def convert() -> None:
-            call = precoder.calls.design(channel, **LINK)
-            call.request.SerializeToString()
-            call.parse(design_pb2.DesignPrecoderResponse.FromString(response))
-
-        actions = [lambda: client.design(channel, **LINK), lambda: send_bytes(request), convert]
+        actions = [lambda: client.design(channel, **LINK), lambda: send_bytes(request)]
         times = np.array([[milliseconds(action) for action in actions] for _ in range(count)])
 
-    whole, baseline, conversion = np.median(times, axis=0)
+    whole, baseline = np.median(times, axis=0)
     print(f"Medians of {count} calls")
     print(f"Client            {whole:.2f} ms")
     print(f"Serialised bytes  {baseline:.2f} ms")
     print(f"Added             {np.median(times[:, 0] - times[:, 1]):.2f} ms")
-    print(f"Conversion alone  {conversion:.2f} ms")
 
 
 if __name__ == "__main__":

@@ -12,14 +12,21 @@ import numpy as np
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike, NDArray
 
+from precoder import _wire
 from precoder.errors import InvalidArgumentError, PrecoderError
 from precoder.v1 import array_pb2
 
-Complexes = NDArray[np.complex128]
+# complex128, unless the caller asked for precoders in complex64.
+Complexes = NDArray[np.complexfloating[Any, Any]]
 Reals = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-_LENGTH_DELIMITED = 2
+# The fields of a ComplexArray that can hold its entries.
+_ENTRY_TYPES: dict[int, np.dtype[Any]] = {
+    array_pb2.ComplexArray.VALUES_FIELD_NUMBER: np.dtype("<c16"),
+    array_pb2.ComplexArray.COMPLEX128_FIELD_NUMBER: np.dtype("<c16"),
+    array_pb2.ComplexArray.COMPLEX64_FIELD_NUMBER: np.dtype("<c8"),
+}
 
 
 def numbers(name: str, value: ArrayLike) -> NDArray[Any]:
@@ -58,13 +65,23 @@ def flat(name: str, value: ArrayLike) -> NDArray[Any]:
 def write_doubles(message: Message, field_number: int, array: NDArray[Any]) -> None:
     """Appends to a repeated double, in row-major order; a complex entry counts as two."""
     payload = np.ascontiguousarray(array, "<c16" if array.dtype.kind == "c" else "<f8")
-    header = _varint(field_number << 3 | _LENGTH_DELIMITED) + _varint(payload.nbytes)
-    message.MergeFromString(header + payload.data)
+    message.MergeFromString(_wire.header([field_number], payload.nbytes) + payload.data)
 
 
 def read_complexes(message: array_pb2.ComplexArray) -> Complexes:
     """Returns a writable array; an empty one if the message is."""
+    if form := message.WhichOneof("packed"):
+        dtype = _ENTRY_TYPES[message.DESCRIPTOR.fields_by_name[form].number]
+        return _copy_entries(getattr(message, form), dtype, tuple(message.shape))
     return _read_values(message, np.dtype(np.complex128))
+
+
+def decode_complexes(encoded: memoryview) -> Complexes:
+    """Returns a writable array, in one copy from the bytes of a ComplexArray that has entries."""
+    rest, forms = _wire.cut(encoded, *_ENTRY_TYPES)
+    ((number, entries),) = forms.items()
+    shape = tuple(array_pb2.ComplexArray.FromString(rest).shape)
+    return _copy_entries(entries, _ENTRY_TYPES[number], shape)
 
 
 def read_reals(message: array_pb2.RealArray) -> Reals:
@@ -94,14 +111,14 @@ def _read_values(
     # `values` is the last field, so without unknown ones it ends the message.
     message.DiscardUnknownFields()
     wire = message.SerializeToString()
-    packed = np.frombuffer(memoryview(wire)[len(wire) - size :], dtype.newbyteorder("<"))
-    return packed.astype(dtype).reshape(shape)
+    return _copy_entries(memoryview(wire)[len(wire) - size :], dtype.newbyteorder("<"), shape)
 
 
-def _varint(value: int) -> bytes:
-    encoded = bytearray()
-    while value >= 0x80:
-        encoded.append(value & 0x7F | 0x80)
-        value >>= 7
-    encoded.append(value)
-    return bytes(encoded)
+def _copy_entries(
+    entries: bytes | memoryview, dtype: np.dtype[Any], shape: tuple[int, ...]
+) -> NDArray[Any]:
+    if len(entries) != math.prod(shape) * dtype.itemsize:
+        raise PrecoderError(f"the server sent {len(entries)} bytes for {dtype} shaped {shape}")
+    # As bytes, since NumPy copies numbers that are not aligned one at a time.
+    aligned = np.frombuffer(entries, np.uint8).copy().view(dtype)
+    return aligned.astype(dtype.newbyteorder("="), copy=False).reshape(shape)

@@ -4,15 +4,23 @@ import copy
 import functools
 import inspect
 import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, Self
 
+import grpc
+
 from precoder._call import Call
-from precoder._connection import DEFAULT_ADDRESS, Connection, Tls, channel_hash
+from precoder._connection import DEFAULT_ADDRESS, Connection, Tls
 from precoder.errors import InvalidArgumentError
 
 # gRPC's clock overflows on longer timeouts, and then fails the call at once.
 _LONGEST_TIMEOUT_SECONDS = 1e9
+# The words of release 1.0, which can no longer change.
+_REFUSALS_OF_PACKING = (
+    "ComplexArray has a field numbered 4,",
+    "DesignPrecoderRequest has a field numbered 22,",
+)
 
 
 class BaseClient:
@@ -31,7 +39,7 @@ class BaseClient:
         """Connects at the first call.
 
         Args:
-            address: HOST:PORT; or replicas, as IP:PORT,IP:PORT or dns:///NAME:PORT.
+            address: HOST:PORT or unix:PATH; or replicas, as IP:PORT,IP:PORT or dns:///NAME:PORT.
             timeout: Each call's deadline, in seconds from its start. Default: none.
             tls: How to encrypt. Default: not at all.
             token: A bearer token. It needs `tls`, unless the server is on this machine.
@@ -45,17 +53,32 @@ class BaseClient:
         other._timeout = _checked(seconds)
         return other
 
-    def _start(self, rpc: str, request: object) -> Any:
-        stub = self._connection.stubs[rpc]
-        metadata = self._connection.metadata + channel_hash(request)
-        return stub(request, timeout=self._timeout, metadata=metadata)
+    def _start(self, call: Call[object]) -> Any:
+        connection = self._connection
+        return connection.stubs[call.rpc](
+            call._encode(packing=connection.takes_packing),
+            timeout=self._timeout,
+            metadata=connection.metadata + call._affinity(),
+        )
+
+    def _restart_unpacked(self, call: Call[object], failure: grpc.RpcError, began: float) -> Any:
+        """Starts a call again, in the time that is left, if it failed for its packing alone."""
+        if not (failure.details() or "").startswith(_REFUSALS_OF_PACKING):
+            raise failure
+        self._connection.takes_packing = False
+        left = None if self._timeout is None else self._timeout - (time.monotonic() - began)
+        return self.with_timeout(left)._start(call)
+
+    def _start_stream(self, requests: Iterator[bytes] | None) -> Any:
+        stub = self._connection.stubs["StreamDesigns"]
+        return stub(requests, timeout=self._timeout, metadata=self._connection.metadata)
 
     def _start_simulation(self, call: Call[object]) -> Any:
         if getattr(call, "rpc", None) != "SimulateLink":
             raise InvalidArgumentError(
                 "stream_points takes a call such as calls.simulate_link(...)"
             )
-        return self._start(call.rpc, call.request)
+        return self._start(call)
 
 
 def document_like(method: Any, build: Callable[..., object]) -> None:

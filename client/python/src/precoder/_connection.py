@@ -1,17 +1,15 @@
 """Where a client connects, and how it proves who it is."""
 
-import array
+import functools
 import ipaddress
 import json
 import os
 import re
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import grpc
-from google.protobuf import message_factory
 
 from precoder.errors import InvalidArgumentError
 from precoder.v1 import service_pb2
@@ -39,9 +37,10 @@ class Tls:
 
 
 class Connection:
-    """A gRPC channel with a stub for each RPC. `transport` is `grpc` or `grpc.aio`."""
+    """A gRPC channel with a stub for each RPC, on bytes. `transport` is `grpc` or `grpc.aio`."""
 
     def __init__(self, transport: Any, address: str, tls: Tls | None, token: str | None) -> None:
+        _keep_freed_memory()
         local = is_local(address)
         self.metadata = _authorization(token)
         if self.metadata and tls is None and not local:
@@ -74,16 +73,14 @@ class Connection:
             if name := tls.server_name or (first if others else None):
                 options.append(("grpc.ssl_target_name_override", name))
             self.channel = transport.secure_channel(address, _credentials(tls), options)
+        # Until a server of release 1.0 has refused a packed array.
+        self.takes_packing = True
         self.stubs = {method.name: self._stub(method) for method in _SERVICE.methods}
 
     def _stub(self, method: Any) -> Any:
         sides = (method.client_streaming, method.server_streaming)
         make = getattr(self.channel, "_".join("stream" if side else "unary" for side in sides))
-        return make(
-            f"/{_SERVICE.full_name}/{method.name}",
-            message_factory.GetMessageClass(method.input_type).SerializeToString,
-            message_factory.GetMessageClass(method.output_type).FromString,
-        )
+        return make(f"/{_SERVICE.full_name}/{method.name}")
 
 
 def is_local(address: str) -> bool:
@@ -101,15 +98,15 @@ def is_local(address: str) -> bool:
         return host == "localhost"
 
 
-def channel_hash(request: object) -> tuple[tuple[str, str], ...]:
-    """The header by which a proxy sends a repeated link to the replica that has it cached."""
-    link = getattr(request, "link", None)
-    values = link and (link.channel.values or link.channel_taps.taps.values)
-    if not values:
-        return ()
-    # About 64 values. An odd stride takes both real and imaginary parts.
-    sample = [values[k] for k in range(0, len(values), len(values) // 64 | 1)]
-    return (("precoder-channel-hash", f"{zlib.crc32(array.array('d', sample)):08x}"),)
+@functools.cache
+def _keep_freed_memory() -> None:
+    """Frees one large block, untouched, as any large NumPy array would.
+
+    glibc keeps up to twice the largest block that was ever freed, and hands the rest back to the
+    kernel. A call's several buffers pass that mark each time, and faulting them in again costs more
+    than the call. See M_MMAP_THRESHOLD in mallopt(3).
+    """
+    bytes(30 << 20)
 
 
 def _service_config(replicated: bool) -> str:

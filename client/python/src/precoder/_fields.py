@@ -102,8 +102,11 @@ def _set_scalar(message: Message, field: Any, value: Any) -> None:
         setattr(message, field.name, value)
         return
     try:
-        setattr(message, field.name, _real(field.name, numbers(field.name, value))[()])
-    except (TypeError, ValueError):
+        if type(value) not in (int, float):
+            setattr(message, field.name, _real(field.name, numbers(field.name, value))[()])
+        else:
+            setattr(message, field.name, value)
+    except (TypeError, ValueError, OverflowError):
         real = field.type == FieldDescriptor.TYPE_DOUBLE
         rule = "one real number" if real else "one integer, neither negative nor too large"
         raise InvalidArgumentError(f"{field.name} is {value!r}; it must be {rule}") from None

@@ -3,12 +3,14 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+from precoder import _wire
 from precoder._call import Call
+from precoder._responses import decode, result_of
 from precoder.errors import InvalidArgumentError, PrecoderError
 from precoder.results import Design
-from precoder.v1 import design_pb2, stream_pb2
+from precoder.v1 import stream_pb2
 
 AnyDesign = TypeVar("AnyDesign", bound=Design)
 
@@ -27,12 +29,16 @@ class DesignStream(Generic[AnyDesign]):
 
     def __init__(self, progress: Callable[[Progress], object] | None) -> None:
         self._progress = progress
-        self._parsers: deque[Callable[[design_pb2.DesignPrecoderResponse], AnyDesign]] = deque()
+        self._parsers: deque[Callable[[Any], AnyDesign]] = deque()
+        # A chunk that is refused ends the stream, so none is packed until the server allows it.
+        self._packing = False
         self._failure: Exception | None = None
 
-    def requests(
-        self, calls: Iterable[Call[AnyDesign]]
-    ) -> Iterator[stream_pb2.StreamDesignsRequest]:
+    def note_server(self, initial_metadata: Iterable[tuple[str, object]] | None) -> None:
+        """Reads what the server says of itself."""
+        self._packing = any(key == "precoder-packed-arrays" for key, _ in initial_metadata or ())
+
+    def requests(self, calls: Iterable[Call[AnyDesign]]) -> Iterator[bytes]:
         """Yields a message for each call.
 
         gRPC would log and swallow an exception from the caller's iterator. So that ends the
@@ -43,10 +49,16 @@ class DesignStream(Generic[AnyDesign]):
         except Exception as failure:
             self._failure = failure
 
-    def receive(self, response: stream_pb2.StreamDesignsResponse) -> AnyDesign | None:
+    def receive(self, encoded: bytes) -> AnyDesign | None:
         """Reports progress, and returns the design if the response has one."""
-        if response.HasField("result"):
-            design = self._parsers.popleft()(response.result)
+        number = stream_pb2.StreamDesignsResponse.RESULT_FIELD_NUMBER
+        try:
+            rest, found = _wire.cut(memoryview(encoded), number)
+        except ValueError as error:
+            raise PrecoderError(f"the server's answer does not parse: {error}") from None
+        response = decode("StreamDesigns", rest)
+        if number in found:
+            design = result_of("DesignPrecoder", self._parsers.popleft(), found[number])
             self._report(response.chunk, len(design.groups), len(design.groups))
             return design
         if response.HasField("progress"):
@@ -60,15 +72,16 @@ class DesignStream(Generic[AnyDesign]):
         if self._parsers:
             raise PrecoderError(f"the server left {len(self._parsers)} calls unanswered")
 
-    def request(self, call: Call[AnyDesign]) -> stream_pb2.StreamDesignsRequest:
+    def request(self, call: Call[AnyDesign]) -> bytes:
         """Returns a call's message, and expects its result."""
-        request = getattr(call, "request", None)
-        if not isinstance(request, design_pb2.DesignPrecoderRequest):
+        if not isinstance(call, Call) or call.rpc != "DesignPrecoder":
             raise InvalidArgumentError(
                 "stream_designs takes only design calls, such as precoder.calls.design(channel)"
             )
         self._parsers.append(call.parse)
-        return stream_pb2.StreamDesignsRequest(chunk=request)
+        chunk = call._encode(packing=self._packing)
+        path = [stream_pb2.StreamDesignsRequest.CHUNK_FIELD_NUMBER]
+        return _wire.header(path, len(chunk)) + chunk
 
     def _report(self, chunk: int, done: int, total: int) -> None:
         if self._progress is not None:

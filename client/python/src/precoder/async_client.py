@@ -1,5 +1,6 @@
 """The asyncio client."""
 
+import time
 from collections.abc import AsyncGenerator, AsyncIterable, Callable, Coroutine, Iterable
 from contextlib import aclosing, suppress
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
@@ -9,6 +10,7 @@ import grpc
 from precoder import calls
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
+from precoder._responses import decode, result_of
 from precoder._stream import AnyDesign, DesignStream, Progress
 from precoder.error_rates import SimulatedPoint, Simulation
 from precoder.errors import DeadlineExceededError, from_rpc_error
@@ -77,11 +79,15 @@ class AsyncClient(BaseClient):
         if call.rpc == "SimulateLink":
             async with aclosing(self._simulate(call)) as responses:
                 return call.parse([each async for each in responses if each.finished])
+        began = time.monotonic()
         try:
-            response = await self._start(call.rpc, call.request)
+            try:
+                response = await self._start(call)
+            except grpc.RpcError as failure:
+                response = await self._restart_unpacked(call, failure, began)
         except grpc.RpcError as failure:
             raise from_rpc_error(failure) from None
-        return call.parse(response)
+        return result_of(call.rpc, call.parse, response)
 
     async def stream_points(self, call: Call[Simulation]) -> AsyncGenerator[SimulatedPoint, None]:
         """As `Client.stream_points`, for `async for`."""
@@ -93,7 +99,7 @@ class AsyncClient(BaseClient):
         rpc = self._start_simulation(call)
         try:
             while (response := await rpc.read()) is not grpc.aio.EOF:
-                yield response
+                yield decode(call.rpc, response)
         except grpc.RpcError as failure:
             raise from_rpc_error(failure) from None
         finally:
@@ -112,11 +118,12 @@ class AsyncClient(BaseClient):
         drops the results that are not yet read.
         """
         stream: DesignStream[AnyDesign] = DesignStream(progress)
-        rpc = self._start("StreamDesigns", None)
+        rpc = self._start_stream(None)
         try:
             async for chunk in _each(chunks):
                 await self._write(rpc, stream.request(chunk), chunk)
                 while (response := await rpc.read()) is not grpc.aio.EOF:
+                    stream.note_server(await rpc.initial_metadata())
                     if (design := stream.receive(response)) is not None:
                         yield design
                         break
@@ -129,7 +136,7 @@ class AsyncClient(BaseClient):
         finally:
             rpc.cancel()
 
-    async def _write(self, rpc: Any, request: object, chunk: Call[object]) -> None:
+    async def _write(self, rpc: Any, request: bytes, chunk: Call[object]) -> None:
         if rpc.done():
             return  # The next read has the status.
         try:

@@ -1,5 +1,6 @@
 """The blocking client."""
 
+import time
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
@@ -9,6 +10,7 @@ import grpc
 from precoder import calls
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
+from precoder._responses import decode, result_of
 from precoder._stream import AnyDesign, DesignStream, Progress
 from precoder.error_rates import SimulatedPoint, Simulation
 from precoder.errors import from_rpc_error
@@ -59,11 +61,15 @@ class Client(BaseClient):
         """Sends a call that `precoder.calls` built, and returns its result."""
         if call.rpc == "SimulateLink":
             return call.parse([each for each in self._simulate(call) if each.finished])
+        began = time.monotonic()
         try:
-            response = self._start(call.rpc, call.request)
+            try:
+                response = self._start(call)
+            except grpc.RpcError as failure:
+                response = self._restart_unpacked(call, failure, began)
         except grpc.RpcError as failure:
             raise from_rpc_error(failure) from None
-        return call.parse(response)
+        return result_of(call.rpc, call.parse, response)
 
     def stream_points(self, call: Call[Simulation]) -> Generator[SimulatedPoint, None, None]:
         """Yields a simulation's counts as they grow, and each point as it is `finished`.
@@ -79,7 +85,8 @@ class Client(BaseClient):
     def _simulate(self, call: Call[object]) -> Generator[Any, None, None]:
         responses = self._start_simulation(call)
         try:
-            yield from responses
+            for response in responses:
+                yield decode(call.rpc, response)
         except grpc.RpcError as failure:
             raise from_rpc_error(failure) from None
         finally:
@@ -102,8 +109,9 @@ class Client(BaseClient):
             progress: Called up to ten times a second in a slow chunk, and as each chunk ends.
         """
         stream: DesignStream[AnyDesign] = DesignStream(progress)
-        responses = self._start("StreamDesigns", stream.requests(chunks))
+        responses = self._start_stream(stream.requests(chunks))
         try:
+            stream.note_server(responses.initial_metadata())
             for response in responses:
                 if (design := stream.receive(response)) is not None:
                     yield design

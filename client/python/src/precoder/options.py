@@ -15,6 +15,7 @@ BasicMethod = Literal["auto", "water-filling", "none"]
 Method = Literal[
     BasicMethod, "diagonalize", "max-diversity", "grid", "two-step", "two-step-bound", "gradient"
 ]
+Dtype = Literal["complex128", "complex64"]
 Effort = Literal["fast", "best"]
 Receiver = Literal["joint", "bicm", "mmse"]
 Grouping = Literal["interleaved", "adjacent", "strength"]

@@ -17,7 +17,8 @@ class IndexLists(Sequence[Indices]):
     def __init__(self, message: array_pb2.IndexLists) -> None:
         # Kept end to end: an array for each of a band's groups would take a millisecond to make.
         self._indices = indices(message.indices)
-        self._bounds = np.concatenate(([0], np.cumsum(indices(message.sizes))))
+        self._bounds = np.zeros(len(message.sizes) + 1, np.int64)
+        indices(message.sizes).cumsum(out=self._bounds[1:])
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
@@ -76,7 +77,8 @@ class Design:
 
     Attributes:
         precoders: G, shaped (tx, streams) for one matrix and (groups, K tx, K streams) for a band.
-            A group of fewer than K subcarriers is padded with zeros.
+            A group of fewer than K subcarriers is padded with zeros. They are complex128, unless
+            `precoder_dtype` says otherwise.
         groups: The subcarriers of each group.
         active_streams: Each precoder's columns that are not zero. Send no data on the others.
         rate: The receiver's rate. None for a link's or a statistical design that is neither by
@@ -107,8 +109,9 @@ class Design:
     def from_message(cls, response: design_pb2.DesignPrecoderResponse, **details: Any) -> Self:
         """Converts the response. `details` are the fields that a subclass adds."""
         details.setdefault("method", enum_name(response, "method"))
+        if "precoders" not in details:
+            details["precoders"] = read_complexes(response.precoders)
         return cls(
-            precoders=read_complexes(response.precoders),
             groups=IndexLists(response.groups),
             active_streams=IndexLists(response.active_streams),
             rate=Rate.from_message(response.rate) if response.HasField("rate") else None,

@@ -1,11 +1,23 @@
 """Precoders and rates for one matrix or an OFDM band."""
 
-from numpy.typing import ArrayLike
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
 
 from precoder._arrays import shaped
-from precoder._call import Call
+from precoder._call import Call, EncodedCall
 from precoder._fields import fill, fill_noise
-from precoder.options import Effort, Grouping, Method, Metric, Modulations, PowerScope, Receiver
+from precoder._responses import LinkDesignParser
+from precoder.options import (
+    Dtype,
+    Effort,
+    Grouping,
+    Method,
+    Metric,
+    Modulations,
+    PowerScope,
+    Receiver,
+)
 from precoder.results import Design, Information
 from precoder.v1 import design_pb2, information_pb2, link_pb2
 
@@ -41,6 +53,7 @@ def design(
     samples: int | None = None,
     time_budget_seconds: float | None = None,
     start_precoders: ArrayLike | None = None,
+    precoder_dtype: Dtype | None = None,
 ) -> Call[Design]:
     """Designs G for y = H G x + n, with tr(G G^H) at most `power` on each subcarrier.
 
@@ -72,17 +85,18 @@ def design(
         samples: The size of the fixed Monte Carlo sample whose average it maximises.
         time_budget_seconds: When the effort "best" returns its best so far. Default: never.
         start_precoders: Where the effort "best" starts, such as the last design's precoders.
+        precoder_dtype: The precoders' type. Default: complex128, whatever the channel's type is.
     """
     request = design_pb2.DesignPrecoderRequest()
     link = request.link
-    fill_channel(link, channel, fft_size)
+    arrays = _channel_arrays(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
     fill(request, method=method, effort=effort, receiver=receiver)
     fill(request, block_size=block_size, max_block_bits=max_block_bits)
     fill(request, power_scope=power_scope, power_caps=power_caps, align_phases=align_phases)
-    fill(request, evaluate=evaluate, tolerance=tolerance, seed=seed)
+    fill(request, evaluate=evaluate, tolerance=tolerance, seed=seed, precoder_dtype=precoder_dtype)
     fill(
         request.search,
         grid_levels=grid_levels,
@@ -90,9 +104,11 @@ def design(
         max_iterations=max_iterations,
         samples=samples,
         time_budget_seconds=time_budget_seconds,
-        start_precoders=shaped("start_precoders", start_precoders, *_PRECODER_LAYOUTS),
     )
-    return Call("DesignPrecoder", request, Design.from_message)
+    arrays["search.start_precoders"] = shaped(
+        "start_precoders", start_precoders, *_PRECODER_LAYOUTS
+    )
+    return EncodedCall.of("DesignPrecoder", request, arrays, LinkDesignParser(precoder_dtype))
 
 
 def mutual_information(
@@ -125,18 +141,30 @@ def mutual_information(
     """
     request = information_pb2.MutualInformationRequest()
     link = request.link
-    fill_channel(link, channel, fft_size)
+    arrays = _channel_arrays(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
-    fill(request, precoders=shaped("precoders", precoders, *_PRECODER_LAYOUTS), metric=metric)
-    fill(request, tolerance=tolerance, seed=seed, mmse_matrices=mmse_matrices)
-    return Call("MutualInformation", request, Information.from_message)
+    arrays["precoders"] = shaped("precoders", precoders, *_PRECODER_LAYOUTS)
+    fill(request, metric=metric, tolerance=tolerance, seed=seed, mmse_matrices=mmse_matrices)
+    return EncodedCall.of("MutualInformation", request, arrays, Information.from_message)
 
 
 def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None) -> None:
     """Sets a link's matrices, or with `fft_size` its impulse response."""
+    (array,) = _channel_arrays(link, channel, fft_size).values()
     if fft_size is None:
-        fill(link, channel=shaped("channel", channel, "rx, tx", "subcarriers, rx, tx"))
+        fill(link, channel=array)
     else:
-        fill(link.channel_taps, taps=shaped("channel", channel, "taps, rx, tx"), fft_size=fft_size)
+        fill(link.channel_taps, taps=array)
+
+
+def _channel_arrays(
+    link: link_pb2.Link, channel: ArrayLike, fft_size: int | None
+) -> dict[str, NDArray[Any] | None]:
+    """Sets the FFT's size, and returns the checked channel under its path in the request."""
+    if fft_size is None:
+        return {"link.channel": shaped("channel", channel, "rx, tx", "subcarriers, rx, tx")}
+    taps = shaped("channel", channel, "taps, rx, tx")
+    fill(link.channel_taps, fft_size=fft_size)
+    return {"link.channel_taps.taps": taps}
