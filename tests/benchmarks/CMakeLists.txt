@@ -10,10 +10,15 @@ add_executable(benchmarks
   service_benchmarks.cc)
 target_link_libraries(benchmarks PRIVATE
   benchmark::benchmark_main hwy::hwy PkgConfig::itpp PkgConfig::lapack
-  precoder::client precoder::design precoder::engine precoder::simulation precoder_programs)
+  precoder::client precoder::design precoder::engine precoder::simulation precoder::wire
+  precoder_programs)
 precoder_kernels(information_baseline.cc kernel_benchmarks.cc)
 set_source_files_properties(baseline.cc broadcast_baseline.cc power_baseline.cc
   PROPERTIES COMPILE_OPTIONS -O3)
+
+add_executable(echo-server echo_server.cc)
+target_link_libraries(echo-server PRIVATE precoder::proto precoder_flags)
+add_dependencies(benchmarks echo-server)
 
 add_executable(atlas-quality atlas_quality.cc)
 target_link_libraries(atlas-quality PRIVATE CLI11::CLI11 precoder::atlas_builder precoder_testing)

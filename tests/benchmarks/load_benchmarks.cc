@@ -1,5 +1,6 @@
 // A real precoderd whose cores are full.
 
+#include <atomic>
 #include <thread>
 
 #include "tests/benchmarks/timing.h"
@@ -14,13 +15,13 @@ using testing::Daemon;
 
 // Keeps `callers` requests of this kind under way.
 std::vector<std::jthread> Flood(const Daemon& daemon, const v1::DesignPrecoderRequest& request,
-                                int callers) {
+                                int callers, std::atomic<int>& answers) {
   std::vector<std::jthread> threads;
   threads.reserve(callers);
   for (int k = 0; k < callers; ++k) {
-    threads.emplace_back([&daemon, request](const std::stop_token& stop) {
+    threads.emplace_back([&daemon, &answers, request](const std::stop_token& stop) {
       const client::Client client(daemon.address);
-      while (!stop.stop_requested()) (void)client.DesignPrecoder(request, {.stop = stop});
+      while (!stop.stop_requested()) answers += client.DesignPrecoder(request, {.stop = stop}).ok();
     });
   }
   return threads;
@@ -36,10 +37,13 @@ void SingleUnderLoad(benchmark::State& state, int subcarriers, v1::Effort effort
   state.counters["idle_p99_ms"] = 1e3 * Percentile(TimeCalls(daemon.address, single, 1000), 99);
   v1::DesignPrecoderRequest job = BandRequest(subcarriers, "qpsk", v1::METHOD_AUTO);
   job.set_effort(effort);
-  const std::vector<std::jthread> flood = Flood(daemon, job, 8);
+  std::atomic<int> answers = 0;
+  const std::vector<std::jthread> flood = Flood(daemon, job, 8, answers);
+  const cli::Stopwatch stopwatch;
   const std::vector<double> seconds = TimeCalls(daemon.address, single, 2000);
   Median(state, seconds);
   state.counters["p99_ms"] = 1e3 * Percentile(seconds, 99);
+  state.counters["others_per_s"] = answers / stopwatch.seconds();
 }
 BENCHMARK_CAPTURE(SingleUnderLoad, long_searches, 512, v1::EFFORT_BEST)->Apply(Once);
 BENCHMARK_CAPTURE(SingleUnderLoad, bands_of_1024, 2048, v1::EFFORT_FAST)->Apply(Once);

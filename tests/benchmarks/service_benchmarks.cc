@@ -1,18 +1,23 @@
 // Calls to a real precoderd over loopback, on channels that it has not seen.
 
 #include <benchmark/benchmark.h>
-#include <grpcpp/security/server_credentials.h>
-#include <grpcpp/server_builder.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <numeric>
+#include <complex>
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <span>
 
+#include "absl/strings/str_cat.h"
 #include "client/cli/calls/stopwatch.h"
 #include "core/model/channel_models.h"
 #include "precoder/client.h"
 #include "precoder/engine.h"
-#include "precoder/v1/service.grpc.pb.h"
+#include "proto/wire/packing.h"
 #include "tests/benchmarks/baseline.h"
+#include "tests/benchmarks/lapack_baseline.h"
 #include "tests/benchmarks/timing.h"
 #include "tests/support/links.h"
 #include "tests/support/process.h"
@@ -44,9 +49,10 @@ struct Job {
 };
 
 void Design(benchmark::State& state, const Job& job, int calls) {
-  const double direct = DirectGridSeconds(job.constellation);
   const double each = Median(state, TimeCalls(Daemon().address, job, calls)) * 2 / job.subcarriers;
   state.counters["us_each"] = 1e6 * each;
+  if (job.method != v1::METHOD_GRID) return;
+  const double direct = DirectGridSeconds(job.constellation);
   state.counters["direct_s_each"] = direct;
   state.counters["speedup"] = direct / each;
 }
@@ -58,52 +64,202 @@ BENCHMARK_CAPTURE(Design, auto_qpsk, Job{testing::Qpsk(), 8}, 101)->Apply(Once);
 BENCHMARK_CAPTURE(Design, auto_8psk, Job{testing::Psk(8), 12}, 101)->Apply(Once);
 BENCHMARK_CAPTURE(Design, auto_16qam, Job{testing::Qam(16), 15}, 101)->Apply(Once);
 
-// Answers with a ready response: the floor that the transport sets.
-class Echo final : public v1::PrecoderService::CallbackService {
- public:
-  explicit Echo(Response response) : response_(std::move(response)) {}
+// A dense Rayleigh band, with the default design.
+struct Dense {
+  std::vector<uint32_t> shape;
+  const char* modulation;
+  const char* settings;
 
-  grpc::ServerUnaryReactor* DesignPrecoder(grpc::CallbackServerContext* context, const Request*,
-                                           Response* response) override {
-    *response = response_;
-    grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-    reactor->Finish(grpc::Status::OK);
-    return reactor;
+  Request operator()() const {
+    auto request = Parse<Request>(settings);
+    *request.mutable_link()->mutable_channel() = testing::RandomArray(shape, 1);
+    *request.mutable_link()->add_modulations() = client::ParseModulation(modulation).value();
+    return request;
   }
-
- private:
-  Response response_;
 };
 
-void RoundTrip(benchmark::State& state, int subcarriers, int calls) {
-  const Job job{testing::Qpsk(), 8, v1::METHOD_AUTO, subcarriers};
-  const Daemon daemon;
-  const std::vector<double> seconds = TimeCalls(daemon.address, job, calls);
-  Echo echo(client::Client(daemon.address).DesignPrecoder(job(0)).value());
-  int port = 0;
-  const auto server = grpc::ServerBuilder()
-                          .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
-                          .RegisterService(&echo)
-                          .BuildAndStart();
-  const std::vector<double> floor = TimeCalls("127.0.0.1:" + std::to_string(port), job, calls);
-  state.counters["p50_ms"] = 1e3 * Median(state, seconds);
-  state.counters["p99_ms"] = 1e3 * Percentile(seconds, 99);
-  state.counters["echo_p50_ms"] = 1e3 * Percentile(floor, 50);
-  state.counters["echo_p99_ms"] = 1e3 * Percentile(floor, 99);
-}
-BENCHMARK_CAPTURE(RoundTrip, band_of_1024, 2048, 1000)->Apply(Once);
-BENCHMARK_CAPTURE(RoundTrip, one_4x4, 2, 5000)->Apply(Once);
+constexpr const char* kInPairs = "link { noise { snr_db: 8 } band { group_size: 2 } }";
 
-// The same requests with no transport.
-void InProcess(benchmark::State& state, int subcarriers, int calls) {
-  const Job job{testing::Qpsk(), 8, v1::METHOD_AUTO, subcarriers};
-  const std::vector<double> seconds = TimeEach(
-      job, calls, [](const Request& request) { return engine::DesignPrecoder(request).value(); });
+Dense OnePair() { return {{2, 2, 2}, "qpsk", kInPairs}; }
+Dense Pairs() { return {{2048, 2, 2}, "qpsk", kInPairs}; }
+Dense Dense4x4() { return {{1024, 4, 4}, "16qam", "link { noise { snr_db: 15 } }"}; }
+Dense Dense8x8() {
+  return {{1024, 8, 8}, "64qam", "link { noise { snr_db: 22 } } receiver: RECEIVER_MMSE"};
+}
+Dense Wide4x32() {
+  return {
+      {3276, 4, 32}, "64qam", "link { noise { snr_db: 10 } streams: 4 } receiver: RECEIVER_MMSE"};
+}
+Dense Wide4x64(uint32_t subcarriers = 3276) {
+  return {{subcarriers, 4, 64}, "16qam", "link { noise { snr_db: 0 } streams: 4 }"};
+}
+
+// Makes the channel new to the cache, without the time that drawing another would take.
+void Nudge(Request& request) {
+  v1::ComplexArray& channel = *request.mutable_link()->mutable_channel();
+  if (channel.has_complex64()) {
+    *reinterpret_cast<float*>(channel.mutable_complex64()->data()) += 1e-4F;
+  } else {
+    channel.set_values(0, channel.values(0) + 1e-4);
+  }
+}
+
+// The seconds of about `calls` of each action, in rising order. The actions take ten turns, so that
+// a change in the machine's speed falls on all. Each warms up first.
+std::vector<std::vector<double>> TimeInTurn(int calls,
+                                            const std::vector<std::function<void()>>& actions) {
+  const int turns = std::min(calls, 10);
+  std::vector<std::vector<double>> seconds(actions.size());
+  for (int turn = 0; turn < turns; ++turn) {
+    for (size_t k = 0; k < actions.size(); ++k) {
+      if (turn == 0 || actions.size() > 1) actions[k]();
+      for (int call = 0; call < calls / turns; ++call) {
+        const cli::Stopwatch stopwatch;
+        actions[k]();
+        seconds[k].push_back(stopwatch.seconds());
+      }
+    }
+  }
+  for (std::vector<double>& own : seconds) std::ranges::sort(own);
+  return seconds;
+}
+
+// A call of this request, which is new to the server each time.
+std::function<void()> NewCall(const std::string& address, Request request) {
+  return [client = client::Client(address), request = std::move(request)]() mutable {
+    Nudge(request);
+    Call(client, request);
+  };
+}
+
+std::string ScratchPath(const char* ending) {
+  return std::filesystem::temp_directory_path() / absl::StrCat("precoder-", getpid(), ".", ending);
+}
+
+// A plain gRPC server in a process of its own, which gives every call one ready response: the floor
+// that the transport sets.
+class Echo {
+ public:
+  explicit Echo(const Response& response) : process_("echo-server", {Save(response)}) {}
+  Echo(const Echo&) = delete;
+  Echo& operator=(const Echo&) = delete;
+  ~Echo() { std::filesystem::remove(ScratchPath("response")); }
+
+  const std::string& address() const { return address_; }
+
+ private:
+  static std::string Save(const Response& response) {
+    std::ofstream file(ScratchPath("response"), std::ios::binary);
+    response.SerializeToOstream(&file);
+    return ScratchPath("response");
+  }
+
+  testing::Process process_;
+  std::string address_ = process_.Read('\n');
+};
+
+void RoundTrip(benchmark::State& state, const Dense& job, int calls) {
+  const Request request = job();
+  const Daemon daemon;
+  const Echo echo(Call(client::Client(daemon.address), request));
+  const auto seconds =
+      TimeInTurn(calls, {NewCall(daemon.address, request), NewCall(echo.address(), request)});
+  state.counters["p50_ms"] = 1e3 * Median(state, seconds[0]);
+  state.counters["p99_ms"] = 1e3 * Percentile(seconds[0], 99);
+  state.counters["echo_p50_ms"] = 1e3 * Percentile(seconds[1], 50);
+  state.counters["echo_p99_ms"] = 1e3 * Percentile(seconds[1], 99);
+  state.counters["over_echo"] = Percentile(seconds[0], 50) / Percentile(seconds[1], 50);
+}
+BENCHMARK_CAPTURE(RoundTrip, one_4x4, OnePair(), 5000)->Apply(Once);
+BENCHMARK_CAPTURE(RoundTrip, band_of_1024, Pairs(), 500)->Apply(Once);
+BENCHMARK_CAPTURE(RoundTrip, dense_4x4, Dense4x4(), 500)->Apply(Once);
+BENCHMARK_CAPTURE(RoundTrip, dense_8x8, Dense8x8(), 101)->Apply(Once);
+BENCHMARK_CAPTURE(RoundTrip, wide_4x32, Wide4x32(), 21)->Apply(Once);
+BENCHMARK_CAPTURE(RoundTrip, wide_4x64, Wide4x64(), 21)->Apply(Once);
+
+// The request in single precision, both ways.
+Request InComplex64(Request request) {
+  wire::Pack(*request.mutable_link()->mutable_channel(), v1::DTYPE_COMPLEX64);
+  request.set_precoder_dtype(v1::DTYPE_COMPLEX64);
+  return request;
+}
+
+// Cache hits, which leave only the cost of moving the arrays.
+void Transport(benchmark::State& state, const Dense& job, int calls) {
+  const Request doubles = job();
+  const Request singles = InComplex64(doubles);
+  const std::string socket = "unix:" + ScratchPath("socket");
+  // A server for each, since one that is called more often stays warmer.
+  const Daemon tcp;
+  const Daemon other;
+  testing::Process local("precoderd", {"--listen=" + socket, "--metrics-listen", ""});
+  local.Read('\n');
+  const auto hit = [](const std::string& address, const Request& request) {
+    return [client = client::Client(address), &request] { Call(client, request); };
+  };
+  const auto seconds = TimeInTurn(
+      calls, {hit(tcp.address, doubles), hit(socket, doubles), hit(other.address, singles)});
+  state.counters["tcp_ms"] = 1e3 * Median(state, seconds[0]);
+  state.counters["unix_ms"] = 1e3 * Percentile(seconds[1], 50);
+  state.counters["complex64_ms"] = 1e3 * Percentile(seconds[2], 50);
+  local.Stop(SIGTERM);
+}
+BENCHMARK_CAPTURE(Transport, one_4x4, OnePair(), 2000)->Apply(Once);
+BENCHMARK_CAPTURE(Transport, band_of_1024, Pairs(), 500)->Apply(Once);
+BENCHMARK_CAPTURE(Transport, wide_4x64, Wide4x64(), 21)->Apply(Once);
+
+// A new server's first design, on a connection that is open already. Without precoding it shows
+// the server's own part, and with the default also that of the atlas.
+void FirstCall(benchmark::State& state, v1::Method method) {
+  Request request = OnePair()();
+  request.set_method(method);
+  std::vector<double> seconds;
+  for (int server = 0; server < 9; ++server) {
+    const Daemon daemon;
+    const client::Client client(daemon.address);
+    if (!client.CheckHealth().ok()) return state.SkipWithError("the server is not healthy");
+    const cli::Stopwatch stopwatch;
+    Call(client, request);
+    seconds.push_back(stopwatch.seconds());
+  }
+  std::ranges::sort(seconds);
+  Median(state, seconds);
+}
+BENCHMARK_CAPTURE(FirstCall, none, v1::METHOD_NONE)->Apply(Once);
+BENCHMARK_CAPTURE(FirstCall, auto, v1::METHOD_AUTO) -> Apply(Once);
+
+// The same requests with no transport, from one buffer into another, on every core and on one.
+void InProcess(benchmark::State& state, const Dense& job, int calls) {
+  Request request = job();
+  const std::span<const Complex> given = client::Entries(request.link().channel());
+  MatrixStack channel(static_cast<int>(job.shape[0]), static_cast<int>(job.shape[1]),
+                      static_cast<int>(job.shape[2]));
+  std::ranges::copy(given, channel.entries().begin());
+  std::vector<Complex> precoders(
+      client::Entries(engine::DesignPrecoder(request)->precoders()).size());
+  request.mutable_link()->mutable_channel()->clear_values();
+  const auto time = [&](bool parallel) {
+    return TimeInTurn(
+        calls, {[&] {
+          engine::DesignInto(request, channel.entries(), precoders, {.parallel = parallel}).value();
+        }})[0];
+  };
+  const std::vector<double> seconds = time(/*parallel=*/true);
+  const double alone = Percentile(time(/*parallel=*/false), 50);
   state.counters["p50_ms"] = 1e3 * Median(state, seconds);
   state.counters["p99_ms"] = 1e3 * Percentile(seconds, 99);
+  state.counters["one_core_ms"] = 1e3 * alone;
+  const double lapack = LapackSvdSeconds(channel);
+  state.counters["lapack_ms"] = 1e3 * lapack;
+  state.counters["over_lapack"] = Percentile(seconds, 50) / lapack;
+  state.counters["one_core_over_lapack"] = alone / lapack;
 }
-BENCHMARK_CAPTURE(InProcess, band_of_1024, 2048, 1000)->Apply(Once);
-BENCHMARK_CAPTURE(InProcess, one_4x4, 2, 5000)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, one_4x4, OnePair(), 5000)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, band_of_1024, Pairs(), 300)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, dense_4x4, Dense4x4(), 300)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, dense_8x8, Dense8x8(), 51)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, wide_4x32, Wide4x32(), 11)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, wide_4x64, Wide4x64(), 11)->Apply(Once);
 
 // The memory is after enough bands to fill the cache.
 void Scaling(benchmark::State& state, v1::Method method) {
@@ -116,6 +272,21 @@ void Scaling(benchmark::State& state, v1::Method method) {
 }
 BENCHMARK_CAPTURE(Scaling, grid, v1::METHOD_GRID)->Apply(Once);
 BENCHMARK_CAPTURE(Scaling, auto, v1::METHOD_AUTO) -> Apply(Once);
+
+// The memory is the whole process's, with a full cache.
+void ScalingWide(benchmark::State& state) {
+  const Daemon daemon;
+  const Request request = Wide4x64()();
+  const size_t bytes =
+      request.ByteSizeLong() + Call(client::Client(daemon.address), request).ByteSizeLong();
+  const double usual = Median(state, TimeInTurn(21, {NewCall(daemon.address, request)})[0]);
+  const double peak = daemon.process.Megabytes("VmHWM:");
+  state.counters["peak_MB"] = peak;
+  state.counters["peak_over_messages"] = 1e6 * peak / static_cast<double>(bytes);
+  state.counters["time_for_10x"] =
+      Percentile(TimeInTurn(5, {NewCall(daemon.address, Wide4x64(32'760)())})[0], 50) / usual;
+}
+BENCHMARK(ScalingWide)->Apply(Once);
 
 // The other designs, for one n x n Rayleigh channel or the usual band.
 void Other(benchmark::State& state, uint32_t antennas, const Job& job, void (*adjust)(Request&)) {
