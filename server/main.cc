@@ -9,6 +9,7 @@
 #include <string>
 
 #include "absl/strings/str_format.h"
+#include "absl/synchronization/mutex.h"
 #include "core/runtime/pages.h"
 #include "precoder/engine.h"
 #include "server/flags.h"
@@ -37,6 +38,8 @@ void WarmUp() {
 
 int Serve(const precoder::server::ServerOptions& options) {
   precoder::TuneAllocator();
+  // Debian builds Abseil with its debugging on, which tracks every lock that gRPC takes.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   // Blocked before any thread starts, so that only sigwait sees them.
   sigset_t stop_signals;
   sigemptyset(&stop_signals);
