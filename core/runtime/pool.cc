@@ -5,15 +5,18 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_scheduler_observer.h>
+#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <future>
 #include <mutex>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "core/runtime/cpu_quota.h"
 
@@ -76,14 +79,55 @@ class TimeSlices final : public tbb::task_scheduler_observer {
   std::chrono::nanoseconds slice_;
 };
 
+// A job's threads wake while the thread that queued it still has a core, so Linux often puts two of
+// them on one core, and leaves them there for longer than a band takes. A thread that finds another
+// of the pool's on its core therefore moves to one that the pool is not using.
+class CoreSpreader final : public tbb::task_scheduler_observer {
+ public:
+  explicit CoreSpreader(tbb::task_arena& arena)
+      : task_scheduler_observer(arena), cores_(arena.max_concurrency()) {
+    for (std::atomic<int>& core : cores_) core = kAway;
+    observe(true);
+  }
+  ~CoreSpreader() override { observe(false); }
+
+  void on_scheduler_entry(bool /*is_worker*/) override {
+    const int core = sched_getcpu();
+    cpu_set_t allowed;
+    if (std::ranges::count(cores_, core) > 0 &&
+        sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+      cpu_set_t unused = allowed;
+      for (const int taken : cores_) CPU_CLR(taken, &unused);
+      // It is pinned only for the move, which fails harmlessly if no core is unused.
+      if (sched_setaffinity(0, sizeof unused, &unused) == 0)
+        sched_setaffinity(0, sizeof allowed, &allowed);
+    }
+    Note(sched_getcpu());
+  }
+  void on_scheduler_exit(bool /*is_worker*/) override { Note(kAway); }
+
+ private:
+  // Past the end of a cpu_set_t, where CPU_CLR does nothing.
+  static constexpr int kAway = CPU_SETSIZE;
+
+  // oneTBB may give an arena of one thread a second slot.
+  void Note(int core) {
+    cores_[tbb::this_task_arena::current_thread_index() % cores_.size()] = core;
+  }
+
+  // For each of the arena's slots.
+  std::vector<std::atomic<int>> cores_;
+};
+
 }  // namespace
 
 struct Pool::Arena {
   Arena(int size, std::chrono::microseconds slice)
-      : threads(size, /*reserved_for_masters=*/0), slices(threads, slice) {}
+      : threads(size, /*reserved_for_masters=*/0), slices(threads, slice), spreader(threads) {}
 
   tbb::task_arena threads;
   TimeSlices slices;
+  CoreSpreader spreader;
   std::mutex mutex;
   std::condition_variable idle;
   int unfinished = 0;
