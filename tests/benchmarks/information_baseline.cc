@@ -17,7 +17,7 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
-#include "core/information/kernels/simd-inl.h"
+#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {

@@ -88,7 +88,7 @@ class PoolScreen {
     PerStream<PoolStart> starts;
     if (rate_.curve().bits_at_snr.At(SinrOf(largest_live)) >
         kNearlyFull * rate_.curve().total_bits) {
-      for (int k = size(); k > largest_live; --k) starts.push_back({k});
+      for (int k = size(); k > largest_live; --k) starts.emplace_back(k);
     }
     const double capacity = std::min(std::log1p(SinrOf(cheapest)), StreamRate::kMostCapacity);
     const bool firm = rate_.At(capacity).saturation > kFirmSaturation;
