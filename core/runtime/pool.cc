@@ -94,7 +94,7 @@ class CoreSpreader final : public tbb::task_scheduler_observer {
   void on_scheduler_entry(bool /*is_worker*/) override {
     const int core = sched_getcpu();
     cpu_set_t allowed;
-    if (std::ranges::count(cores_, core) > 0 &&
+    if (std::count(cores_.begin(), cores_.end(), core) > 0 &&
         sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
       cpu_set_t unused = allowed;
       for (const int taken : cores_) CPU_CLR(taken, &unused);
