@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cstdint>
+#include <memory>
 
 namespace precoder {
 namespace {
@@ -22,6 +23,11 @@ void Prefault(void* buffer, size_t bytes) {
   char* start = static_cast<char*>(buffer) - before;
   if (bytes >= kHugeBytes) madvise(start, before + bytes, MADV_HUGEPAGE);
   madvise(start, before + bytes, MADV_POPULATE_WRITE);
+}
+
+void PrefaultHeap(size_t bytes) {
+  if (bytes < kWorthACallBytes || bytes >= kHugeBytes) return;
+  Prefault(std::make_unique_for_overwrite<char[]>(bytes).get(), bytes);
 }
 
 // By default glibc returns a heap's free end once it is twice the largest buffer so far, which a

@@ -11,6 +11,10 @@ namespace precoder {
 // pages if it is large. Only a hint, which does nothing for a small buffer or on an old kernel.
 void Prefault(void* buffer, size_t bytes);
 
+// Maps this much of the calling thread's heap, for what it allocates next. For a thread with time
+// to spare. It does nothing for a buffer that TuneAllocator keeps out of the heap.
+void PrefaultHeap(size_t bytes);
+
 // Has the process's allocator keep freed memory for the next request, but give the largest buffers
 // back at once. For a program's main function: a library must leave that choice to its user.
 void TuneAllocator();

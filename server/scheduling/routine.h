@@ -12,8 +12,9 @@
 
 namespace precoder::server {
 
-// About a 12 by 12 channel, and 25 microseconds of one core.
-inline constexpr int64_t kRoutineBytes = 2500;
+// Checking takes about as long as parsing did, which for this much is 0.15 ms.
+inline constexpr int64_t kRoutineBytes = 512 << 10;
+// About 25 microseconds of one core.
 inline constexpr double kRoutineWork = 5e4;
 
 // Whether a small request is certainly quick to check, and its estimate of work can be trusted.

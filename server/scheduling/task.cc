@@ -6,7 +6,7 @@
 //   End      wherever it stopped         hand the status and the record back
 //
 // Checking has threads of its own, so that a refusal does not wait for the pool. A routine
-// request takes all the steps on the transport's thread.
+// request is checked on the transport's thread, and computed there too if it is small.
 
 #include "server/scheduling/task.h"
 
@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "core/runtime/pages.h"
 #include "core/runtime/pool.h"
 #include "server/engine/extent.h"
 #include "server/engine/prepare.h"
@@ -119,8 +120,12 @@ void Task<Request, Response>::End(absl::Status status) {
   job_ = {};
   // An answer holds its memory until it is sent, when its owner destroys this task.
   if (!status.ok()) memory_.reset();
+  const int64_t cached_bytes =
+      status.ok() && record_.cache_misses > 0 ? answer_.shared->bytes() : 0;
   // Moved out first, since it may destroy this task.
   std::exchange(caller_.on_end, nullptr)(status, record_);
+  // Until the cache is full every answer takes fresh pages, so the next one's are mapped now.
+  PrefaultHeap(2 * cached_bytes);
 }
 
 template <class Request, class Response>

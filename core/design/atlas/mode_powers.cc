@@ -42,7 +42,7 @@ ModePowers FitModePowers(const MeasuredCurve& curve, double gain, const PerMode&
   PerMode shifts;
   PerMode factors;
   float power = 1;
-  for (int step = 0; step < 3; ++step) {
+  for (int step = 0; step < 2; ++step) {
     shifts = ((log_marginals - log_price) * give).max(-kLargestShift).min(kLargestShift);
     factors = shifts.exp();
     power = (shares * factors).sum();

@@ -134,8 +134,9 @@ BlockDesign LinearDesigner::Solve(const RealVector& gains, std::span<const doubl
   for (int stream = 0; stream < size; ++stream) {
     const ScalarCurve& curve = rates_[stream]->curve();
     const double level = curve.curve.At(sinrs[stream]).level;
-    design.bits += curve.total_bits * ShareAtLevel(level);
-    design.shortfall += curve.total_bits * ShortfallAtLevel(level);
+    const double shortfall = ShortfallAtLevel(level);
+    design.bits += curve.total_bits * (shortfall < 0.5 ? 1 - shortfall : ShareAtLevel(level));
+    design.shortfall += curve.total_bits * shortfall;
     design.standard_error += curve.standard_error;
   }
   return design;

@@ -92,6 +92,19 @@ class MseAscent {
   bool converged() const { return last_step_ < kConvergedStep; }
   double doubt() const { return kRaceDoubt * last_step_ * last_step_; }
 
+  // Whether it must end where `other` does. Given the pools and the constellations' order, the
+  // problem is convex for as long as the rate of each stream that shares a pool is concave.
+  bool Duplicates(const MseAscent& other) const {
+    // Until they settle, several constellations may yet trade places.
+    if (mixed_ && size() > 2 && std::max(last_step_, other.last_step_) >= kLongestStep)
+      return false;
+    if (!std::ranges::equal(pools_, other.pools_, {}, &MsePool::end, &MsePool::end) ||
+        !std::ranges::equal(streams_, other.streams_, {}, &Stream::rate, &Stream::rate)) {
+      return false;
+    }
+    return PoolsAreConcave() && other.PoolsAreConcave();
+  }
+
   // The nats that it would lack of saturation if it used exactly the power.
   double Shortfall() const {
     double shortfall = 0;
@@ -117,6 +130,15 @@ class MseAscent {
 
  private:
   int size() const { return static_cast<int>(streams_.size()); }
+
+  bool PoolsAreConcave() const {
+    for (const MsePool& pool : pools_) {
+      for (int rank = pool.begin; rank < pool.end && pool.end - pool.begin > 1; ++rank) {
+        if (streams_[rank].rate->At(streams_[rank].capacity).saturation <= 0) return false;
+      }
+    }
+    return true;
+  }
 
   // Extends a pool to the rank before `end`. It is changed in place, since copying one just after
   // writing its fields would stall the processor.
@@ -341,12 +363,9 @@ MseAllocation AllocateMses(std::span<const double> inverse_gains,
                            std::span<const StreamRate* const> rates) {
   PerStream<MseAscent> ascents;
   AddStarts(inverse_gains, rates, ascents);
-  if (ascents.size() == 1) {
-    ascents[0].Climb(kMostSteps);
-    return ascents[0].Result();
-  }
   // Shortfall, and place in `ascents`.
-  PerStream<std::pair<double, int>> ranking;
+  using Entry = std::pair<double, int>;
+  PerStream<Entry> ranking;
   for (int place = 0; place < ascents.size(); ++place) ranking.emplace_back(0, place);
   const auto climb = [&](int steps) {
     for (auto& [shortfall, place] : ranking) {
@@ -356,18 +375,29 @@ MseAllocation AllocateMses(std::span<const double> inverse_gains,
     }
     std::sort(ranking.begin(), ranking.end());
   };
-  for (int step = 0; step < kTrialSteps; ++step) {
+  // Keeps the entries that no better one duplicates, and that may yet get below `to_beat`.
+  const auto thin_out = [&](double to_beat) {
+    auto kept = ranking.begin();
+    for (const Entry& entry : ranking) {
+      const MseAscent& ascent = ascents[entry.second];
+      const auto is_twin = [&](const Entry& each) {
+        return ascent.Duplicates(ascents[each.second]);
+      };
+      if (!(entry.first - ascent.doubt() > to_beat) && std::none_of(ranking.begin(), kept, is_twin))
+        *kept++ = entry;
+    }
+    ranking.erase(kept, ranking.end());
+  };
+  thin_out(INFINITY);
+  for (int step = 0; step < kTrialSteps && ranking.size() > 1; ++step) {
     climb(1);
     double to_beat = INFINITY;
     for (const auto& [shortfall, place] : ranking)
       to_beat = std::min(to_beat, shortfall + ascents[place].doubt());
-    const auto beaten = [&](const auto& entry) {
-      return entry.first - ascents[entry.second].doubt() > to_beat;
-    };
-    ranking.erase(std::remove_if(ranking.begin(), ranking.end(), beaten), ranking.end());
+    thin_out(to_beat);
   }
   ranking.resize(std::min<size_t>(kFinalists, ranking.size()));
-  climb(kMostSteps);
+  ranking.size() > 1 ? climb(kMostSteps) : ascents[ranking[0].second].Climb(kMostSteps);
   return ascents[ranking[0].second].Result();
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace precoder {
 namespace {
@@ -10,8 +11,11 @@ namespace {
 constexpr double kPoolMargin = 0.005;
 constexpr double kPowerTolerance = 0.01;
 constexpr int kMostPriceSteps = 8;
+// In ln(price). A longer step is still on its way.
+constexpr double kTieStep = 0.2;
 // Below this saturation (see StreamRate::Point) the rate is so little concave that a pool may do
-// better with unequal MSEs, which the ascent from the next smaller pool finds.
+// better with unequal MSEs, which the ascent from the next smaller pool finds: but only if the
+// stream that it leaves out starts where the rate is not concave.
 constexpr double kFirmSaturation = 1;
 // Streams gain from crowding onto the live modes only once those carry this share of their bits.
 constexpr double kNearlyFull = 0.7;
@@ -82,7 +86,8 @@ class PoolScreen {
            slope;
   }
 
-  PerStream<PoolStart> Starts(int cheapest) const {
+  // `tied` is a pool that counts as close, whatever its cost at this price.
+  PerStream<PoolStart> Starts(int cheapest, int tied) const {
     int largest_live = size();
     while (costs_[largest_live - 1] == INFINITY) --largest_live;
     PerStream<PoolStart> starts;
@@ -90,10 +95,10 @@ class PoolScreen {
         kNearlyFull * rate_.curve().total_bits) {
       for (int k = size(); k > largest_live; --k) starts.emplace_back(k);
     }
-    const double capacity = std::min(std::log1p(SinrOf(cheapest)), StreamRate::kMostCapacity);
-    const bool firm = rate_.At(capacity).saturation > kFirmSaturation;
+    const bool firm = SaturationOf(pooled_[cheapest - 1]) > kFirmSaturation ||
+                      SaturationOf(alone_[cheapest - 1]) > 0;
     for (int k = largest_live; k >= 1; --k) {
-      const bool close = costs_[k - 1] <= costs_[cheapest - 1] + kPoolMargin;
+      const bool close = k == tied || costs_[k - 1] <= costs_[cheapest - 1] + kPoolMargin;
       if (!close && (firm || k != cheapest - 1)) continue;
       PerStream<double>& sinrs = starts.emplace_back(k).sinrs;
       for (int rank = 0; rank < size(); ++rank) sinrs.push_back(ModeOf(k, rank).demand.sinr);
@@ -101,17 +106,20 @@ class PoolScreen {
     return starts;
   }
 
- private:
-  int size() const { return static_cast<int>(alone_.size()); }
-  double SinrOf(int k) const { return pooled_[k - 1].demand.sinr; }
-  const PricedMode& ModeOf(int k, int rank) const {
-    return rank < k ? pooled_[k - 1] : alone_[rank];
-  }
-
   // Whether the pool's weakest mode has an MSE below 1.
   bool IsLive(int k) const {
     const PricedMode& pool = pooled_[k - 1];
     return alone_[k - 1].inverse_gain < pool.inverse_gain * (1 + pool.demand.sinr);
+  }
+
+ private:
+  int size() const { return static_cast<int>(alone_.size()); }
+  double SinrOf(int k) const { return pooled_[k - 1].demand.sinr; }
+  double SaturationOf(const PricedMode& mode) const {
+    return rate_.At(std::min(std::log1p(mode.demand.sinr), StreamRate::kMostCapacity)).saturation;
+  }
+  const PricedMode& ModeOf(int k, int rank) const {
+    return rank < k ? pooled_[k - 1] : alone_[rank];
   }
 
   const StreamRate& rate_;
@@ -132,10 +140,16 @@ PerStream<PoolStart> ScreenPools(std::span<const double> inverse_gains, const St
   for (; wet < inverse_gains.size() && std::pow(inverse_gains[wet], 2) * wet < water; ++wet)
     water += std::pow(inverse_gains[wet], 2);
   double log_price = std::log(wet / water);
-  for (int step = 0; step < kMostPriceSteps; ++step) {
+  for (int step = 0, last = 0, before_last = 0; step < kMostPriceSteps; ++step) {
     const int cheapest = screen.Price(log_price);
     const double change = screen.PriceStep(cheapest);
-    if (change == 0) return screen.Starts(cheapest);
+    if (change == 0) return screen.Starts(cheapest, cheapest);
+    // Where two pools tie, each one's price makes the other the cheapest.
+    if (cheapest == before_last && std::abs(cheapest - last) == 1 && std::abs(change) < kTieStep &&
+        screen.IsLive(std::max(cheapest, last))) {
+      return screen.Starts(cheapest, last);
+    }
+    before_last = std::exchange(last, cheapest);
     log_price += change;
   }
   return {};

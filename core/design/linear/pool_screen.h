@@ -22,7 +22,7 @@ struct PoolStart {
   PerStream<double> sinrs;
 };
 
-// The largest pool first; or none if the price does not settle, as where two pools tie. Then every
+// The largest pool first; or none if the price does not settle, and then every
 // pool must be tried. `inverse_gains` are as for AllocateMses.
 PerStream<PoolStart> ScreenPools(std::span<const double> inverse_gains, const StreamRate& rate);
 

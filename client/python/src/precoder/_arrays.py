@@ -31,7 +31,8 @@ _ENTRY_TYPES: dict[int, np.dtype[Any]] = {
 
 def numbers(name: str, value: ArrayLike) -> NDArray[Any]:
     """Returns `value` as a numeric array, or says why it is none."""
-    if np.ma.is_masked(value):
+    # NumPy imports its masked arrays when they are first named, which takes many milliseconds.
+    if hasattr(value, "mask") and np.ma.is_masked(value):
         raise InvalidArgumentError(f"{name} has masked entries; fill them or leave them out")
     try:
         array = np.asarray(value)

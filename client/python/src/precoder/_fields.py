@@ -54,17 +54,22 @@ def modulation_message(modulation: Modulation) -> link_pb2.Modulation:
     if isinstance(modulation, np.ndarray):
         fill(message, points=shaped("modulation", modulation, "points"))
         return message
-    name = str(modulation).lower()
-    name = _MODULATION_ALIASES.get(name, name)
-    size_first, size_last = _MODULATION_SPELLINGS
-    match = re.fullmatch(size_first, name) or re.fullmatch(size_last, name)
-    if not match:
+    if not (parsed := _parse_modulation(str(modulation))):
         raise InvalidArgumentError(
             f"modulation is {modulation!r}; it must be a name such as bpsk, qpsk, 8psk, 4pam or "
             "16qam, or a NumPy array of points"
         )
-    fill(message, **{match["family"]: int(match["size"])})
+    setattr(message, *parsed)
     return message
+
+
+@functools.lru_cache
+def _parse_modulation(name: str) -> tuple[str, int] | None:
+    """Returns the family and the size."""
+    name = _MODULATION_ALIASES.get(name.lower(), name.lower())
+    size_first, size_last = _MODULATION_SPELLINGS
+    match = re.fullmatch(size_first, name) or re.fullmatch(size_last, name)
+    return (match["family"], int(match["size"])) if match else None
 
 
 def _set(message: Message, field: Any, value: Any) -> None:

@@ -1,5 +1,6 @@
 """The results that several scenarios share. Those of one scenario are beside its calls."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self, overload
@@ -15,13 +16,20 @@ class IndexLists(Sequence[Indices]):
     """Lists of indices, which may differ in length. If they do not, `np.array` stacks them."""
 
     def __init__(self, message: array_pb2.IndexLists) -> None:
-        # Kept end to end: an array for each of a band's groups would take a millisecond to make.
-        self._indices = indices(message.indices)
-        self._bounds = np.zeros(len(message.sizes) + 1, np.int64)
-        indices(message.sizes).cumsum(out=self._bounds[1:])
+        # Converted at the first use: few callers look, and it would add 5% to a band's time.
+        self._message = array_pb2.IndexLists()
+        self._message.CopyFrom(message)
+
+    @functools.cached_property
+    def _indices(self) -> Indices:
+        return indices(self._message.indices)
+
+    @functools.cached_property
+    def _bounds(self) -> Indices:
+        return np.concatenate(([0], indices(self._message.sizes).cumsum()))
 
     def __len__(self) -> int:
-        return len(self._bounds) - 1
+        return len(self._message.sizes)
 
     @overload
     def __getitem__(self, index: int) -> Indices: ...
