@@ -32,7 +32,7 @@ services:
     depends_on:
       precoderd: {condition: service_healthy}
     ports: ["127.0.0.1:50051:50051"]
-    volumes: ["./haproxy/haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro"]
+    volumes: ["./haproxy:/usr/local/etc/haproxy:ro"]
 
   prometheus:
     <<: *confined

@@ -3,7 +3,7 @@ add_subdirectory(files)
 # Of the core it knows only model/, for what needs no service.
 precoder_library(cli EXCEPT "files/|main.cc"
   PUBLIC precoder::cli_files
-  PRIVATE CLI11::CLI11 precoder::model precoder::options precoder::wire)
+  PRIVATE CLI11::CLI11 PkgConfig::xxhash precoder::model precoder::options precoder::wire)
 
 # Only main.cc knows the server, to run one in process.
 add_executable(precoder main.cc)

@@ -83,6 +83,9 @@ class Command {
 
   virtual bool calls_service() const { return true; }
 
+  // Whether its calls' answers are worth keeping for --resume.
+  virtual bool has_parts() const { return calls_service(); }
+
   // What --plot draws; null if there is no such flag.
   virtual const char* plot_help() const { return nullptr; }
 

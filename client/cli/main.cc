@@ -1,6 +1,7 @@
 // precoder: the command line. See docs/cli.md.
 
 #include <grpc/support/log.h>
+#include <unistd.h>
 
 #include <cstdio>
 #include <cstdlib>
@@ -12,6 +13,8 @@
 #include "client/cli/files/text.h"
 #include "client/cli/flags/command_line.h"
 #include "client/cli/flags/overwrites.h"
+#include "client/cli/flags/resume.h"
+#include "client/cli/interrupts.h"
 #include "client/cli/output/progress_line.h"
 #include "client/cli/output/report.h"
 #include "core/runtime/errors.h"
@@ -34,7 +37,8 @@ absl::StatusOr<client::Client> Connect(const ConnectionFlags& flags) {
   return client::Client(running->InProcessChannel());
 }
 
-absl::StatusOr<Report> Run(const CommandLine& line) {
+absl::StatusOr<Report> Run(const CommandLine& line, const Usage& usage,
+                           const std::shared_ptr<Journal>& journal) {
   client::CallOptions options;
   if (line.connection.timeout) {
     if (!(*line.connection.timeout > 0))
@@ -42,7 +46,6 @@ absl::StatusOr<Report> Run(const CommandLine& line) {
     options.timeout = std::chrono::duration<double>(*line.connection.timeout);
   }
   RETURN_IF_ERROR(CheckOutputPaths({line.plot}, {".svg", ".png"}));
-  const Usage usage = line.command->Describe();
   RETURN_IF_ERROR(CheckNoInputIsOverwritten(usage));
   if (!line.plot.empty()) RETURN_IF_ERROR(CheckCanDraw());
   std::optional<client::Client> client;
@@ -50,7 +53,7 @@ absl::StatusOr<Report> Run(const CommandLine& line) {
     ASSIGN_OR_RETURN(client, Connect(line.connection));
   }
   return line.command->Run(
-      Service(std::move(client), options, line.connection.server, usage.FlagNames()));
+      Service(std::move(client), options, line.connection.server, usage.FlagNames(), journal));
 }
 
 // Names from files and the command line need not be valid UTF-8.
@@ -60,7 +63,8 @@ std::string Dump(const Json& json) {
 
 // What a file records of its making: the command, and the report without what varies from run to
 // run.
-std::string SettingsOf(const Report& report, const std::vector<std::string>& words) {
+std::string SettingsOf(const Report& report, std::vector<std::string> words) {
+  std::erase(words, "--resume");
   Json settings = {{"version", PRECODER_VERSION}, {"command", words}};
   for (const auto& [key, value] : report.json.items()) {
     if (value.is_primitive() && key != "seconds" && key != "cached") settings[key] = value;
@@ -89,17 +93,38 @@ int Fail(const absl::Status& status) {
   return absl::IsInvalidArgument(status) || absl::IsOutOfRange(status) ? 2 : 1;
 }
 
+void Keep(Journal& journal, const char* before = "") {
+  const std::string kept = journal.Keep();
+  if (!kept.empty()) absl::FPrintF(stderr, "%sprecoder: %s\n", before, kept);
+}
+
 int Main(int argc, char** argv) try {
   const std::variant<CommandLine, int> parsed = ParseCommandLine(argc, argv);
   if (const int* status = std::get_if<int>(&parsed)) return *status;
   const auto& line = std::get<CommandLine>(parsed);
-  absl::StatusOr<Report> report = Run(line);
+  const Usage usage = line.command->Describe();
+  const auto opened = OpenJournal(usage, PRECODER_VERSION, line.resume);
+  if (!opened.ok()) return Fail(opened.status());
+  const std::shared_ptr<Journal>& journal = *opened;
+  if (line.command->has_parts())
+    OnInterrupt([journal] { Keep(*journal, isatty(STDERR_FILENO) == 1 ? "\n" : ""); });
+
+  absl::StatusOr<Report> report = Run(line, usage, journal);
   ProgressLine::Get().Clear();
-  if (!report.ok()) return Fail(report.status());
-  report->AddNotices(TakeNotices());
-  if (const absl::Status written = WriteFiles(line, {argv + 1, argv + argc}, *report);
-      !written.ok())
-    return Fail(written);
+  if (report.ok()) report->AddNotices(TakeNotices());
+  const absl::Status status =
+      report.ok() ? WriteFiles(line, {argv + 1, argv + argc}, *report) : report.status();
+  if (!status.ok()) {
+    const int exit_status = Fail(status);
+    // The same bad input would only fail again.
+    absl::IsInvalidArgument(status) ? journal->Abandon() : Keep(*journal);
+    return exit_status;
+  }
+  journal->Discard();
+  if (line.resume) {
+    report->AddLine("Resumed", "with " + Counted(journal->taken(), "finished part"));
+    if (report->json.is_object()) report->json["resumed_parts"] = journal->taken();
+  }
   const std::string text = line.json ? Dump(report->json) + '\n' : report->summary;
   if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0) {
     return Fail(absl::UnavailableError("cannot write to standard output"));

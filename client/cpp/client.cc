@@ -6,12 +6,13 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <zlib.h>
 
-#include <algorithm>
 #include <future>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/cpp/connection.h"
+#include "client/cpp/retries.h"
 #include "client/cpp/unpacked_call.h"
 #include "precoder/v1/service.grpc.pb.h"
 #include "proto/wire/packing.h"
@@ -38,54 +39,41 @@ std::string HashOf(const v1::Link& link) {
   return absl::StrFormat("%08x", hash);
 }
 
-// A call's gRPC context, with its token, deadline and cancellation.
-struct Context {
-  using Clock = std::chrono::system_clock;
-
-  // The timeout counts from `start`.
-  Context(const CallOptions& options, const std::string& token,
-          Clock::time_point start = Clock::now())
-      : cancel(options.stop, [this] { call.TryCancel(); }) {
-    constexpr std::chrono::duration<double> kLongest =
-        std::chrono::years(10);  // The clock's range.
-    if (!token.empty()) call.AddMetadata("authorization", "Bearer " + token);
-    if (!options.timeout) return;
-    call.set_deadline(
-        start + std::chrono::duration_cast<Clock::duration>(std::min(kLongest, *options.timeout)));
-  }
-
-  grpc::ClientContext call;
-  std::stop_callback<std::function<void()>> cancel;
-};
-
 absl::Status FromGrpc(const grpc::Status& status) {
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }
 
-// Returns send(context, request), and sends it again if the server is too old for its packing.
+// Returns send(attempt, request): from as many attempts as it takes, and unpacked if the server is
+// too old for its packing.
 template <class Request>
-auto SendToAnyRelease(const Request& request, const CallOptions& options, const std::string& token,
-                      const auto& send) {
-  const auto attempt = [&, start = Context::Clock::now()](const Request& form) {
-    Context context(options, token, start);
-    return send(context.call, form);
+auto Send(Connection& connection, const Request& request, const CallOptions& options,
+          const auto& send) {
+  const CallLimits limits(options);
+  const auto persist = [&](const Request& form) {
+    for (Retries retries(connection, limits);;) {
+      Attempt attempt(connection, limits);
+      auto response = send(attempt, form);
+      if (retries.PauseForAnother(attempt, response.status())) continue;
+      if (!response.ok()) response = retries.verdict();
+      return response;
+    }
   };
-  auto response = attempt(request);
-  if (RefusesPacking(response.status())) response = CallUnpacked(request, attempt);
+  auto response = persist(request);
+  if (RefusesPacking(response.status())) response = CallUnpacked(request, persist);
   return response;
 }
 
 // Takes the answer as bytes, which wire::Parse copies less often than a stub would.
 template <class Response, class Request>
-absl::StatusOr<Response> Exchange(const std::shared_ptr<grpc::Channel>& channel, const char* rpc,
-                                  grpc::ClientContext& context, const Request& request) {
+absl::StatusOr<Response> Exchange(const char* rpc, Attempt& attempt, const Request& request) {
+  grpc::ClientContext& context = attempt.context;
   if constexpr (requires { request.link(); }) {
     if (request.has_link()) context.AddMetadata("precoder-channel-hash", HashOf(request.link()));
   }
   const std::string method = absl::StrCat("/", v1::PrecoderService::service_full_name(), "/", rpc);
   grpc::CompletionQueue queue;
-  const auto call = grpc::TemplatedGenericStub<Request, grpc::ByteBuffer>(channel).PrepareUnaryCall(
-      &context, method, request, &queue);
+  const auto call = grpc::TemplatedGenericStub<Request, grpc::ByteBuffer>(attempt.route->channel)
+                        .PrepareUnaryCall(&context, method, request, &queue);
   grpc::ByteBuffer bytes;
   grpc::Status status;
   call->StartCall();
@@ -100,27 +88,42 @@ absl::StatusOr<Response> Exchange(const std::shared_ptr<grpc::Channel>& channel,
   return response;
 }
 
+template <class Response, class Request>
+absl::StatusOr<Response> Invoke(Connection& connection, const char* rpc, const Request& request,
+                                const CallOptions& options) {
+  return Send(connection, request, options, [&](Attempt& attempt, const Request& form) {
+    return Exchange<Response>(rpc, attempt, form);
+  });
+}
+
 }  // namespace
 
 struct DesignStream::Call {
-  Call(std::shared_ptr<Stub> its_stub, std::string its_token, CallOptions its_options)
-      : stub(std::move(its_stub)), token(std::move(its_token)), options(std::move(its_options)) {
-    Open();
-  }
+  Call(std::shared_ptr<Connection> its_connection, const CallOptions& options)
+      : connection(std::move(its_connection)), limits(options) {}
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
   ~Call() {
-    if (failure.ok() && stream->WritesDone()) stream->Finish();
+    if (stream && stream->WritesDone()) stream->Finish();
   }
 
-  void Open() {
-    stream.reset();
-    stream = stub->StreamDesigns(&context.emplace(options, token, start).call);
-    failure = absl::OkStatus();
+  absl::StatusOr<v1::DesignPrecoderResponse> Design(v1::DesignPrecoderRequest& chunk,
+                                                    const OnProgress& on_progress) {
+    for (Retries retries(*connection, limits);;) {
+      absl::StatusOr<v1::DesignPrecoderResponse> response = Exchange(chunk, on_progress);
+      if (retries.PauseForAnother(*attempt, response.status())) continue;
+      failure = retries.verdict();
+      if (!response.ok()) response = failure;
+      return response;
+    }
   }
 
   absl::StatusOr<v1::DesignPrecoderResponse> Exchange(v1::DesignPrecoderRequest& chunk,
                                                       const OnProgress& on_progress) {
+    if (!stream) {
+      attempt.emplace(*connection, limits);
+      stream = Stub(attempt->route->channel).StreamDesigns(&attempt->context);
+    }
     v1::StreamDesignsRequest request;
     request.mutable_chunk()->Swap(&chunk);
     // If this fails, so does the read, and the call's end says why.
@@ -132,16 +135,14 @@ struct DesignStream::Call {
         on_progress(static_cast<int>(response.progress().done()),
                     static_cast<int>(response.progress().total()));
     }
-    failure = FromGrpc(stream->Finish());
-    if (failure.ok()) failure = absl::UnavailableError("the stream ended before the result");
-    return failure;
+    const absl::Status end = FromGrpc(std::exchange(stream, nullptr)->Finish());
+    return end.ok() ? absl::UnavailableError("the stream ended before the result") : end;
   }
 
-  const std::shared_ptr<Stub> stub;
-  const std::string token;
-  const CallOptions options;
-  const Context::Clock::time_point start = Context::Clock::now();
-  std::optional<Context> context;
+  const std::shared_ptr<Connection> connection;
+  const CallLimits limits;
+  std::optional<Attempt> attempt;
+  // Null between attempts.
   std::unique_ptr<grpc::ClientReaderWriter<v1::StreamDesignsRequest, v1::StreamDesignsResponse>>
       stream;
   absl::Status failure;
@@ -157,54 +158,50 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignStream::Design(v1::DesignPrecod
                                                                 const OnProgress& on_progress) {
   if (!call_->failure.ok()) return call_->failure;
   const auto send = [&](v1::DesignPrecoderRequest& form) {
-    return call_->Exchange(form, on_progress);
+    return call_->Design(form, on_progress);
   };
   if (call_->takes_packing) {
     absl::StatusOr<v1::DesignPrecoderResponse> response = send(chunk);
     if (!RefusesPacking(response.status())) return response;
     call_->takes_packing = false;
-    call_->Open();
   }
   return CallUnpacked(std::move(chunk), send);
 }
 
-struct Client::Connection {
-  template <class Response, class Request>
-  absl::StatusOr<Response> Invoke(const char* rpc, const Request& request,
-                                  const CallOptions& options) const {
-    return SendToAnyRelease(request, options, token,
-                            [&](grpc::ClientContext& context, const Request& form) {
-                              return Exchange<Response>(channel, rpc, context, form);
-                            });
-  }
+Client::Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
 
-  std::shared_ptr<grpc::Channel> channel;
-  Stub stub;
-  std::string token;
-};
-
-Client::Client(const std::string& address) : Client(OpenChannel(address)) {}
+Client::Client(const std::string& address)
+    : Client(std::make_shared<Connection>(address, Credentials(), nullptr)) {}
 
 Client::Client(const std::shared_ptr<grpc::Channel>& channel, const std::string& token)
-    : connection_(std::make_shared<Connection>(Connection{channel, Stub(channel), token})) {}
+    : Client(std::make_shared<Connection>(channel, token)) {}
 
 absl::StatusOr<Client> Client::Connect(const std::string& address, const Credentials& credentials) {
   if (absl::Status status = CheckCredentials(address, credentials); !status.ok()) return status;
-  return Client(OpenChannel(address, credentials.tls), credentials.token);
+  return Client(std::make_shared<Connection>(address, credentials, nullptr));
+}
+
+absl::StatusOr<Client> Client::ConnectRotating(const std::string& address, ReadCredentials read) {
+  const absl::StatusOr<Credentials> first = read();
+  if (!first.ok()) return first.status();
+  if (absl::Status status = CheckCredentials(address, *first); !status.ok()) return status;
+  return Client(std::make_shared<Connection>(address, *first, std::move(read)));
 }
 
 // The standard health check as raw bytes, so that its stubs need not be linked. The request is
 // empty, and "\x08\x01" encodes the status SERVING.
 absl::Status Client::CheckHealth(const CallOptions& options) const {
-  Context context(options, connection_->token);
+  const CallLimits limits(options);
+  Attempt attempt(*connection_, limits);
   const grpc::Slice nothing;
   const grpc::ByteBuffer request(&nothing, 1);
   grpc::ByteBuffer response;
   std::promise<grpc::Status> done;
-  grpc::GenericStub(connection_->channel)
-      .UnaryCall(&context.call, "/grpc.health.v1.Health/Check", {}, &request, &response,
+  grpc::GenericStub(attempt.route->channel)
+      .UnaryCall(&attempt.context, "/grpc.health.v1.Health/Check", {}, &request, &response,
                  [&](const grpc::Status& status) { done.set_value(status); });
-  if (const grpc::Status status = done.get_future().get(); !status.ok()) return FromGrpc(status);
+  if (const grpc::Status status = done.get_future().get(); !status.ok())
+    return connection_->Explained(FromGrpc(status), *attempt.route, limits.deadline);
   grpc::Slice bytes;
   const bool serving = response.DumpToSingleSlice(&bytes).ok() &&
                        std::string(bytes.begin(), bytes.end()) == "\x08\x01";
@@ -213,45 +210,45 @@ absl::Status Client::CheckHealth(const CallOptions& options) const {
 
 absl::StatusOr<v1::DesignPrecoderResponse> Client::DesignPrecoder(
     const v1::DesignPrecoderRequest& request, const CallOptions& options) const {
-  return connection_->Invoke<v1::DesignPrecoderResponse>("DesignPrecoder", request, options);
+  return Invoke<v1::DesignPrecoderResponse>(*connection_, "DesignPrecoder", request, options);
 }
 
 DesignStream Client::StreamDesigns(const CallOptions& options) const {
-  return DesignStream(std::make_unique<DesignStream::Call>(
-      std::shared_ptr<Stub>(connection_, &connection_->stub), connection_->token, options));
+  return DesignStream(std::make_unique<DesignStream::Call>(connection_, options));
 }
 
 absl::StatusOr<v1::PowerAllocationResponse> Client::PowerAllocation(
     const v1::PowerAllocationRequest& request, const CallOptions& options) const {
-  return connection_->Invoke<v1::PowerAllocationResponse>("PowerAllocation", request, options);
+  return Invoke<v1::PowerAllocationResponse>(*connection_, "PowerAllocation", request, options);
 }
 
 absl::StatusOr<v1::MutualInformationResponse> Client::MutualInformation(
     const v1::MutualInformationRequest& request, const CallOptions& options) const {
-  return connection_->Invoke<v1::MutualInformationResponse>("MutualInformation", request, options);
+  return Invoke<v1::MutualInformationResponse>(*connection_, "MutualInformation", request, options);
 }
 
 absl::StatusOr<v1::CapacityRegionResponse> Client::CapacityRegion(
     const v1::CapacityRegionRequest& request, const CallOptions& options) const {
-  return connection_->Invoke<v1::CapacityRegionResponse>("CapacityRegion", request, options);
+  return Invoke<v1::CapacityRegionResponse>(*connection_, "CapacityRegion", request, options);
 }
 
 absl::StatusOr<std::vector<v1::SimulateLinkResponse>> Client::SimulateLink(
     const v1::SimulateLinkRequest& request, const CallOptions& options,
     const OnNews& on_news) const {
   using Points = std::vector<v1::SimulateLinkResponse>;
-  const auto send = [&](grpc::ClientContext& context,
+  const auto send = [&](Attempt& attempt,
                         const v1::SimulateLinkRequest& form) -> absl::StatusOr<Points> {
-    const auto stream = connection_->stub.SimulateLink(&context, form);
+    const auto stream = Stub(attempt.route->channel).SimulateLink(&attempt.context, form);
     Points points;
     for (v1::SimulateLinkResponse response; stream->Read(&response);) {
+      attempt.is_repeatable = false;
       if (on_news) on_news(response);
       if (response.finished()) points.push_back(response);
     }
     if (const grpc::Status status = stream->Finish(); !status.ok()) return FromGrpc(status);
     return points;
   };
-  return SendToAnyRelease(request, options, connection_->token, send);
+  return Send(*connection_, request, options, send);
 }
 
 }  // namespace precoder::client

@@ -141,8 +141,10 @@ absl::Status Band::Normalize(BandSpec& spec, const std::vector<long double>& ene
   for (const int k : groups_.subcarriers()) energy += energies[k];
   const long double entries =
       static_cast<double>(groups_.subcarriers().size()) * spec.channel.rows() * spec.channel.cols();
-  ASSIGN_OR_RETURN(const long double variance, VarianceOf(spec.noise, power_ * (energy / entries)));
+  ASSIGN_OR_RETURN(long double variance, VarianceOf(spec.noise, power_ * (energy / entries)));
   noise_variance_ = static_cast<double>(variance);
+  // So that the variance that is reported gives the same bits, to the band and to any part of it.
+  if (std::isnormal(noise_variance_)) variance = noise_variance_;
 
   const long double scale = std::sqrt(power_ / variance);
   largest_amplitude_ = static_cast<double>(scale * std::sqrt(energy));

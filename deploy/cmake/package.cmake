@@ -31,7 +31,7 @@ set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "The engine and the C++ client, as a CMake package.")
 # gRPC's own CMake package fails without pkg-config and its compiler plug-ins.
 string(JOIN ", " CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
-  libabsl-dev libboost-dev libeigen3-dev libgrpc++-dev libhwy-dev libprotobuf-dev libtbb-dev
-  libxxhash-dev pkg-config protobuf-compiler-grpc zlib1g-dev)
+  libabsl-dev libboost-dev libeigen3-dev libgrpc++-dev libhwy-dev libprotobuf-dev libssl-dev
+  libtbb-dev libxxhash-dev pkg-config protobuf-compiler-grpc zlib1g-dev)
 
 include(CPack)

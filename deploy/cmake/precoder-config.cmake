@@ -3,6 +3,7 @@
 include(CMakeFindDependencyMacro)
 
 find_dependency(Boost)
+find_dependency(OpenSSL)
 find_dependency(Protobuf)
 find_dependency(ZLIB)
 find_dependency(absl CONFIG)

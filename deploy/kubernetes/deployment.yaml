@@ -6,6 +6,9 @@ spec:
   # The autoscaler owns `replicas`; a number here would reset it at every apply.
   selector:
     matchLabels: {app.kubernetes.io/name: precoder}
+  # Clients look the name up when a pod closes their connection, and may get an answer that CoreDNS
+  # has cached for 30 s. So an old pod stops only once its successor is in every such answer.
+  minReadySeconds: 35
   strategy:
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
   template:

@@ -5,7 +5,6 @@ global:
 rule_files: [alerts.yml]
 
 scrape_configs:
-  # The dashboard and the alerts select this job by name.
   - job_name: precoder
     dns_sd_configs:
       - {names: [precoderd], type: A, port: 9464, refresh_interval: 5s}

@@ -1,4 +1,7 @@
-"""Real HAProxy with the shipped configuration, but with loopback addresses for Docker's."""
+"""Real HAProxy with the shipped configuration, but with loopback addresses for Docker's.
+
+It also gives up on a frozen replica sooner.
+"""
 
 import re
 from contextlib import contextmanager
@@ -39,6 +42,8 @@ def haproxy(replicas, folder):
     }.items():
         config, count = re.subn(pattern, replacement, config)
         assert count == 1, pattern
+    script = (DEPLOY / "haproxy/frozen.lua").read_text()
+    (folder / "frozen.lua").write_text(re.sub(r"(?<=PATIENCE_SECONDS = )\d+", "2", script))
     path = folder / "haproxy.cfg"
     path.write_text(config)
     with running("haproxy", "-db", "-f", path):

@@ -6,9 +6,9 @@ from processes import free_address, run, running, scrape, wait_until
 
 
 class Replica(ExitStack):
-    def __init__(self):
+    def __init__(self, address=None):
         super().__init__()
-        self.address = free_address()
+        self.address = address or free_address()
         self.metrics_address = free_address()
 
     def start(self, *flags):

@@ -84,6 +84,13 @@ def test_a_replica_has_drained_before_it_is_killed():
         assert sum(float(settings[stage]) for stage in stages) < grace
 
 
+def test_an_old_pod_stops_only_once_cached_look_ups_have_its_successor():
+    coredns_cache_seconds = 30
+    spec = load(KUBERNETES / "deployment.yaml")["spec"]
+    assert spec["strategy"]["rollingUpdate"]["maxUnavailable"] == 0
+    assert spec["minReadySeconds"] > coredns_cache_seconds
+
+
 def test_images_are_tagged_with_this_version():
     version = run("precoderd", "--version").stdout.strip()
     assert COMPOSE["precoderd"]["image"] == f"precoder:{version}"

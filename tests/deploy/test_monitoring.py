@@ -36,14 +36,19 @@ def send_traffic(client, random):
 
 @pytest.fixture(scope="module")
 def prometheus(tmp_path_factory):
-    """Its address, once it has seen the counters grow."""
+    """Its address, once it has seen the counters grow.
+
+    As with annotation-based scraping, the replica shares its job with others: Prometheus itself,
+    and a target that is down.
+    """
     folder, address = tmp_path_factory.mktemp("prometheus"), free_address()
     with Replica() as replica:
         replica.start()
         config = yaml.safe_load((DEPLOY / "prometheus/prometheus.yml").read_text())
         job = config["scrape_configs"][0]
         del job["dns_sd_configs"]
-        job["static_configs"] = [{"targets": [replica.metrics_address]}]
+        job["job_name"] = "kubernetes-pods"
+        job["static_configs"] = [{"targets": [replica.metrics_address, address, free_address()]}]
         job["scrape_interval"] = "200ms"
         config.update(scrape_configs=[job], rule_files=[str(ALERTS)])
         (folder / "prometheus.yml").write_text(yaml.safe_dump(config))
@@ -60,7 +65,8 @@ def prometheus(tmp_path_factory):
 
             def has_seen_growth():
                 send_traffic(client, random)
-                return query(address, 'changes(precoder_requests_total{status!="OK"}[5m]) > 1')
+                growth = 'changes(precoder_requests_total{status!="OK"}[5m]) > 1'
+                return query(address, growth) and len(query(address, "up")) == 3
 
             wait_until(has_seen_growth, "Prometheus has seen the traffic")
             yield address
@@ -72,17 +78,23 @@ def test_every_dashboard_query_returns_data(prometheus, panel):
     for target in panel["targets"]:
         series = query(prometheus, target["expr"])
         assert any(math.isfinite(float(each["value"][1])) for each in series), target["expr"]
+        assert all(each["metric"].get("instance") != prometheus for each in series), target["expr"]
         for label in re.findall(r"{{(\w+)}}", target["legendFormat"]):
             assert all(label in each["metric"] for each in series), target["legendFormat"]
 
 
+def test_only_replicas_are_counted_as_up(prometheus):
+    (panel,) = (panel for panel in PANELS if panel["title"] == "Replicas up")
+    assert query(prometheus, panel["targets"][0]["expr"])[0]["value"][1] == "1"
+
+
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule["alert"])
 def test_alerts_watch_real_series_and_a_sound_server_trips_none(prometheus, rule):
-    selectors = re.findall(r"\w+{[^}]*}", rule["expr"])
+    selectors = re.findall(r"\b(?:precoder|process)_\w+(?:{[^}]*})?", rule["expr"])
     assert selectors
     for selector in selectors:
         # A status has no series until a call ends with it.
-        assert query(prometheus, re.sub(r', status=~?"[^"]*"', "", selector)), selector
+        assert query(prometheus, re.sub(r'status=~?"[^"]*"', "", selector)), selector
     assert query(prometheus, rule["expr"]) == []
 
 

@@ -1,8 +1,11 @@
 """Where HAProxy sends calls."""
 
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
-from processes import PATIENCE_SECONDS, run
+from processes import PATIENCE_SECONDS, run, wait_until
 
 import precoder
 
@@ -64,3 +67,39 @@ def test_a_lame_duck_gets_no_calls_though_its_port_is_open(replicas, proxy, desi
     with precoder.Client(duck.address, timeout=PATIENCE_SECONDS) as client:
         client.design(np.eye(2), "qpsk", snr_db=8)
     assert duck.designed() == 1
+
+
+def start_a_search(replicas, client, pool, seconds):
+    """Returns the future of a design that takes this long, and the replica that has it."""
+    channel = np.random.default_rng(4).normal(size=(64, 2, 2))
+    search = {"effort": "best", "restarts": 1000, "time_budget_seconds": seconds}
+    design = pool.submit(client.design, channel, "16qam", snr_db=8, **search)
+
+    def working():
+        return [replica for replica in replicas if replica.metric("precoder_reserved_bytes") > 0]
+
+    wait_until(working, "a replica has the call")
+    return design, working()[0]
+
+
+def test_a_call_on_a_frozen_replica_moves_to_another(replicas, proxy):
+    client = precoder.Client(proxy.address, timeout=PATIENCE_SECONDS)
+    with ThreadPoolExecutor() as pool, client:
+        design, frozen = start_a_search(replicas, client, pool, seconds=2)
+        frozen.process.send_signal(signal.SIGSTOP)
+        assert design.result().precoders.shape == (64, 2, 2)
+    assert sum(replica.designed() for replica in replicas if replica is not frozen) == 64
+
+
+def test_a_call_on_a_lame_duck_stays_there(replicas, proxy):
+    for index, replica in enumerate(replicas):
+        replica.process.kill()
+        proxy.await_check(index, passing=False)
+        replica.start("--lame-duck-seconds", 10 * PATIENCE_SECONDS)
+        proxy.await_check(index, passing=True)
+    client = precoder.Client(proxy.address, timeout=PATIENCE_SECONDS)
+    with ThreadPoolExecutor() as pool, client:
+        design, duck = start_a_search(replicas, client, pool, seconds=5)
+        duck.process.terminate()
+        design.result()
+    assert duck.designed() == 64

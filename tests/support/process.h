@@ -22,7 +22,7 @@ namespace precoder::testing {
 class Process {
  public:
   Process(const std::string& program, std::vector<std::string> arguments) {
-    arguments.insert(arguments.begin(), std::string(PRECODER_BIN) + "/" + program);
+    arguments.insert(arguments.begin(), PRECODER_BIN "/" + program);
     std::vector<char*> pointers;
     pointers.reserve(arguments.size() + 1);
     for (std::string& argument : arguments) pointers.push_back(argument.data());

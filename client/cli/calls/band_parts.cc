@@ -23,10 +23,14 @@ v1::DesignPrecoderRequest BandParts::Outline(const v1::DesignPrecoderRequest& re
 
 BandParts::BandParts(const v1::DesignPrecoderRequest& request, v1::DesignPrecoderResponse outline,
                      int parts)
-    : request_(request),
+    : channel_(request.link().channel()),
+      settings_(request),
       outline_(std::move(outline)),
       groups_(client::Unpack(outline_.groups())),
       starts_{0} {
+  settings_.mutable_link()->clear_channel();
+  settings_.mutable_link()->clear_band();
+  settings_.mutable_link()->mutable_noise()->set_variance(outline_.noise_variance());
   const size_t most = (groups_.size() + parts - 1) / parts;
   for (size_t group = 1; group < groups_.size(); ++group) {
     if (group - starts_.back() == most || groups_[group].size() != groups_[group - 1].size())
@@ -36,22 +40,24 @@ BandParts::BandParts(const v1::DesignPrecoderRequest& request, v1::DesignPrecode
 }
 
 v1::DesignPrecoderRequest BandParts::Request(int part) const {
-  const v1::ComplexArray& channel = request_.link().channel();
-  const size_t each = size_t{channel.shape(1)} * channel.shape(2);
+  const size_t each = size_t{channel_.shape(1)} * channel_.shape(2);
   std::vector<std::complex<double>> entries;
   for (size_t group = starts_[part]; group < starts_[part + 1]; ++group) {
     for (const uint32_t subcarrier : groups_[group]) {
-      const auto matrix = client::Entries(channel).subspan(subcarrier * each, each);
+      const auto matrix = client::Entries(channel_).subspan(subcarrier * each, each);
       entries.insert(entries.end(), matrix.begin(), matrix.end());
     }
   }
-  v1::DesignPrecoderRequest own = request_;
+  v1::DesignPrecoderRequest own = settings_;
   v1::Link& link = *own.mutable_link();
   *link.mutable_channel() = client::MakeArray(
-      {static_cast<uint32_t>(entries.size() / each), channel.shape(1), channel.shape(2)}, entries);
-  link.mutable_noise()->set_variance(outline_.noise_variance());
-  link.clear_band();
-  if (const size_t size = groups_[starts_[part]].size(); size > 1) {
+      {static_cast<uint32_t>(entries.size() / each), channel_.shape(1), channel_.shape(2)},
+      entries);
+  const size_t size = groups_[starts_[part]].size();
+  // Of a list for a full group, a smaller group takes the start.
+  const size_t streams = size * (link.has_streams() ? link.streams() : channel_.shape(2));
+  while (link.modulations_size() > streams) link.mutable_modulations()->RemoveLast();
+  if (size > 1) {
     link.mutable_band()->set_group_size(size);
     link.mutable_band()->set_grouping(v1::GROUPING_ADJACENT);
   }
@@ -86,11 +92,16 @@ v1::DesignPrecoderResponse BandParts::Join(
     if (!answer.has_rate()) continue;
     const double share = 1.0 * answer.groups().indices_size() / all.groups().indices_size();
     v1::Rate& rate = *all.mutable_rate();
-    rate.set_bits(rate.bits() + share * answer.rate().bits());
     rate.set_standard_error(rate.standard_error() + share * answer.rate().standard_error());
     rate.mutable_group_rates()->MergeFrom(answer.rate().group_rates());
     rate.mutable_group_standard_errors()->MergeFrom(answer.rate().group_standard_errors());
   }
+  if (!all.has_rate()) return all;
+  // In the order of one call's sum, so that it rounds alike.
+  double bits = 0;
+  for (int group = 0; group < all.rate().group_rates_size(); ++group)
+    bits += all.rate().group_rates(group) * all.groups().sizes(group);
+  all.mutable_rate()->set_bits(bits / all.groups().indices_size());
   return all;
 }
 

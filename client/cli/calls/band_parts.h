@@ -8,8 +8,8 @@
 
 namespace precoder::cli {
 
-// Cuts the design of one band into requests that replicas can take, and joins their answers. Given
-// the noise as a variance, every precoder has the bits that one call would give.
+// Cuts the design of one band into requests that replicas can take, and joins their answers. Every
+// precoder has the bits that one call would give.
 class BandParts {
  public:
   // Whether it is for a band of matrices whose groups are designed each by itself.
@@ -29,7 +29,9 @@ class BandParts {
   v1::DesignPrecoderResponse Join(std::span<const v1::DesignPrecoderResponse> answers) const;
 
  private:
-  const v1::DesignPrecoderRequest& request_;
+  const v1::ComplexArray& channel_;
+  // What every part asks for, but for its channel and groups.
+  v1::DesignPrecoderRequest settings_;
   v1::DesignPrecoderResponse outline_;
   std::vector<std::vector<uint32_t>> groups_;
   // Each part's first group, and then the end.

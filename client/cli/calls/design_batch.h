@@ -31,8 +31,6 @@ class DesignBatch {
   Result Next();
 
  private:
-  Result CallPatiently(const v1::DesignPrecoderRequest& request) const;
-
   std::stop_source stop_;
   const Service service_;
   const int count_;
@@ -42,7 +40,8 @@ class DesignBatch {
   std::deque<std::future<Result>> calls_;
 };
 
-// One band, in parts: see BandParts.
+// One band, in parts: see BandParts. They do not depend on `at_once`, so that a run can be resumed
+// on other servers.
 DesignBatch::Result DesignInParts(const Service& service, const v1::DesignPrecoderRequest& request,
                                   int at_once);
 

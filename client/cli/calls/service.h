@@ -1,12 +1,14 @@
 #ifndef PRECODER_CLIENT_CLI_CALLS_SERVICE_H_
 #define PRECODER_CLIENT_CLI_CALLS_SERVICE_H_
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/cli/calls/journal.h"
 #include "client/cli/flags/flag_names.h"
 #include "precoder/client.h"
 
@@ -20,16 +22,18 @@ struct Answer {
 };
 
 // The RPCs as commands make them: timed, and with errors in the command line's terms. `terms` add
-// to those that all commands share. An answer's arrays are always in `values`.
+// to those that all commands share. An answer's arrays are always in `values`. Every answer goes to
+// the journal, and one that the journal has is not asked for.
 class Service {
  public:
   // A command that makes no calls gets no client. `flags` are the names of the command's.
   Service(std::optional<client::Client> client, client::CallOptions options, std::string address,
-          std::vector<std::string> flags)
+          std::vector<std::string> flags, std::shared_ptr<Journal> journal)
       : client_(std::move(client)),
         options_(std::move(options)),
         address_(std::move(address)),
-        flags_(std::move(flags)) {}
+        flags_(std::move(flags)),
+        journal_(std::move(journal)) {}
 
   absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Call(const v1::DesignPrecoderRequest& request,
                                                           const Terms& terms = {}) const;
@@ -47,6 +51,9 @@ class Service {
       const v1::SimulateLinkRequest& request, const Terms& terms = {},
       const client::Client::OnNews& on_news = nullptr) const;
 
+  // Whether the run that is being resumed had this answered.
+  bool Remembers(const v1::DesignPrecoderRequest& request) const;
+
   // Of a server that was named.
   absl::Status CheckHealth() const;
 
@@ -55,20 +62,21 @@ class Service {
 
   // The same service, with calls that `stop` cancels. Its Call is thread-safe.
   Service StoppedBy(std::stop_token stop) const {
-    return {client_, {options_.timeout, std::move(stop)}, address_, flags_};
+    return {client_, {options_.timeout, std::move(stop)}, address_, flags_, journal_};
   }
 
   // The same service, for a request that its user wrote: errors keep the API's own terms, and
   // arrays their form.
   Service Verbatim() const {
-    Service copy(client_, options_, address_, flags_);
+    Service copy(client_, options_, address_, flags_, journal_);
     copy.verbatim_ = true;
     return copy;
   }
 
  private:
-  template <class Response>
-  Answer<Response> AnswerOf(Response response, double seconds) const;
+  template <class Response, class Send>
+  absl::StatusOr<Answer<Response>> Obtain(const google::protobuf::Message& request,
+                                          const Terms& terms, Send send) const;
 
   template <class Response, class Rpc, class Request>
   absl::StatusOr<Answer<Response>> Invoke(Rpc rpc, const Request& request,
@@ -80,6 +88,7 @@ class Service {
   client::CallOptions options_;
   std::string address_;
   std::vector<std::string> flags_;
+  std::shared_ptr<Journal> journal_;
   bool verbatim_ = false;
   mutable std::optional<client::DesignStream> stream_;
 };

@@ -144,10 +144,11 @@ class Design final : public Command {
         input.channels, request.mutable_link()->mutable_noise(),
         [&](int snapshot) -> absl::StatusOr<Outcome> {
           fill(snapshot, request);
-          const bool in_parts = sweep.levels() * snapshots == 1 && BandParts::CanSplit(request);
-          ASSIGN_OR_RETURN(const auto answer, at_once == 1 ? service.Stream(request)
-                                              : in_parts ? DesignInParts(service, request, at_once)
-                                                         : batch.Next());
+          const bool in_parts = sweep.levels() * snapshots == 1 && BandParts::CanSplit(request) &&
+                                (at_once > 1 || service.Remembers(BandParts::Outline(request)));
+          ASSIGN_OR_RETURN(const auto answer, in_parts ? DesignInParts(service, request, at_once)
+                                              : at_once == 1 ? service.Stream(request)
+                                                             : batch.Next());
           return Conclude(request, answer, service);
         });
   }

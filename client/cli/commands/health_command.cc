@@ -13,6 +13,8 @@ class Health final : public Command {
             "--server 127.0.0.1:50051 --timeout 2"};
   }
 
+  bool has_parts() const override { return false; }
+
   absl::StatusOr<Report> Run(const Service& service) const override {
     RETURN_IF_ERROR(service.CheckHealth());
     return Report{"SERVING\n", {{"status", "SERVING"}}};

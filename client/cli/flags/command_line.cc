@@ -82,6 +82,12 @@ CLI::App* AddCommand(CLI::App& app, Command& command, CommandLine& line) {
   if (command.plot_help() != nullptr) {
     usage.sections.push_back({"Output", {{"--plot", "F.svg", &line.plot, command.plot_help()}}});
   }
+  if (command.has_parts()) {
+    usage.sections.push_back({"Running",
+                              {{"--resume", "", &line.resume,
+                                "Finish the same command's interrupted run, from the parts that "
+                                "it kept"}}});
+  }
   for (const Section& section : usage.sections) {
     for (const Flag& flag : section.flags) {
       std::visit([&](auto* target) { return AddFlag(*added, flag, target); }, flag.target)

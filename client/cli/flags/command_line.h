@@ -16,6 +16,7 @@ struct CommandLine {
   std::unique_ptr<Command> command;
   bool json = false;
   std::string plot;
+  bool resume = false;
   ConnectionFlags connection;
 };
 

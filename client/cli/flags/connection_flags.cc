@@ -1,7 +1,10 @@
 #include "client/cli/flags/connection_flags.h"
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
 
 #include "absl/strings/ascii.h"
@@ -59,7 +62,7 @@ Section ConnectionFlags::Declare() {
            {"--token-file", "FILE", &token_file, "Send the bearer token in this file"}}};
 }
 
-absl::StatusOr<client::Client> ConnectionFlags::Connect() const {
+absl::StatusOr<client::Credentials> ConnectionFlags::ReadCredentials() const {
   client::Credentials credentials;
   if (tls || !(ca + certificate + key + server_name).empty()) {
     client::Tls& files = credentials.tls.emplace();
@@ -69,6 +72,18 @@ absl::StatusOr<client::Client> ConnectionFlags::Connect() const {
     files.server_name = server_name;
   }
   ASSIGN_OR_RETURN(credentials.token, ReadToken(token_file));
+  return credentials;
+}
+
+absl::StatusOr<client::Client> ConnectionFlags::Connect() const {
+  // A pipe can be read only once.
+  const auto can_reread = [](const std::string& path) {
+    std::error_code ignored;
+    return path.empty() || std::filesystem::is_regular_file(path, ignored);
+  };
+  if (std::ranges::all_of(std::array{ca, certificate, key, token_file}, can_reread))
+    return client::Client::ConnectRotating(server, [*this] { return ReadCredentials(); });
+  ASSIGN_OR_RETURN(const client::Credentials credentials, ReadCredentials());
   return client::Client::Connect(server, credentials);
 }
 

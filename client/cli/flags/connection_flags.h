@@ -14,7 +14,9 @@ namespace precoder::cli {
 struct ConnectionFlags {
   Section Declare();
 
-  // Only if `server` is given.
+  absl::StatusOr<client::Credentials> ReadCredentials() const;
+
+  // Only if `server` is given. The client reads the files again as they change.
   absl::StatusOr<client::Client> Connect() const;
 
   bool has_credentials() const {

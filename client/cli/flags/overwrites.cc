@@ -9,20 +9,24 @@
 
 namespace precoder::cli {
 
-absl::Status CheckNoInputIsOverwritten(const Usage& usage) {
-  std::vector<std::string> inputs;
-  std::vector<std::string> outputs;
+FlagPaths PathsOf(const Usage& usage) {
+  FlagPaths all;
   for (const Section& section : usage.sections) {
     for (const Flag& flag : section.flags) {
-      const std::string_view name = flag.name;
-      if (name == "--start-precoders") continue;
-      std::vector<std::string>& paths = name.ends_with("-out") ? outputs : inputs;
+      auto& paths = std::string_view(flag.name).ends_with("-out") ? all.outputs : all.inputs;
       if (const auto* one = std::get_if<std::string*>(&flag.target)) paths.push_back(**one);
       if (const auto* many = std::get_if<std::vector<std::string>*>(&flag.target)) {
         paths.insert(paths.end(), (*many)->begin(), (*many)->end());
       }
+      std::erase(paths, "");
     }
   }
+  return all;
+}
+
+absl::Status CheckNoInputIsOverwritten(const Usage& usage) {
+  const auto [inputs, outputs] =
+      PathsOf({.sections = Without("--start-precoders", usage.sections)});
   std::error_code ignored;
   for (const std::string& output : outputs) {
     for (const std::string& input : inputs) {

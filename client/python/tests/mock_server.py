@@ -9,7 +9,6 @@ import precoder
 from precoder.v1 import power_pb2
 
 
-@contextmanager
 def mock(guard, credentials=None):
     """Answers PowerAllocation with a total power of 42, unless `guard(context)` aborts the call."""
 
@@ -17,7 +16,12 @@ def mock(guard, credentials=None):
         guard(context)
         return power_pb2.PowerAllocationResponse(total_power=42).SerializeToString()
 
-    methods = {"PowerAllocation": grpc.unary_unary_rpc_method_handler(answer)}
+    return serving({"PowerAllocation": grpc.unary_unary_rpc_method_handler(answer)}, credentials)
+
+
+@contextmanager
+def serving(methods, credentials=None):
+    """Yields the address of a server with these handlers."""
     handler = grpc.method_handlers_generic_handler("precoder.v1.PrecoderService", methods)
     server = grpc.server(ThreadPoolExecutor(1), [handler])
     if credentials is None:
@@ -31,6 +35,6 @@ def mock(guard, credentials=None):
         server.stop(None).wait()
 
 
-def ask(address, **settings):
-    with precoder.Client(address, timeout=20, **settings) as client:
+def ask(address, timeout=20, **settings):
+    with precoder.Client(address, timeout=timeout, **settings) as client:
         return client.channel_power([1]).total_power

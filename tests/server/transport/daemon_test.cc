@@ -154,9 +154,12 @@ TEST_F(Busy, ShortRequestsOvertakeAndLongOnesAreTurnedAway) {
   EXPECT_THAT(client.DesignPrecoder(BandRequest(2, "1024qam", v1::METHOD_GRID)),
               IsTooLarge("limit"));
   const double before = Metric(daemon, Requests("UNAVAILABLE"));
-  EXPECT_THAT(std::string(client.DesignPrecoder(LongJob()).status().message()),
+  // Over a channel of its own, a client does not wait for room.
+  const client::Client once(
+      grpc::CreateChannel(daemon.address, grpc::InsecureChannelCredentials()));
+  EXPECT_THAT(std::string(once.DesignPrecoder(LongJob()).status().message()),
               HasSubstr("its queue is full"));
-  EXPECT_EQ(Metric(daemon, Requests("UNAVAILABLE")) - before, 5) << "the client tries five times";
+  EXPECT_EQ(Metric(daemon, Requests("UNAVAILABLE")) - before, 1);
 }
 
 TEST_F(Busy, CancelsFreeTheThreadTheQueueAndTheMemory) {

@@ -31,6 +31,8 @@ struct Tls {
   std::string key;
   // The name that the server's certificate must have. Default: the address's host.
   std::string server_name;
+
+  bool operator==(const Tls&) const = default;
 };
 
 struct Credentials {
@@ -38,16 +40,19 @@ struct Credentials {
   std::optional<Tls> tls;
   // A bearer token. It needs TLS, unless the server is on this machine.
   std::string token;
+
+  bool operator==(const Credentials&) const = default;
 };
 
 struct CallOptions {
-  // The server stops computing when this has passed. Default: no limit.
+  // For all tries together. The server stops computing when it has passed. Default: no limit.
   std::optional<std::chrono::duration<double>> timeout;
   // Cancels the call from another thread.
   std::stop_token stop;
 };
 
-// Designs one chunk after another over one call. Not thread-safe.
+// Designs one chunk after another over one call. If that call is refused or cut, it goes on from
+// the unanswered chunk over a new one, as Client's calls are tried again. Not thread-safe.
 class DesignStream {
  public:
   using OnProgress = std::function<void(int done, int total)>;
@@ -69,22 +74,32 @@ class DesignStream {
   std::unique_ptr<Call> call_;
 };
 
+class Connection;
+
 // Blocking calls to a precoder service. Errors carry the server's status code and message.
 // Thread-safe and cheap to copy; copies share one connection.
+//
+// A call that a busy server refuses is tried again until its timeout, or for a minute without one.
+// One that finds no server, or loses it, is tried for ten seconds; or for about one, if no server
+// has ever answered this client.
 class Client {
  public:
   // `address` is HOST:PORT; or, for replicas, IP:PORT,IP:PORT or dns:///NAME:PORT. Calls go to the
-  // healthy replicas in turn. One that ends in UNAVAILABLE, or that a stopping server cancels, is
-  // tried up to five times, except for StreamDesigns. It connects on the first call, without
-  // encryption.
+  // healthy replicas in turn. It connects on the first call, without encryption.
   explicit Client(const std::string& address);
-  // Over a channel of your own, which should allow responses above gRPC's default of 4 MiB.
+  // Over a channel of your own, which should allow responses above gRPC's default of 4 MiB. Only
+  // that channel's service config tries calls again.
   explicit Client(const std::shared_ptr<grpc::Channel>& channel, const std::string& token = "");
 
   // To an address, with TLS or a token. Refuses a token that would travel in clear.
   static absl::StatusOr<Client> Connect(const std::string& address, const Credentials& credentials);
 
-  // UNAVAILABLE unless the server says that it is serving.
+  // The same, for credentials that are rotated. `read` is called now, before a call if a second has
+  // passed, and after a failed try; never twice at once. If it fails later, the last ones stay.
+  using ReadCredentials = std::function<absl::StatusOr<Credentials>()>;
+  static absl::StatusOr<Client> ConnectRotating(const std::string& address, ReadCredentials read);
+
+  // UNAVAILABLE unless the server says that it is serving. It is tried once.
   absl::Status CheckHealth(const CallOptions& options = {}) const;
 
   absl::StatusOr<v1::DesignPrecoderResponse> DesignPrecoder(
@@ -103,14 +118,16 @@ class Client {
       const v1::CapacityRegionRequest& request, const CallOptions& options = {}) const;
 
   // Returns the finished points. `on_news` gets every response as it arrives, both running counts
-  // and finished points, so a caller can keep the points that came before an error.
+  // and finished points, so a caller can keep the points that came before an error. Once there has
+  // been news, it is not tried again.
   using OnNews = std::function<void(const v1::SimulateLinkResponse&)>;
   absl::StatusOr<std::vector<v1::SimulateLinkResponse>> SimulateLink(
       const v1::SimulateLinkRequest& request, const CallOptions& options = {},
       const OnNews& on_news = nullptr) const;
 
  private:
-  struct Connection;
+  explicit Client(std::shared_ptr<Connection> connection);
+
   std::shared_ptr<Connection> connection_;
 };
 

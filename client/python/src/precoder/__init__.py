@@ -6,7 +6,7 @@ with precoder.local_server() as address, precoder.Client(address) as client:
 
 from precoder import calls
 from precoder._call import Call
-from precoder._connection import Tls
+from precoder._credentials import Tls
 from precoder._stream import Progress
 from precoder.async_client import AsyncClient
 from precoder.calls.broadcast import BroadcastDesign, BroadcastRegion, Outage, OutageCurve

@@ -8,19 +8,14 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, Self
 
-import grpc
-
 from precoder._call import Call
-from precoder._connection import DEFAULT_ADDRESS, Connection, Tls
+from precoder._connection import DEFAULT_ADDRESS, Connection
+from precoder._credentials import FilePath, Tls
+from precoder._retries import Retries
 from precoder.errors import InvalidArgumentError
 
 # gRPC's clock overflows on longer timeouts, and then fails the call at once.
 _LONGEST_TIMEOUT_SECONDS = 1e9
-# The words of release 1.0, which can no longer change.
-_REFUSALS_OF_PACKING = (
-    "ComplexArray has a field numbered 4,",
-    "DesignPrecoderRequest has a field numbered 22,",
-)
 
 
 class BaseClient:
@@ -35,17 +30,19 @@ class BaseClient:
         timeout: float | None = None,
         tls: Tls | None = None,
         token: str | None = None,
+        token_file: FilePath | None = None,
     ) -> None:
         """Connects at the first call.
 
         Args:
             address: HOST:PORT or unix:PATH; or replicas, as IP:PORT,IP:PORT or dns:///NAME:PORT.
-            timeout: Each call's deadline, in seconds from its start. Default: none.
+            timeout: Each call's deadline, in seconds from its first try. Default: none.
             tls: How to encrypt. Default: not at all.
             token: A bearer token. It needs `tls`, unless the server is on this machine.
+            token_file: Instead, a file whose first token is sent, and read again when it changes.
         """
         self._timeout = _checked(timeout)
-        self._connection = Connection(self._transport, address, tls, token)
+        self._connection = Connection(self._transport, address, tls, token, token_file)
 
     def with_timeout(self, seconds: float | None) -> Self:
         """Returns a client with another timeout on the same connection; closing one closes both."""
@@ -53,32 +50,29 @@ class BaseClient:
         other._timeout = _checked(seconds)
         return other
 
-    def _start(self, call: Call[object]) -> Any:
-        connection = self._connection
-        return connection.stubs[call.rpc](
-            call._encode(packing=connection.takes_packing),
-            timeout=self._timeout,
-            metadata=connection.metadata + call._affinity(),
+    def _retries(self) -> Retries:
+        deadline = None if self._timeout is None else time.monotonic() + self._timeout
+        return Retries(self._connection, deadline)
+
+    def _start(self, call: Call[object], retries: Retries) -> Any:
+        route = retries.route = self._connection.route()
+        return route.stubs[call.rpc](
+            call._encode(packing=self._connection.takes_packing),
+            timeout=retries.time_left(),
+            metadata=route.metadata + call._affinity(),
         )
 
-    def _restart_unpacked(self, call: Call[object], failure: grpc.RpcError, began: float) -> Any:
-        """Starts a call again, in the time that is left, if it failed for its packing alone."""
-        if not (failure.details() or "").startswith(_REFUSALS_OF_PACKING):
-            raise failure
-        self._connection.takes_packing = False
-        left = None if self._timeout is None else self._timeout - (time.monotonic() - began)
-        return self.with_timeout(left)._start(call)
+    def _start_stream(self, requests: Iterator[bytes] | None, retries: Retries) -> Any:
+        route = retries.route = self._connection.route()
+        stub = route.stubs["StreamDesigns"]
+        return stub(requests, timeout=retries.time_left(), metadata=route.metadata)
 
-    def _start_stream(self, requests: Iterator[bytes] | None) -> Any:
-        stub = self._connection.stubs["StreamDesigns"]
-        return stub(requests, timeout=self._timeout, metadata=self._connection.metadata)
-
-    def _start_simulation(self, call: Call[object]) -> Any:
+    def _start_simulation(self, call: Call[object], retries: Retries) -> Any:
         if getattr(call, "rpc", None) != "SimulateLink":
             raise InvalidArgumentError(
                 "stream_points takes a call such as calls.simulate_link(...)"
             )
-        return self._start(call)
+        return self._start(call, retries)
 
 
 def document_like(method: Any, build: Callable[..., object]) -> None:

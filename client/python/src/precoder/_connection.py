@@ -1,86 +1,133 @@
-"""Where a client connects, and how it proves who it is."""
+"""Where a client connects."""
 
 import functools
 import ipaddress
 import json
 import os
 import re
+import threading
+import time
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import grpc
 
+from precoder import _handshake
+from precoder._credentials import Credentials, FilePath, Secrets, Tls
 from precoder.errors import InvalidArgumentError
 from precoder.v1 import service_pb2
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
 _SERVICE = service_pb2.DESCRIPTOR.services_by_name["PrecoderService"]
+_REREAD_SECONDS = 1.0
+_DIAGNOSIS_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
-class Tls:
-    """How to encrypt a connection. Files are PEM.
+class Route:
+    """A stub for each RPC, on bytes, and the credentials that go with them."""
 
-    Attributes:
-        ca: The authorities to trust. Default: gRPC's public roots.
-        cert: The client's own chain, for a server that asks for one.
-        key: That certificate's private key.
-        server_name: The name that the server's certificate must have. Default: the address's host.
-    """
+    stubs: dict[str, Any]
+    secrets: Secrets
 
-    ca: str | os.PathLike[str] | None = None
-    cert: str | os.PathLike[str] | None = None
-    key: str | os.PathLike[str] | None = None
-    server_name: str | None = None
+    @functools.cached_property
+    def metadata(self) -> tuple[tuple[str, str], ...]:
+        """What every call carries."""
+        token = self.secrets.token
+        return () if token is None else (("authorization", f"Bearer {token}"),)
 
 
 class Connection:
-    """A gRPC channel with a stub for each RPC, on bytes. `transport` is `grpc` or `grpc.aio`."""
+    """What a client shares with its copies. `transport` is `grpc` or `grpc.aio`."""
 
-    def __init__(self, transport: Any, address: str, tls: Tls | None, token: str | None) -> None:
+    def __init__(
+        self,
+        transport: Any,
+        address: str,
+        tls: Tls | None,
+        token: str | None,
+        token_file: FilePath | None,
+    ) -> None:
         _keep_freed_memory()
-        local = is_local(address)
-        self.metadata = _authorization(token)
-        if self.metadata and tls is None and not local:
+        self._transport = transport
+        self._address = address
+        self._tls = tls
+        self._credentials = Credentials(tls, token, token_file)
+        secrets = self._credentials.read()
+        if secrets.token and tls is None and not is_local(address):
             raise InvalidArgumentError(
                 f"the token would travel to {address} in clear; pass tls=precoder.Tls(...)"
             )
-        options: list[tuple[str, int | str]] = [
-            ("grpc.max_receive_message_length", -1),
-            ("grpc.service_config", _service_config("," in address or address.startswith("dns:"))),
-            # Otherwise retries stop, in silence, at 256 KiB.
-            ("grpc.per_rpc_retry_buffer_size", 2**31 - 1),
-            # The default lets a replica that has restarted stand idle for up to two minutes.
-            ("grpc.max_reconnect_backoff_ms", 2000),
-            # A host that vanishes sends no TCP reset, so its calls would wait for ever.
-            ("grpc.keepalive_time_ms", 10000),
-            ("grpc.keepalive_timeout_ms", 10000),
-            ("grpc.http2.ping_timeout_ms", 10000),
-            ("grpc.http2.max_pings_without_data", 0),
-        ]
-        first, *others = address.split(",")
-        if others:
-            address = ("ipv6:" if first.startswith("[") else "ipv4:") + address
-        if local:
-            # A proxy from the environment would take the call, and its token, off this machine.
-            options.append(("grpc.enable_http_proxy", 0))
-        if tls is None:
-            self.channel = transport.insecure_channel(address, options)
-        else:
-            # Replicas share a certificate, so the first stands for all.
-            if name := tls.server_name or (first if others else None):
-                options.append(("grpc.ssl_target_name_override", name))
-            self.channel = transport.secure_channel(address, _credentials(tls), options)
+        # Those with earlier certificates stay open, for the calls that are on them.
+        self.channels: list[Any] = []
+        self._route = Route(self._open(secrets), secrets)
+        self._read_at = time.monotonic()
+        self._lock = threading.Lock()
+        self.closed = threading.Event()
         # Until a server of release 1.0 has refused a packed array.
         self.takes_packing = True
-        self.stubs = {method.name: self._stub(method) for method in _SERVICE.methods}
+        # Tells a server that is restarting from one that was never there.
+        self.has_answered = False
 
-    def _stub(self, method: Any) -> Any:
-        sides = (method.client_streaming, method.server_streaming)
-        make = getattr(self.channel, "_".join("stream" if side else "unary" for side in sides))
-        return make(f"/{_SERVICE.full_name}/{method.name}")
+    def route(self) -> Route:
+        """Returns one whose credentials were read in the last second."""
+        if self._credentials.can_change and time.monotonic() > self._read_at + _REREAD_SECONDS:
+            self.renew(self._route)
+        return self._route
+
+    def renew(self, used: Route) -> bool:
+        """Reads the credentials now, and returns whether they are others than those of `used`."""
+        # Halfway through a rotation a file may be missing, or a key not yet its certificate's.
+        with self._lock, suppress(OSError, InvalidArgumentError):
+            self._read_at = time.monotonic()
+            old = self._route
+            may_change = self._credentials.can_change and not self.closed.is_set()
+            if may_change and (new := self._credentials.read()) != old.secrets:
+                self._route = Route(
+                    old.stubs if new.pems == old.secrets.pems else self._open(new), new
+                )
+        return self._route is not used
+
+    def diagnose(self, message: str, time_left: float) -> str | None:
+        """Returns why a handshake failed, if gRPC's message is of one and there is time to ask."""
+        peer = _handshake.peer_that_hung_up(message)
+        if peer is None or time_left <= 0 or _may_use_proxy(self._address):
+            return None
+        host, timeout = _host_of(self._authority()), min(time_left, _DIAGNOSIS_SECONDS)
+        # gRPC's own message will do for settings that Python's TLS does not take.
+        with suppress(OSError, ValueError):
+            if self._tls is None:
+                return _handshake.diagnose_plaintext(peer, host, timeout)
+            context = self._credentials.ssl_context(self._route.secrets)
+            has_certificate = self._tls.cert is not None
+            return _handshake.diagnose_tls(
+                peer, host, timeout, context, has_certificate=has_certificate
+            )
+        return None
+
+    def _authority(self) -> str:
+        """Whom calls are for. Replicas share a certificate, so the first stands for all."""
+        first = self._address.split(",")[0].rpartition("/")[2].removeprefix("dns:")
+        return (self._tls and self._tls.server_name) or first
+
+    def _open(self, secrets: Secrets) -> dict[str, Any]:
+        target, options = self._address, _channel_options(self._address)
+        if is_list := "," in target:
+            target = ("ipv6:" if target.startswith("[") else "ipv4:") + target
+        if self._tls is None:
+            channel = self._transport.insecure_channel(target, options)
+        else:
+            self._credentials.check_identity()
+            # gRPC takes the TLS server name from the authority's host. A target name override would
+            # be sent as it is, port and all.
+            if is_list or self._tls.server_name:
+                options.append(("grpc.default_authority", self._authority()))
+            credentials = grpc.ssl_channel_credentials(*secrets.pems)
+            channel = self._transport.secure_channel(target, credentials, options)
+        self.channels.append(channel)
+        return {method.name: _stub(channel, method) for method in _SERVICE.methods}
 
 
 def is_local(address: str) -> bool:
@@ -109,49 +156,47 @@ def _keep_freed_memory() -> None:
     bytes(30 << 20)
 
 
-def _service_config(replicated: bool) -> str:
-    # Retries are safe because every call is a pure function of its request. StreamDesigns is left
-    # out, as gRPC would have to buffer the whole stream.
-    retries = {
-        "maxAttempts": 5,
-        "initialBackoff": "0.05s",
-        "maxBackoff": "1s",
-        "backoffMultiplier": 3,
-        # A server cancels what arrives as it begins to stop. Our own cancel is never retried.
-        "retryableStatusCodes": ["UNAVAILABLE", "CANCELLED"],
-    }
-    config: dict[str, object] = {
-        "methodConfig": [
-            {"name": [{"service": _SERVICE.full_name, "method": "StreamDesigns"}]},
-            {"name": [{"service": _SERVICE.full_name}], "retryPolicy": retries},
-        ]
-    }
-    # Behind a proxy's single address, one replica's health would stand for all.
-    if replicated:
-        config["loadBalancingConfig"] = [{"round_robin": {}}]
-        config["healthCheckConfig"] = {"serviceName": _SERVICE.full_name}
-    return json.dumps(config)
+def _may_use_proxy(address: str) -> bool:
+    """Then the peer that gRPC names may be the proxy."""
+    return not is_local(address) and any(
+        name in os.environ for name in ("grpc_proxy", "https_proxy", "http_proxy")
+    )
 
 
-def _authorization(token: str | None) -> tuple[tuple[str, str], ...]:
-    if token is None:
-        return ()
-    token = token.strip()  # One that was read from a file ends in a newline.
-    if not re.fullmatch(r"[!-~]+", token):
-        raise InvalidArgumentError("token must be printable ASCII without spaces, and not empty")
-    return (("authorization", f"Bearer {token}"),)
+def _host_of(authority: str) -> str:
+    if authority.startswith("["):
+        return authority[1:].partition("]")[0]
+    return authority.partition(":")[0] if authority.count(":") == 1 else authority
 
 
-def _credentials(tls: Tls) -> grpc.ChannelCredentials:
-    if (tls.cert is None) != (tls.key is None):
-        raise InvalidArgumentError("tls needs both cert and key, or neither")
-    return grpc.ssl_channel_credentials(_pem(tls.ca), _pem(tls.key), _pem(tls.cert))
+def _stub(channel: Any, method: Any) -> Any:
+    sides = (method.client_streaming, method.server_streaming)
+    make = getattr(channel, "_".join("stream" if side else "unary" for side in sides))
+    return make(f"/{_SERVICE.full_name}/{method.name}")
 
 
-def _pem(path: str | os.PathLike[str] | None) -> bytes | None:
-    if path is None:
-        return None
-    content = Path(path).read_bytes()
-    if b"-----BEGIN " not in content:
-        raise InvalidArgumentError(f"{path} is not a PEM file")
-    return content
+def _channel_options(address: str) -> list[tuple[str, int | str]]:
+    options: list[tuple[str, int | str]] = [
+        ("grpc.max_receive_message_length", -1),
+        # The defaults let a replica that has restarted stand idle for up to two minutes.
+        ("grpc.initial_reconnect_backoff_ms", 200),
+        ("grpc.max_reconnect_backoff_ms", 2000),
+        # A rolling update can replace every replica within the default of 30 s.
+        ("grpc.dns_min_time_between_resolutions_ms", 1000),
+        # A host that vanishes sends no TCP reset, so its calls would wait for ever.
+        ("grpc.keepalive_time_ms", 10000),
+        ("grpc.keepalive_timeout_ms", 10000),
+        ("grpc.http2.ping_timeout_ms", 10000),
+        ("grpc.http2.max_pings_without_data", 0),
+    ]
+    # Only for replicas. Behind a proxy's single address, one replica's health would stand for all.
+    if "," in address or address.startswith("dns:"):
+        balancing = {
+            "loadBalancingConfig": [{"round_robin": {}}],
+            "healthCheckConfig": {"serviceName": _SERVICE.full_name},
+        }
+        options.append(("grpc.service_config", json.dumps(balancing)))
+    if is_local(address):
+        # A proxy from the environment would take the call, and its token, off this machine.
+        options.append(("grpc.enable_http_proxy", 0))
+    return options

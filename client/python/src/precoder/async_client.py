@@ -1,6 +1,6 @@
 """The asyncio client."""
 
-import time
+import asyncio
 from collections.abc import AsyncGenerator, AsyncIterable, Callable, Coroutine, Iterable
 from contextlib import aclosing, suppress
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
@@ -11,15 +11,13 @@ from precoder import calls
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._responses import decode, result_of
-from precoder._stream import AnyDesign, DesignStream, Progress
+from precoder._retries import Retries
+from precoder._stream import AnyDesign, Chunks, EndedEarlyError, Progress
 from precoder.error_rates import SimulatedPoint, Simulation
-from precoder.errors import DeadlineExceededError, from_rpc_error
+from precoder.errors import from_rpc_error
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-
-# gRPC keeps deadlines in whole milliseconds, on a clock of its own.
-_CLOCK_SLACK_SECONDS = 0.01
 
 
 def _sending(
@@ -79,15 +77,26 @@ class AsyncClient(BaseClient):
         if call.rpc == "SimulateLink":
             async with aclosing(self._simulate(call)) as responses:
                 return call.parse([each async for each in responses if each.finished])
-        began = time.monotonic()
-        try:
+        return await self._send(call, self._retries())
+
+    async def _send(self, call: Call[_Result], retries: Retries) -> _Result:
+        while True:
             try:
-                response = await self._start(call)
+                response = await self._start(call, retries)
             except grpc.RpcError as failure:
-                response = await self._restart_unpacked(call, failure, began)
-        except grpc.RpcError as failure:
-            raise from_rpc_error(failure) from None
-        return result_of(call.rpc, call.parse, response)
+                await self._pause_or_raise(retries, failure)
+            else:
+                retries.succeed()
+                return result_of(call.rpc, call.parse, response)
+
+    async def _pause_or_raise(self, retries: Retries, failure: grpc.RpcError) -> None:
+        if (seconds := retries.pause_after(failure)) is None:
+            may_block = failure.code() == grpc.StatusCode.UNAVAILABLE
+            raise (
+                await asyncio.to_thread(retries.verdict) if may_block else retries.verdict()
+            ) from None
+        await asyncio.sleep(seconds)
+        retries.check_may_go_on()
 
     async def stream_points(self, call: Call[Simulation]) -> AsyncGenerator[SimulatedPoint, None]:
         """As `Client.stream_points`, for `async for`."""
@@ -96,14 +105,21 @@ class AsyncClient(BaseClient):
                 yield SimulatedPoint.from_message(response)
 
     async def _simulate(self, call: Call[object]) -> AsyncGenerator[Any, None]:
-        rpc = self._start_simulation(call)
-        try:
-            while (response := await rpc.read()) is not grpc.aio.EOF:
-                yield decode(call.rpc, response)
-        except grpc.RpcError as failure:
-            raise from_rpc_error(failure) from None
-        finally:
-            rpc.cancel()
+        retries, has_news = self._retries(), False
+        while True:
+            rpc = self._start_simulation(call, retries)
+            try:
+                while (response := await rpc.read()) is not grpc.aio.EOF:
+                    has_news = True
+                    retries.succeed()
+                    yield decode(call.rpc, response)
+                return
+            except grpc.RpcError as failure:
+                if has_news:
+                    raise from_rpc_error(failure) from None
+                await self._pause_or_raise(retries, failure)
+            finally:
+                rpc.cancel()
 
     async def stream_designs(
         self,
@@ -111,51 +127,81 @@ class AsyncClient(BaseClient):
         *,
         progress: Callable[[Progress], object] | None = None,
     ) -> AsyncGenerator[AnyDesign, None]:
-        """As `Client.stream_designs`, for `async for`.
-
-        Each chunk is drawn and sent once the one before it is answered. If a write is under way
-        when the server ends a stream, grpc.aio replaces the server's status with INTERNAL, and
-        drops the results that are not yet read.
-        """
-        stream: DesignStream[AnyDesign] = DesignStream(progress)
-        rpc = self._start_stream(None)
+        """As `Client.stream_designs`, for `async for`."""
+        stream = _DesignStream(self, Chunks(progress))
         try:
             async for chunk in _each(chunks):
-                await self._write(rpc, stream.request(chunk), chunk)
-                while (response := await rpc.read()) is not grpc.aio.EOF:
-                    stream.note_server(await rpc.initial_metadata())
-                    if (design := stream.receive(response)) is not None:
-                        yield design
-                        break
-                stream.finish()
-            with suppress(grpc.aio.InternalError):  # The stream has ended; the read says how.
-                await rpc.done_writing()
-            await rpc.read()
-        except grpc.RpcError as failure:
-            raise from_rpc_error(failure) from None
+                yield await stream.design(chunk)
+            await stream.end()
         finally:
-            rpc.cancel()
-
-    async def _write(self, rpc: Any, request: bytes, chunk: Call[object]) -> None:
-        if rpc.done():
-            return  # The next read has the status.
-        try:
-            await rpc.write(request)
-        except grpc.RpcError as failure:
-            if failure.code() == grpc.StatusCode.INTERNAL:
-                # The true status is lost. A bad token or size fails a single call alike.
-                remaining = rpc.time_remaining()
-                if remaining is not None and remaining < _CLOCK_SLACK_SECONDS:
-                    raise DeadlineExceededError("Deadline Exceeded") from None
-                await self.with_timeout(remaining).send(chunk)
-            raise
+            stream.cancel()
 
     async def close(self) -> None:
         """Closes the connection, and cancels the calls on it."""
-        await self._connection.channel.close()
+        self._connection.closed.set()
+        for channel in self._connection.channels:
+            await channel.close()
 
     async def __aenter__(self) -> Self:
         return self
 
     async def __aexit__(self, *exception: object) -> None:
         await self.close()
+
+
+class _DesignStream:
+    """One chunk at a time, over an RPC that is opened again whenever it fails."""
+
+    def __init__(self, client: AsyncClient, chunks: Chunks) -> None:
+        self._client = client
+        self._chunks = chunks
+        self._retries = client._retries()
+        self._open()
+
+    async def design(self, call: Call[AnyDesign]) -> AnyDesign:
+        with self._chunks.designing(call):
+            while True:
+                try:
+                    design = await self._exchange(call)
+                    break
+                except grpc.RpcError as failure:
+                    await self._client._pause_or_raise(self._retries, failure)
+                    self._open()
+        self._retries.succeed()
+        self._chunks.finish(design)
+        return design
+
+    async def end(self) -> None:
+        try:
+            with suppress(grpc.aio.InternalError):  # The stream has ended; the read says how.
+                await self._rpc.done_writing()
+            await self._rpc.read()
+        except grpc.RpcError as failure:
+            # After the last design it no longer matters.
+            if not self._chunks.answered:
+                raise from_rpc_error(failure) from None
+
+    def cancel(self) -> None:
+        self._rpc.cancel()
+
+    def _open(self) -> None:
+        self._rpc = self._client._start_stream(None, self._retries)
+        self._chunks.note_server(None)
+
+    async def _exchange(self, call: Call[AnyDesign]) -> AnyDesign:
+        try:
+            if not self._rpc.done():  # Or else the read has the status.
+                await self._rpc.write(self._chunks.request(call))
+        except grpc.RpcError as failure:
+            if failure.code() != grpc.StatusCode.INTERNAL:
+                raise
+            # If a write is under way when a stream ends, grpc.aio loses the server's status. A
+            # single call succeeds, or fails alike.
+            single = await self._client._send(call, self._retries)
+            self._open()
+            return single
+        while (response := await self._rpc.read()) is not grpc.aio.EOF:
+            if (design := self._chunks.receive(call, response)) is not None:
+                self._chunks.note_server(await self._rpc.initial_metadata())
+                return design
+        raise EndedEarlyError

@@ -1,8 +1,8 @@
 """The blocking client."""
 
-import time
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
+from queue import SimpleQueue
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
 
 import grpc
@@ -11,7 +11,8 @@ from precoder import calls
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._responses import decode, result_of
-from precoder._stream import AnyDesign, DesignStream, Progress
+from precoder._retries import Retries
+from precoder._stream import AnyDesign, Chunks, EndedEarlyError, Progress
 from precoder.error_rates import SimulatedPoint, Simulation
 from precoder.errors import from_rpc_error
 
@@ -61,15 +62,21 @@ class Client(BaseClient):
         """Sends a call that `precoder.calls` built, and returns its result."""
         if call.rpc == "SimulateLink":
             return call.parse([each for each in self._simulate(call) if each.finished])
-        began = time.monotonic()
-        try:
+        retries = self._retries()
+        while True:
             try:
-                response = self._start(call)
+                response = self._start(call, retries)
             except grpc.RpcError as failure:
-                response = self._restart_unpacked(call, failure, began)
-        except grpc.RpcError as failure:
-            raise from_rpc_error(failure) from None
-        return result_of(call.rpc, call.parse, response)
+                self._pause_or_raise(retries, failure)
+            else:
+                retries.succeed()
+                return result_of(call.rpc, call.parse, response)
+
+    def _pause_or_raise(self, retries: Retries, failure: grpc.RpcError) -> None:
+        if (seconds := retries.pause_after(failure)) is None:
+            raise retries.verdict() from None
+        self._connection.closed.wait(seconds)
+        retries.check_may_go_on()
 
     def stream_points(self, call: Call[Simulation]) -> Generator[SimulatedPoint, None, None]:
         """Yields a simulation's counts as they grow, and each point as it is `finished`.
@@ -83,14 +90,21 @@ class Client(BaseClient):
             yield from map(SimulatedPoint.from_message, responses)
 
     def _simulate(self, call: Call[object]) -> Generator[Any, None, None]:
-        responses = self._start_simulation(call)
-        try:
-            for response in responses:
-                yield decode(call.rpc, response)
-        except grpc.RpcError as failure:
-            raise from_rpc_error(failure) from None
-        finally:
-            responses.cancel()
+        retries, has_news = self._retries(), False
+        while True:
+            responses = self._start_simulation(call, retries)
+            try:
+                for response in responses:
+                    has_news = True
+                    retries.succeed()
+                    yield decode(call.rpc, response)
+                return
+            except grpc.RpcError as failure:
+                if has_news:
+                    raise from_rpc_error(failure) from None
+                self._pause_or_raise(retries, failure)
+            finally:
+                responses.cancel()
 
     def stream_designs(
         self,
@@ -100,33 +114,81 @@ class Client(BaseClient):
     ) -> Generator[AnyDesign, None, None]:
         """Yields the design of each chunk, in order, as soon as it is ready.
 
-        The timeout is for the whole stream. The first chunk that fails ends it, and closing the
-        generator cancels it.
+        If the server is busy or goes away, the stream goes on from the unanswered chunk, on any
+        replica. The timeout is for the whole stream. The first chunk that fails for good ends it,
+        and is in the error's `unanswered`. Closing the generator cancels it.
 
         Args:
             chunks: Design calls, as in `(calls.design(h, "qpsk", noise=1) for h in capture)`.
-                Another thread draws them as they are sent, so they need not fit in memory.
+                Each is drawn once the one before it is answered, so they need not fit in memory.
             progress: Called up to ten times a second in a slow chunk, and as each chunk ends.
         """
-        stream: DesignStream[AnyDesign] = DesignStream(progress)
-        responses = self._start_stream(stream.requests(chunks))
+        stream = _DesignStream(self, Chunks(progress))
         try:
-            stream.note_server(responses.initial_metadata())
-            for response in responses:
-                if (design := stream.receive(response)) is not None:
-                    yield design
-        except grpc.RpcError as failure:
-            raise from_rpc_error(failure) from None
+            for chunk in chunks:
+                yield stream.design(chunk)
+            stream.end()
         finally:
-            responses.cancel()
-        stream.finish()
+            stream.cancel()
 
     def close(self) -> None:
         """Closes the connection, and cancels the calls on it."""
-        self._connection.channel.close()
+        self._connection.closed.set()
+        for channel in self._connection.channels:
+            channel.close()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+class _DesignStream:
+    """One chunk at a time, over an RPC that is opened again whenever it fails."""
+
+    def __init__(self, client: Client, chunks: Chunks) -> None:
+        self._client = client
+        self._chunks = chunks
+        self._retries = client._retries()
+        self._open()
+
+    def design(self, call: Call[AnyDesign]) -> AnyDesign:
+        with self._chunks.designing(call):
+            while True:
+                try:
+                    design = self._exchange(call)
+                    break
+                except grpc.RpcError as failure:
+                    self.cancel()
+                    self._client._pause_or_raise(self._retries, failure)
+                    self._open()
+        self._retries.succeed()
+        self._chunks.finish(design)
+        return design
+
+    def end(self) -> None:
+        self._requests.put(None)
+        try:
+            next(self._responses, None)
+        except grpc.RpcError as failure:
+            # After the last design it no longer matters.
+            if not self._chunks.answered:
+                raise from_rpc_error(failure) from None
+
+    def cancel(self) -> None:
+        self._responses.cancel()
+        self._requests.put(None)
+
+    def _open(self) -> None:
+        self._requests: SimpleQueue[bytes | None] = SimpleQueue()
+        self._responses = self._client._start_stream(iter(self._requests.get, None), self._retries)
+        self._chunks.note_server(None)
+
+    def _exchange(self, call: Call[AnyDesign]) -> AnyDesign:
+        self._requests.put(self._chunks.request(call))
+        for response in self._responses:
+            if (design := self._chunks.receive(call, response)) is not None:
+                self._chunks.note_server(self._responses.initial_metadata())
+                return design
+        raise EndedEarlyError

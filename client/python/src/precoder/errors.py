@@ -1,12 +1,18 @@
 """One exception for each way in which a call fails."""
 
+from typing import Any
+
 import grpc
 
 
 class PrecoderError(Exception):
-    """A call failed. `str(error)` is the server's message, and `code` the gRPC status."""
+    """A call failed. `str(error)` is the server's message, and `code` the gRPC status.
+
+    From `stream_designs`, `unanswered` has the call that was drawn and got no design.
+    """
 
     code: grpc.StatusCode = grpc.StatusCode.UNKNOWN
+    unanswered: tuple[Any, ...] = ()
 
 
 class InvalidArgumentError(PrecoderError, ValueError):
@@ -40,7 +46,7 @@ class ResourceExhaustedError(PrecoderError):
 
 
 class UnavailableError(PrecoderError):
-    """The server could not be reached or started, or the TLS handshake failed."""
+    """The server could not be reached or started, or stayed busy, or the TLS handshake failed."""
 
     code = grpc.StatusCode.UNAVAILABLE
 

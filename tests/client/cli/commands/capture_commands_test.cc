@@ -82,6 +82,16 @@ TEST_F(Cli, ABandInPartsHasTheSameBits) {
   }
 }
 
+TEST_F(Cli, AnOddBandInPartsTakesAModulationForEachStreamOfAGroup) {
+  Run("channel --subcarriers 2047 --out h.npy");
+  const std::string design =
+      "design h.npy --group-size 2 --modulation qpsk,qpsk,16qam,16qam --snr-db 8 --method "
+      "diagonalize";
+  Run(design + " --out whole.npy");
+  Run(design + " --out parts.npy --parallel 4");
+  EXPECT_TRUE(ReadText("parts.npy") == ReadText("whole.npy"));
+}
+
 TEST_F(Cli, NoFlagsFileIsWrittenOver) {
   WriteText("points.csv", "1\n-1\n");
   EXPECT_THAT(Run("design h1.npy --noise 1 --constellation points.csv --out points.csv", 2),
