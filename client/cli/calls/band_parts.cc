@@ -1,6 +1,7 @@
 #include "client/cli/calls/band_parts.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "precoder/messages.h"
@@ -37,6 +38,19 @@ BandParts::BandParts(const v1::DesignPrecoderRequest& request, v1::DesignPrecode
       starts_.push_back(group);
   }
   starts_.push_back(groups_.size());
+}
+
+bool BandParts::AreExact() const {
+  // An SNR can imply a variance that no double holds.
+  if (!std::isnormal(outline_.noise_variance())) return false;
+  if (settings_.power_caps().empty()) return true;
+  // The service lowers a cap to the power of the whole band that it is given.
+  const double power = settings_.link().has_power() ? settings_.link().power() : channel_.shape(2);
+  for (int part = 0; part < count(); ++part) {
+    const size_t subcarriers = (starts_[part + 1] - starts_[part]) * groups_[starts_[part]].size();
+    if (settings_.power_caps(0) / power > static_cast<double>(subcarriers)) return false;
+  }
+  return true;
 }
 
 v1::DesignPrecoderRequest BandParts::Request(int part) const {

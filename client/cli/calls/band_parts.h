@@ -22,6 +22,9 @@ class BandParts {
   BandParts(const v1::DesignPrecoderRequest& request, v1::DesignPrecoderResponse outline,
             int parts);
 
+  // Otherwise the parts would not have the bits of one call, and the band must be sent whole.
+  bool AreExact() const;
+
   int count() const { return static_cast<int>(starts_.size()) - 1; }
   v1::DesignPrecoderRequest Request(int part) const;
 

@@ -1,7 +1,5 @@
 #include "client/cli/calls/design_batch.h"
 
-#include <cmath>
-
 #include "client/cli/calls/band_parts.h"
 #include "client/cli/calls/stopwatch.h"
 #include "client/cli/output/progress_line.h"
@@ -25,9 +23,8 @@ DesignBatch::Result DesignInParts(const Service& service, const v1::DesignPrecod
   constexpr int kParts = 64;
   const Stopwatch stopwatch;
   ASSIGN_OR_RETURN(auto outline, service.Call(BandParts::Outline(request)));
-  // An SNR can imply a variance that no double holds, and so no part could be told.
-  if (!std::isnormal(outline.response.noise_variance())) return service.Call(request);
   const BandParts parts(request, std::move(outline.response), kParts);
+  if (!parts.AreExact()) return service.Call(request);
   DesignBatch batch(service, parts.count(), at_once, [&](int part) { return parts.Request(part); });
   std::vector<v1::DesignPrecoderResponse> answers;
   for (int part = 0; part < parts.count(); ++part) {

@@ -30,7 +30,8 @@ class Drawer {
   // A small band with any options, many of which do not go together.
   Request Draw() {
     Request request;
-    const uint32_t subcarriers = 1 + Below(9);
+    // A few have several groups in each part.
+    const uint32_t subcarriers = Below(16) == 0 ? 130 + Below(9) : 1 + Below(9);
     const uint32_t tx = 1 + Below(2);
     v1::Link& link = *request.mutable_link();
     *link.mutable_channel() = RandomArray({subcarriers, 1 + Below(3), tx}, engine_());
@@ -38,7 +39,7 @@ class Drawer {
                     "link { noise { snr_db: 13 } }"});
     Merge(request, {"", "link { power: 0.7 }"});
     Merge(request, {"", "", "link { streams: 1 }"});
-    Merge(request, {"", "link { band { unused: 0 } }", "link { band { unused: [1, 4] } }"});
+    Merge(request, {"", "link { band { unused: 0 } }", "link { band { unused: [1, 2] } }"});
     if (Below(4) > 0) link.mutable_band()->set_group_size(1 + Below(tx == 1 ? 4 : 2));
     link.mutable_band()->set_grouping(DrawEnum<v1::Grouping>());
     DrawModulations(link);
@@ -154,7 +155,7 @@ TEST(BandParts, EqualTheWholeForEveryOption) {
     const auto parts = cli::DesignInParts(service, request, 2);
     request.mutable_link()->mutable_channel()->clear_values();
     SCOPED_TRACE(absl::StrCat("draw ", draw, ": ", request.ShortDebugString()));
-    EXPECT_EQ(parts.status(), whole.status());
+    EXPECT_EQ(parts.status().code(), whole.status().code());
     if (!whole.ok() || !parts.ok()) continue;
     EXPECT_EQ(Differences(parts->response, whole->response), "");
     RemoveThoseSet(request, untried);

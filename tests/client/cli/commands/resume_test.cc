@@ -6,6 +6,7 @@
 #include <chrono>
 #include <thread>
 
+#include "client/cli/calls/journal.h"
 #include "tests/support/cli.h"
 
 namespace precoder::testing {
@@ -24,6 +25,14 @@ std::vector<fs::path> Journals() {
   return found;
 }
 
+bool HasKeptAPart() {
+  const std::vector<fs::path> found = Journals();
+  if (found.empty()) return false;
+  cli::Journal journal(found[0], nullptr);
+  journal.Resume();
+  return !journal.Keep().empty();
+}
+
 // The command reaches its server only while that is let run, so it lasts as long as a test needs.
 class Resume : public Cli {
  protected:
@@ -40,36 +49,18 @@ class Resume : public Cli {
 
   // Returns once the command has written a part, with the server paused.
   std::unique_ptr<Process> StartAndHold(const std::string& words) {
+    kill(daemon.process.pid(), SIGSTOP);
     auto command = std::make_unique<Process>(
         "precoder", absl::StrSplit(words + " --server " + daemon.address, ' '));
-    kill(daemon.process.pid(), SIGSTOP);
     // Longer than a command that is too quick to write as it goes.
     std::this_thread::sleep_for(std::chrono::milliseconds(1200));
-    const auto has_part = [] {
-      const std::vector<fs::path> journals = Journals();
-      return !journals.empty() && RecordsIn(journals[0]) > 1;
-    };
-    for (int turn = 0; turn < 10000 && !has_part(); ++turn) {
+    for (int turn = 0; turn < 10000 && !HasKeptAPart(); ++turn) {
       kill(daemon.process.pid(), SIGCONT);
       std::this_thread::sleep_for(std::chrono::milliseconds(2));
       kill(daemon.process.pid(), SIGSTOP);
       std::this_thread::sleep_for(std::chrono::milliseconds(5));
     }
     return command;
-  }
-
-  static int RecordsIn(const fs::path& path) {
-    constexpr size_t kHead = 32;
-    constexpr size_t kSizeAt = 16;
-    const std::string bytes = ReadText(path);
-    int records = 0;
-    for (size_t at = 0; at + kHead <= bytes.size(); ++records) {
-      uint64_t size = 0;
-      bytes.copy(reinterpret_cast<char*>(&size), sizeof size, at + kSizeAt);
-      at += kHead + size;
-      if (at > bytes.size()) break;
-    }
-    return records;
   }
 
   // Finishes `words` in the command's own process.
@@ -109,7 +100,7 @@ TEST_F(Resume, AfterTheServerDied) {
 }
 
 TEST_F(Resume, AfterATimeout) {
-  const auto command = StartAndHold(capture + " --timeout 4");
+  const auto command = StartAndHold(capture + " --timeout 6");
   EXPECT_THAT(command->Read(), AllOf(HasSubstr("within --timeout"), HasSubstr("kept ")));
   EXPECT_EQ(command->Wait(), 1);
   ExpectResumesToTheSameBits(capture);
