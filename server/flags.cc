@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <string>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
@@ -64,25 +65,18 @@ void AddLoadFlags(CLI::App& app, ServerOptions& options) {
 }
 
 void AddSecurityFlags(CLI::App& app, SecurityOptions& security) {
-  // An empty path, as from an unset shell variable, must not turn a guard off.
-  const auto named = [](const std::string& path) {
-    return std::string(path.empty() ? "is empty" : "");
-  };
-  app.add_option("--tls-cert", security.certificate, "The server's certificate chain, as PEM")
-      ->check(named);
-  app.add_option("--tls-key", security.key, "Its private key")->check(named);
+  app.add_option("--tls-cert", security.certificate, "The server's certificate chain, as PEM");
+  app.add_option("--tls-key", security.key, "Its private key");
   app.add_option("--tls-client-ca", security.client_ca,
-                 "Admit only clients whose certificates these authorities signed")
-      ->check(named);
+                 "Admit only clients whose certificates these authorities signed");
   app.add_option("--token-file", security.tokens,
-                 "Admit only calls with one of these bearer tokens, one to a line")
-      ->check(named);
+                 "Admit only calls with one of these bearer tokens, one to a line");
   app.add_flag("--allow-insecure", security.allow_insecure,
                "Listen beyond loopback without TLS and authentication");
 }
 
 // CLI11 passes over a variable that is set but empty, which would turn a guard off.
-void ReadEmptyVariables(CLI::App& app, ServerOptions& options) {
+void ReadEmptyVariables(CLI::App& app, DaemonOptions& options) {
   for (const CLI::Option* option : app.get_options()) {
     const char* value = std::getenv(option->get_envname().c_str());
     if (option->count() > 0 || value == nullptr || *value != 0) continue;
@@ -92,10 +86,35 @@ void ReadEmptyVariables(CLI::App& app, ServerOptions& options) {
   }
 }
 
+// Backwards, as CLI11 takes them. It reads `--name=` as `--name`, and then takes the next flag for
+// its value, or turns a switch on. An empty value, as from an unset shell variable, must do
+// neither, nor pass for the default.
+std::vector<std::string> ReadArguments(int argc, char** argv) {
+  std::vector<std::string> arguments;
+  for (int k = 1; k < argc; ++k) {
+    const std::string word = argv[k];
+    const bool ends_at_equals = word.starts_with("--") && word.find('=') == word.size() - 1;
+    arguments.push_back(ends_at_equals ? word.substr(0, word.size() - 1) : word);
+    if (ends_at_equals) arguments.emplace_back();
+    if (arguments.back().empty() && arguments.size() > 1) {
+      const std::string& name = arguments[arguments.size() - 2];
+      if (name != "--metrics-listen") throw CLI::ValidationError(name, "is empty");
+    }
+  }
+  std::ranges::reverse(arguments);
+  return arguments;
+}
+
+// CLI11 takes whatever follows a flag for its value.
+std::string RefuseFlagAsValue(const std::string& value) {
+  return value.starts_with("--") ? "needs a value, but is followed by " + value : "";
+}
+
 }  // namespace
 
-std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
-  ServerOptions options{.listen = "127.0.0.1:50051", .metrics_listen = "127.0.0.1:9464"};
+std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
+  DaemonOptions daemon{{.listen = "127.0.0.1:50051"}, "127.0.0.1:9464"};
+  ServerOptions& options = daemon.server;
   const std::vector<std::string> levels = {"off", "error", "warning", "info"};
   std::string level = "warning";
 
@@ -103,7 +122,7 @@ std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
   app.option_defaults()->always_capture_default();
   app.add_option("--listen", options.listen,
                  "HOST:PORT or unix:PATH for gRPC; port 0 takes a free one");
-  app.add_option("--metrics-listen", options.metrics_listen, "HOST:PORT for /metrics; '' for none");
+  app.add_option("--metrics-listen", daemon.metrics_listen, "HOST:PORT for /metrics; '' for none");
   AddLoadFlags(app, options);
   AddSecurityFlags(app, options.security);
   app.add_option("--log-level", level, "Which calls get a line on standard error")
@@ -111,16 +130,22 @@ std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
   AddSeconds(app, "--lame-duck-seconds", options.lame_duck_time,
              "How long new calls are still taken after SIGTERM");
   AddSeconds(app, "--drain-seconds", options.drain_time, "How long running calls may then go on");
+  AddSeconds(app, "--send-timeout-seconds", options.send_timeout,
+             "How long an answer may go unread, with a second more for each MiB");
+  AddSeconds(app, "--max-connection-age-seconds", options.max_connection_age,
+             "When clients are asked to connect again, and so find new replicas; 0 for never");
   for (CLI::Option* option : app.get_options()) {
     if (option == app.get_help_ptr()) continue;
-    option->envname("PRECODERD_" + absl::AsciiStrToUpper(
-                                       absl::StrReplaceAll(option->get_lnames()[0], {{"-", "_"}})));
+    option->check(RefuseFlagAsValue)
+        ->envname("PRECODERD_" + absl::AsciiStrToUpper(
+                                     absl::StrReplaceAll(option->get_lnames()[0], {{"-", "_"}})));
   }
   app.set_version_flag("--version", PRECODER_VERSION);
   try {
-    app.parse(argc, argv);
-    ReadEmptyVariables(app, options);
-    if (options.listen.empty()) throw CLI::ValidationError("--listen", "must be HOST:PORT");
+    app.parse(ReadArguments(argc, argv));
+    ReadEmptyVariables(app, daemon);
+    if (options.send_timeout.count() == 0)
+      throw CLI::ValidationError("--send-timeout-seconds", "must be positive");
     if (!(options.limits.work > 0)) throw CLI::ValidationError("--max-work", "must be positive");
   } catch (const CLI::Success& help) {
     return app.exit(help);
@@ -129,7 +154,7 @@ std::variant<ServerOptions, int> ParseFlags(int argc, char** argv) {
     return 2;
   }
   options.log_level = static_cast<LogLevel>(std::ranges::find(levels, level) - levels.begin());
-  return options;
+  return daemon;
 }
 
 }  // namespace precoder::server

@@ -1,15 +1,22 @@
 #ifndef PRECODER_SERVER_FLAGS_H_
 #define PRECODER_SERVER_FLAGS_H_
 
+#include <string>
 #include <variant>
 
 #include "server/transport/options.h"
 
 namespace precoder::server {
 
+struct DaemonOptions {
+  ServerOptions server;
+  // HOST:PORT for /metrics. Port 0 takes a free one; empty for none.
+  std::string metrics_listen;
+};
+
 // Reads precoderd's flags, and for those that are not given the environment. Returns an exit status
 // instead if it has already printed help or an error.
-std::variant<ServerOptions, int> ParseFlags(int argc, char** argv);
+std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv);
 
 }  // namespace precoder::server
 

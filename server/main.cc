@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <memory>
 #include <string>
 
 #include "absl/strings/str_format.h"
@@ -13,6 +14,7 @@
 #include "core/runtime/pages.h"
 #include "precoder/engine.h"
 #include "server/flags.h"
+#include "server/http/metrics_port.h"
 #include "server/transport/address.h"
 #include "server/transport/server.h"
 
@@ -36,7 +38,12 @@ void WarmUp() {
   precoder::engine::DesignPrecoder(request, {.parallel = false}).IgnoreError();
 }
 
-int Serve(const precoder::server::ServerOptions& options) {
+int Fail(const absl::Status& status) {
+  absl::FPrintF(stderr, "precoderd: %s\n", status.message());
+  return absl::IsInvalidArgument(status) ? 2 : 1;
+}
+
+int Serve(const precoder::server::DaemonOptions& options) {
   precoder::TuneAllocator();
   // Debian builds Abseil with its debugging on, which tracks every lock that gRPC takes.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
@@ -51,19 +58,25 @@ int Serve(const precoder::server::ServerOptions& options) {
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
 
   WarmUp();
-  const auto server = precoder::server::Server::Start(options);
-  if (!server.ok()) {
-    absl::FPrintF(stderr, "precoderd: %s\n", server.status().message());
-    return absl::IsInvalidArgument(server.status()) ? 2 : 1;
-  }
-  absl::PrintF("precoderd: serving on %s\n", WithPort(options.listen, (*server)->port()));
+  const auto started = precoder::server::Server::Start(options.server);
+  if (!started.ok()) return Fail(started.status());
+  precoder::server::Server& server = **started;
+  absl::StatusOr<std::unique_ptr<precoder::server::MetricsPort>> metrics = nullptr;
   if (!options.metrics_listen.empty()) {
+    metrics = precoder::server::MetricsPort::Open(options.metrics_listen,
+                                                  [&] { return server.MetricsPage(); });
+    if (!metrics.ok()) return Fail(metrics.status());
+  }
+  absl::PrintF("precoderd: serving on %s\n", WithPort(options.server.listen, server.port()));
+  if (*metrics) {
     absl::PrintF("precoderd: metrics on http://%s/metrics\n",
-                 WithPort(options.metrics_listen, (*server)->metrics_port()));
+                 WithPort(options.metrics_listen, (*metrics)->port()));
   }
   std::fflush(stdout);
   int received = 0;
   sigwait(&stop_signals, &received);
+  server.BeLameDuck();
+  server.Stop();
   return 0;
 }
 
@@ -73,5 +86,5 @@ int Serve(const precoder::server::ServerOptions& options) {
 int main(int argc, char** argv) {
   const auto parsed = precoder::server::ParseFlags(argc, argv);
   const int* status = std::get_if<int>(&parsed);
-  return status != nullptr ? *status : Serve(std::get<precoder::server::ServerOptions>(parsed));
+  return status != nullptr ? *status : Serve(std::get<precoder::server::DaemonOptions>(parsed));
 }

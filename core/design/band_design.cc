@@ -8,6 +8,9 @@
 #include "core/design/automatic.h"
 #include "core/design/automatic_band.h"
 #include "core/design/methods.h"
+#include "core/design/search/block_layout.h"
+#include "core/information/curves/scalar_curve.h"
+#include "core/information/estimators/blocks.h"
 #include "core/model/limits.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/pages.h"
@@ -30,6 +33,23 @@ const char* Alternative(const DesignOptions& options) {
   if (options.effort == Effort::kBest && !options.time_budget_seconds)
     return "Use the fast effort, or set a time budget";
   return "Use a smaller block_size or a looser tolerance";
+}
+
+// The constellations of each set of streams that the method's precoder leaves interfering.
+std::vector<Alphabet> CoupledBlocks(const Link& link, const DesignOptions& options) {
+  std::vector<Alphabet> blocks;
+  if (options.method == Method::kAuto) {
+    const BlockLayout layout = BlockLayout::For(link, options);
+    for (int b = 0; b < layout.ranks.count(); ++b)
+      blocks.push_back(Select(link.alphabet, layout.Streams(b)));
+    return blocks;
+  }
+  const int size = InfoOf(options.method).coupled_streams(link, options);
+  for (int first = 0; first < link.streams; first += size) {
+    blocks.emplace_back(link.alphabet.begin() + first,
+                        link.alphabet.begin() + std::min(first + size, link.streams));
+  }
+  return blocks;
 }
 
 }  // namespace
@@ -61,11 +81,13 @@ absl::StatusOr<double> DesignJob::GroupWork(const Link& link, bool pays) const {
                     design.status().message(), Alternative(options_));
   }
   if (!options_.evaluate) return link.AlgebraWork() + *design;
-  const int coupled = method.coupled_streams(link, options_);
-  const int blocks = (link.streams + coupled - 1) / coupled;
-  const Alphabet block(link.alphabet.begin(), link.alphabet.begin() + coupled);
-  ASSIGN_OR_RETURN(const double rate, InformationWork(block, blocks, EvaluationOptions(link)));
-  return 2 * link.AlgebraWork() + *design + blocks * rate;
+  double work = 2 * link.AlgebraWork() + *design;
+  const std::vector<Alphabet> blocks = CoupledBlocks(link, options_);
+  for (const Alphabet& block : blocks) {
+    ASSIGN_OR_RETURN(const double rate, InformationWork(block, static_cast<int>(blocks.size()), EvaluationOptions(link)));
+    work += rate;
+  }
+  return work;
 }
 
 absl::Status DesignJob::EstimateWork(double max_work) {
@@ -85,6 +107,9 @@ absl::Status DesignJob::EstimateWork(double max_work) {
   block_size_ = method.coupled_streams(first, options_);
   is_quick_ = !options_.evaluate && work_ / groups.count() < 4 * kBatchWork &&
               (automatic ? IsLookedUp(first, options_) : method.work == nullptr);
+  if (automatic || options_.receiver == Receiver::kMmse)
+    curve_work_ = ScalarCurve::Work(first.alphabet, options_.receiver != Receiver::kJoint);
+  RETURN_IF_ERROR(CheckWork("measuring the new constellations", curve_work_, max_work, "Use fewer points"));
   if (work_ <= max_work) return absl::OkStatus();
   return TooLarge(
       "%s would take about %.2g terms for %d %s; the limit is %.2g. %s%s", NameOf(options_.method),

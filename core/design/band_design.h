@@ -36,8 +36,9 @@ class DesignJob {
   const Band& band() const { return band_; }
   const DesignOptions& options() const { return options_; }
   const std::optional<MatrixStack>& starts() const { return starts_; }
-  // About this many terms.
+  // About this many terms for the groups, and this many more for rate curves that are not cached.
   double work() const { return work_; }
+  double curve_work() const { return curve_work_; }
   // Whether each group takes only algebra and look-ups, and so little time that the groups are best
   // designed together, by Run.
   bool is_quick() const { return is_quick_; }
@@ -79,6 +80,7 @@ class DesignJob {
   std::optional<MatrixStack> starts_;
   DesignOptions options_;
   double work_ = 0;
+  double curve_work_ = 0;
   bool is_quick_ = false;
   int block_size_ = 0;
 };

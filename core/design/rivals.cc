@@ -30,12 +30,11 @@ constexpr double kLeastWin = 1e-3;
 absl::StatusOr<EigenmodeRivals> EigenmodeRivals::Create(const Alphabet& alphabet, Receiver receiver,
                                                         const Cancellation& cancellation) {
   EigenmodeRivals rivals;
+  const bool bitwise = receiver != Receiver::kJoint;
   for (size_t i = 0; i < alphabet.size(); ++i) {
-    RETURN_IF_ERROR(cancellation.status());
-    rivals.curves_.push_back(
-        i > 0 && alphabet[i] == alphabet[i - 1]
-            ? rivals.curves_.back()
-            : ScalarCurve::For(alphabet[i], /*bitwise=*/receiver != Receiver::kJoint));
+    const bool repeated = i > 0 && alphabet[i] == alphabet[i - 1];
+    if (!repeated) RETURN_IF_ERROR(ScalarCurve::Prepare(alphabet[i], bitwise, cancellation));
+    rivals.curves_.push_back(repeated ? rivals.curves_.back() : ScalarCurve::For(alphabet[i], bitwise));
   }
   return rivals;
 }
@@ -72,6 +71,8 @@ absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const Design
     others.push_back(link.NoPrecoder());
   }
   for (Matrix& other : others) {
+    cancellation.Charge(link.AlgebraWork());
+    RETURN_IF_ERROR(cancellation.status());
     const Matrix received = link.Precoded(other);
     if (GaussianRate(received) <= design.rate->bits) continue;
     const auto sample = [&](double tolerance) {
@@ -95,6 +96,7 @@ absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const Design
 
 double WithoutBlocksWork(const Alphabet& alphabet, Receiver receiver) {
   // A guess at the links that need it. It is none at low SNR, and most just short of saturation.
+  // Only the designs can tell, so the server moves a job that overruns this to a longer lane.
   constexpr double kLikelyShare = 1.0 / 16;
   const Alphabet sampled(alphabet.begin(),
                          alphabet.begin() + std::min<int>(alphabet.size(), kMostUnprecodedStreams));

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/information/curves/scalar_curve.h"
 #include "core/information/estimators/blocks.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/pool.h"
@@ -25,6 +26,9 @@ absl::StatusOr<MeasureJob> MeasureJob::Create(Band band, std::optional<MatrixSta
   RETURN_IF_ERROR(CheckWork(
       absl::StrFormat("measuring %d groups", job.band_.groups().count()), job.work_, max_work,
       "Raise the tolerance, use the mmse or gaussian metric, or send fewer subcarriers"));
+  if (options.metric == Metric::kMmse)
+    job.curve_work_ = ScalarCurve::Work(job.band_.alphabet(), /*bitwise=*/true);
+  RETURN_IF_ERROR(CheckWork("measuring the new constellations", job.curve_work_, max_work, "Use fewer points"));
   return job;
 }
 

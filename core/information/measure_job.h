@@ -31,8 +31,10 @@ class MeasureJob {
   const Band& band() const { return band_; }
   const MeasureOptions& options() const { return options_; }
   const std::optional<MatrixStack>& precoders() const { return precoders_; }
-  // At most about this many terms.
+  // At most about this many terms for the groups, and this many more for rate curves that are not
+  // cached.
   double work() const { return work_; }
+  double curve_work() const { return curve_work_; }
 
   absl::StatusOr<BandMeasurement> Run(
       const Cancellation& cancellation = Cancellation::Never()) const;
@@ -54,6 +56,7 @@ class MeasureJob {
   std::optional<MatrixStack> precoders_;
   MeasureOptions options_;
   double work_ = 0;
+  double curve_work_ = 0;
 };
 
 }  // namespace precoder

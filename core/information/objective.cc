@@ -69,6 +69,7 @@ class FixedSample {
     model_.triangle = factors.triangle;
     model_.noise_rotation = factors.unitary.adjoint();
     const size_t task_size = task_draws_ * model_.alphabet.size();
+    cancellation_.Charge(TreeWork(model_.alphabet) * kReplicates * draws_);
     std::vector<Sums> parts(draws_ / task_draws_);
     const auto score = [&](int task) {
       std::vector<float> each(task_draws_ * kReplicates);

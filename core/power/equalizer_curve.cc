@@ -40,10 +40,8 @@ double ResidualEnergy(const Constellation& constellation, double prior) {
 }
 
 absl::Status PrepareCurves(const std::vector<MixPart>& mix, const Cancellation& cancellation) {
-  for (const MixPart& part : mix) {
-    RETURN_IF_ERROR(cancellation.status());
-    ScalarCurve::For(part.constellation, /*bitwise=*/true);
-  }
+  for (const MixPart& part : mix)
+    RETURN_IF_ERROR(ScalarCurve::Prepare(part.constellation, /*bitwise=*/true, cancellation));
   return absl::OkStatus();
 }
 

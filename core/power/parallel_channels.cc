@@ -5,6 +5,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/information/curves/scalar_curve.h"
 #include "core/model/limits.h"
 #include "core/power/mercury.h"
 #include "core/power/subcarrier_modes.h"
@@ -58,7 +59,7 @@ absl::StatusOr<Subchannels> ListSubchannels(std::span<const double> gains,
                                             const Cancellation& cancellation) {
   std::vector<std::shared_ptr<const MmseTables>> tables;
   for (const Constellation& each : modulations) {
-    RETURN_IF_ERROR(cancellation.status());
+    RETURN_IF_ERROR(ScalarCurve::Prepare(each, /*bitwise=*/false, cancellation));
     tables.push_back(MmseTables::For(each));
   }
   std::vector<Subchannel> list(gains.size());
@@ -145,7 +146,7 @@ absl::StatusOr<double> AllocationWork(const ParallelChannels& channels, const Al
   RETURN_IF_ERROR(CheckSnr("gains and power", strongest * power));
   RETURN_IF_ERROR(CheckPowerCaps(channels.power_caps, count, "channels"));
   RETURN_IF_ERROR(CheckModulations(modulations, options, count, count));
-  return kChannelWork * static_cast<double>(count);
+  return kChannelWork * static_cast<double>(count) + ScalarCurve::Work(modulations, /*bitwise=*/false);
 }
 
 absl::StatusOr<double> AllocationWork(const Band& band, const Alphabet& modulations,
@@ -154,7 +155,7 @@ absl::StatusOr<double> AllocationWork(const Band& band, const Alphabet& modulati
   const size_t count = size_t{1} * band.subcarriers().count() * band.streams();
   RETURN_IF_ERROR(CheckModulations(modulations, options, count, band.streams()));
   // Caps add a search for each subcarrier's own water level.
-  return modes + kChannelWork * static_cast<double>(count) * (band.power_caps().empty() ? 1 : 5);
+  return modes + kChannelWork * static_cast<double>(count) * (band.power_caps().empty() ? 1 : 5) + ScalarCurve::Work(modulations, /*bitwise=*/false);
 }
 
 absl::StatusOr<PowerAllocation> Allocate(const ParallelChannels& channels,

@@ -41,7 +41,7 @@ template <class Response, class Request>
 absl::StatusOr<Response> Run(const Request& request, const CallOptions& options,
                              const server::PointListener& on_point = nullptr) {
   const auto step = [&](const server::JobContext& context) {
-    return server::PrepareAndRun(request, server::Limits().work, context);
+    return server::PrepareAndRun(request, {server::Limits().work, context.cancellation}, context);
   };
   return RunStep<Response>(options, step, on_point);
 }
@@ -55,7 +55,8 @@ absl::StatusOr<v1::DesignPrecoderResponse> RunInto(const v1::DesignPrecoderReque
     return BadInput("link.channel is not set; it must give the shape of the channel's buffer");
   RETURN_IF_ERROR(server::ValidateOptions(request, "a link"));
   return RunStep<v1::DesignPrecoderResponse>(options, [&](const server::JobContext& context) {
-    return server::DesignLinkInto(request, channel, precoders, server::Limits().work, context);
+    return server::DesignLinkInto(request, channel, precoders,
+                                  {server::Limits().work, context.cancellation}, context);
   });
 }
 

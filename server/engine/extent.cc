@@ -4,6 +4,8 @@
 #include <tuple>
 
 #include "core/model/limits.h"
+#include "core/model/taps.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/errors.h"
 #include "core/simulation/coded_burst.h"
 #include "core/simulation/experiments/baseband.h"
@@ -26,7 +28,11 @@ Extent OfChannel(const v1::ComplexArray& channel) {
 
 Extent Of(const v1::Link& link) {
   Extent extent = OfChannel(link.has_channel() ? link.channel() : link.channel_taps().taps());
-  if (link.has_channel_taps()) extent.subcarriers = link.channel_taps().fft_size();
+  if (link.has_channel_taps()) {
+    extent.subcarriers = link.channel_taps().fft_size();
+    extent.transform_work =
+        FrequencyResponseWork(link.channel_taps().fft_size(), 1.0 * extent.rx * extent.tx);
+  }
   if (link.has_streams()) extent.columns = link.streams();
   extent.columns *= std::max(1u, link.band().group_size());
   return extent;
@@ -53,6 +59,19 @@ Extent Of(const v1::MultipleAccess& scenario) {
   return all;
 }
 
+// Of an array with so many entries for each subcarrier and antenna. One that is past the core's
+// limit is refused there, with a better message.
+int64_t ArrayBytes(const Extent& extent, double entries) {
+  const double all = entries * extent.subcarriers * extent.tx;
+  return all > kMaxArrayEntries ? 0 : 16 * static_cast<int64_t>(all);
+}
+
+int64_t BookkeepingBytes(const Extent& extent, int64_t for_each_subcarrier) {
+  return extent.subcarriers > kMaxSubcarriers
+             ? 0
+             : for_each_subcarrier * static_cast<int64_t>(extent.subcarriers);
+}
+
 }  // namespace
 
 absl::Status Extent::Check(const Limits& limits) const {
@@ -63,25 +82,24 @@ absl::Status Extent::Check(const Limits& limits) const {
     if (!limit || count <= *limit) continue;
     return TooLarge("the request has %d %s; this server's limit is %d", count, things, *limit);
   }
-  return absl::OkStatus();
+  if (transform_work == 0) return absl::OkStatus();
+  return CheckWork("transforming the taps", transform_work, limits.work,
+                   "Send the frequency response instead");
 }
 
-int64_t Extent::EstimateBytes() const {
-  // An array past the core's limit is refused there, with a better message.
-  const auto entries = [&](uint64_t first, uint64_t second) {
-    const double all = 1.0 * subcarriers * tx * first * second;
-    return all > kMaxArrayEntries ? 0 : static_cast<int64_t>(all);
-  };
-  // At most: the channel is held as a band and in its groups' keys, and an answer group by group,
-  // joined, as a message and on the wire.
-  constexpr int kEntryBytes = 16;
-  constexpr int kSubcarrierBytes = 256;
-  // Soft values and messages for a whole batch, on a few threads. A simulation keeps no point's
-  // precoders.
+int64_t Extent::BytesToConvert(int64_t message_bytes) const {
+  return message_bytes + std::max(message_bytes, ArrayBytes(*this, rx)) +
+         BookkeepingBytes(*this, 32);
+}
+
+int64_t Extent::BytesToRun(int64_t message_bytes) const {
+  // The message is held parsed, and perhaps as its key; the channel as a band, and in its groups'
+  // keys; and an answer group by group, joined, as a message and on the wire. A simulation keeps no
+  // point's precoders, but soft values and messages for a whole batch, on a few threads.
   constexpr int kBitBytes = 1024;
-  return kEntryBytes * (2 * entries(rx, 1) + 4 * entries(columns, burst_bits > 0 ? 1 : points)) +
-         kBitBytes * static_cast<int64_t>(burst_bits) +
-         (subcarriers > kMaxSubcarriers ? 0 : kSubcarrierBytes * static_cast<int64_t>(subcarriers));
+  return 2 * message_bytes + 2 * ArrayBytes(*this, rx) +
+         4 * ArrayBytes(*this, 1.0 * columns * (burst_bits > 0 ? 1 : points)) +
+         kBitBytes * static_cast<int64_t>(burst_bits) + BookkeepingBytes(*this, 256);
 }
 
 Extent ExtentOf(const v1::DesignPrecoderRequest& request) {

@@ -16,8 +16,10 @@ struct Extent {
   // Refuses what is past the operator's limits.
   absl::Status Check(const Limits& limits) const;
 
-  // The memory of the channel as it is expanded, and of an answer of the same kind.
-  int64_t EstimateBytes() const;
+  // The memory that it takes with a message of this size: while it is converted, and at most while
+  // it runs.
+  int64_t BytesToConvert(int64_t message_bytes) const;
+  int64_t BytesToRun(int64_t message_bytes) const;
 
   // On one subcarrier, with all users'.
   uint64_t rx = 0;
@@ -28,6 +30,8 @@ struct Extent {
   uint64_t columns = 0;
   // About what a simulation sends at once.
   uint64_t burst_bits = 0;
+  // The terms that it takes to turn taps into a band.
+  double transform_work = 0;
 };
 
 Extent ExtentOf(const v1::DesignPrecoderRequest& request);

@@ -17,6 +17,7 @@
 #include "core/runtime/progress.h"
 #include "core/runtime/status_macros.h"
 #include "precoder/v1/simulation.pb.h"
+#include "server/engine/bounds.h"
 #include "server/engine/cache_key.h"
 #include "server/engine/cache_value.h"
 
@@ -53,6 +54,8 @@ struct Job {
   // With `groups`, they are cached one by one; or else, with `key`, the whole answer is.
   std::function<CacheKey()> key;
   std::optional<GroupSteps<Response>> groups;
+  // The memory that it takes, with its request, if it can tell better than the request's Extent.
+  std::optional<int64_t> bytes;
 };
 
 // A job that is cached as a whole, under the request's own bytes. `run` takes the cancellation.

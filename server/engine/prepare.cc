@@ -16,16 +16,16 @@ struct ScenarioRow {
   Request::ScenarioCase field;
   // What errors call it.
   const char* name;
-  Prepared (*prepare)(const Request&, double max_work);
+  Prepared (*prepare)(const Request&, const Bounds& bounds);
 };
 
 template <class Prepared, class Request>
-Prepared Dispatch(const Request& request, double max_work,
+Prepared Dispatch(const Request& request, const Bounds& bounds,
                   std::initializer_list<ScenarioRow<Request, Prepared>> scenarios) {
   for (const auto& [field, name, prepare] : scenarios) {
     if (field != request.scenario_case()) continue;
     RETURN_IF_ERROR(ValidateOptions(request, name));
-    return prepare(request, max_work);
+    return prepare(request, bounds);
   }
   RETURN_IF_ERROR(CheckNoUnknownFields(request));
   std::string known;
@@ -38,10 +38,10 @@ Prepared Dispatch(const Request& request, double max_work,
 
 }  // namespace
 
-PreparedDesign Prepare(const v1::DesignPrecoderRequest& request, double max_work) {
+PreparedDesign Prepare(const v1::DesignPrecoderRequest& request, const Bounds& bounds) {
   using enum v1::DesignPrecoderRequest::ScenarioCase;
   PreparedDesign job =
-      Dispatch<PreparedDesign>(request, max_work,
+      Dispatch<PreparedDesign>(request, bounds,
                                {{kLink, "a link", PrepareLinkDesign},
                                 {kStatistical, "a statistical link", PrepareStatisticalDesign},
                                 {kRelay, "relays", PrepareRelayDesign},
@@ -49,39 +49,40 @@ PreparedDesign Prepare(const v1::DesignPrecoderRequest& request, double max_work
                                 {kBroadcast, "a broadcast channel, whose settings are in broadcast",
                                  PrepareBroadcastDesign}});
   // Then the clock decides the answer and the work, so it is neither cached nor priced.
-  if (job.ok() && request.search().has_time_budget_seconds()) *job = {.run = std::move(job->run)};
+  if (job.ok() && request.search().has_time_budget_seconds())
+    *job = {.run = std::move(job->run), .bytes = job->bytes};
   return job;
 }
 
-PreparedRate Prepare(const v1::MutualInformationRequest& request, double max_work) {
+PreparedRate Prepare(const v1::MutualInformationRequest& request, const Bounds& bounds) {
   using enum v1::MutualInformationRequest::ScenarioCase;
-  return Dispatch<PreparedRate>(request, max_work,
+  return Dispatch<PreparedRate>(request, bounds,
                                 {{kLink, "a link with a known channel", PrepareLinkRate},
                                  {kStatistical, "a statistical link", PrepareErgodicRate}});
 }
 
-PreparedPower Prepare(const v1::PowerAllocationRequest& request, double max_work) {
+PreparedPower Prepare(const v1::PowerAllocationRequest& request, const Bounds& bounds) {
   using enum v1::PowerAllocationRequest::ScenarioCase;
-  return Dispatch<PreparedPower>(request, max_work,
+  return Dispatch<PreparedPower>(request, bounds,
                                  {{kParallelChannels, "parallel channels", PrepareParallelPower},
                                   {kEigenmodes, "eigenmodes", PrepareEigenmodePower},
                                   {kRelayNetwork, "relays", PrepareRelayPower},
                                   {kTurboEqualizer, "a turbo equalizer", PrepareEqualizerPower}});
 }
 
-PreparedRegion Prepare(const v1::CapacityRegionRequest& request, double max_work) {
+PreparedRegion Prepare(const v1::CapacityRegionRequest& request, const Bounds& bounds) {
   using enum v1::CapacityRegionRequest::ScenarioCase;
   return Dispatch<PreparedRegion>(
-      request, max_work,
+      request, bounds,
       {{kMultipleAccess, "a multiple-access region", PrepareUplinkRegion},
        {kBroadcast, "a broadcast region", PrepareBroadcastRegion},
        {kOutage, "outage", PrepareOutage}});
 }
 
-PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, double max_work) {
+PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, const Bounds& bounds) {
   using enum v1::SimulateLinkRequest::ScenarioCase;
   return Dispatch<PreparedSimulation>(
-      request, max_work,
+      request, bounds,
       {{kLink, "a link", PrepareSimulation<LinkPoints>},
        {kMultipleAccess, "multiple access", PrepareSimulation<UplinkPoints>},
        {kRelay, "one relay", PrepareSimulation<RelayPoints>},

@@ -21,12 +21,12 @@ using PreparedRegion = absl::StatusOr<Job<v1::CapacityRegionResponse>>;
 // Its points go to the context's listener, and its response stays empty.
 using PreparedSimulation = absl::StatusOr<Job<v1::SimulateLinkResponse>>;
 
-// OUT_OF_RANGE for more than `max_work` terms. The request must outlive the job.
-PreparedDesign Prepare(const v1::DesignPrecoderRequest& request, double max_work);
-PreparedRate Prepare(const v1::MutualInformationRequest& request, double max_work);
-PreparedPower Prepare(const v1::PowerAllocationRequest& request, double max_work);
-PreparedRegion Prepare(const v1::CapacityRegionRequest& request, double max_work);
-PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, double max_work);
+// OUT_OF_RANGE for more than `bounds.max_work` terms. The request must outlive the job.
+PreparedDesign Prepare(const v1::DesignPrecoderRequest& request, const Bounds& bounds);
+PreparedRate Prepare(const v1::MutualInformationRequest& request, const Bounds& bounds);
+PreparedPower Prepare(const v1::PowerAllocationRequest& request, const Bounds& bounds);
+PreparedRegion Prepare(const v1::CapacityRegionRequest& request, const Bounds& bounds);
+PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, const Bounds& bounds);
 
 // Frees what a prepared job has converted and will not read again: a link's channel, of which a
 // large design would otherwise hold two copies.
@@ -37,9 +37,9 @@ inline void FreeConverted(google::protobuf::Message& /*request*/) {}
 
 // Prepares and runs in one go, with no queue or cache.
 template <class Request>
-auto PrepareAndRun(const Request& request, double max_work, const JobContext& context)
-    -> decltype(Prepare(request, max_work)->run(context)) {
-  ASSIGN_OR_RETURN(const auto job, Prepare(request, max_work));
+auto PrepareAndRun(const Request& request, const Bounds& bounds, const JobContext& context)
+    -> decltype(Prepare(request, bounds)->run(context)) {
+  ASSIGN_OR_RETURN(const auto job, Prepare(request, bounds));
   RETURN_IF_ERROR(context.cancellation.status());
   return job.run(context);
 }

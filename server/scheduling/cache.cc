@@ -14,6 +14,10 @@ namespace {
 constexpr int64_t kBookkeepingBytes = 304;
 // A cancel does not know who is waiting here, so waiters look for it this often.
 constexpr std::chrono::milliseconds kCancelPollTime(2);
+// Waiting holds a thread as working does, so it is charged too. Otherwise a short lane could be
+// held by the twins of a job that has moved to a longer one.
+constexpr double kWorkInAMillisecond = 2e6;
+using Milliseconds = std::chrono::duration<double, std::milli>;
 
 }  // namespace
 
@@ -62,7 +66,10 @@ absl::StatusOr<Cache::Found> Cache::GetOrCompute(
       return Found{.object = entry->value.object, .hit = true};
     }
     RETURN_IF_ERROR(cancellation.status());
+    const auto start = std::chrono::steady_clock::now();
     settled_.wait_for(lock, kCancelPollTime);
+    cancellation.Charge(kWorkInAMillisecond *
+                        Milliseconds(std::chrono::steady_clock::now() - start).count());
   }
   const auto entry = pending_.insert(
       pending_.end(), Entry{.hash = hash, .key = std::make_shared<const KeyBytes>(std::move(key))});

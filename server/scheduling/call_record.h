@@ -20,6 +20,8 @@ struct CallRecord {
   std::atomic<int> cache_hits = 0;
   std::atomic<int> cache_misses = 0;
   int precoders = 0;
+  // Whether its message was too large, or did not parse.
+  bool unreadable = false;
 };
 
 }  // namespace precoder::server

@@ -2,6 +2,7 @@
 #define PRECODER_SERVER_SCHEDULING_LANES_H_
 
 #include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <utility>
@@ -24,14 +25,21 @@ class Lanes {
         large_checks_(1, queue_length),
         small_checks_(1, queue_length) {}
 
-  // Where a request of this size is converted and checked.
-  WorkQueue& ToCheck(int64_t bytes) {
+  // Where a request of this size is converted and checked. One whose conversion takes so many terms
+  // that it would hold up the others' is treated as a job.
+  WorkQueue& ToCheck(int64_t bytes, double work) {
+    if (work > kCheckWork) return ToCompute(work);
     return bytes > kSmallBytes ? large_checks_.queue : small_checks_.queue;
   }
 
   // Where a job of so many terms is computed.
   WorkQueue& ToCompute(double work) {
     return work > kBandWork ? batch_.queue : work > kSingleWork ? band_.queue : single_.queue;
+  }
+
+  // The most that such a job would be in its lane for.
+  static double CeilingOf(double work) {
+    return work > kBandWork ? INFINITY : work > kSingleWork ? kBandWork : kSingleWork;
   }
 
   void Expel(const Cancellation& cancellation) {
@@ -52,6 +60,8 @@ class Lanes {
   // About half a millisecond of one core, and a tenth of a second.
   static constexpr double kSingleWork = 1e6;
   static constexpr double kBandWork = 2e8;
+  // About a hundredth of a second.
+  static constexpr double kCheckWork = 2e7;
   // About how long a short request waits for a core that a long one has.
   static constexpr std::chrono::microseconds kTimeSlice{200};
 

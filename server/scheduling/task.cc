@@ -1,56 +1,69 @@
 // A request's path, in order:
 //
-//   Admit    on the transport's thread   the operator's limits and the memory budget
+//   Admit    on the transport's thread   parse it, within the limits and the memory budget
 //   Check    on a checking thread        validate, convert and price it, in the engine
 //   Compute  on its lane's pool          look it up in the cache, or else run it
 //   End      wherever it stopped         hand the status and the record back
 //
 // Checking has threads of its own, so that a refusal does not wait for the pool. A routine
-// request is checked on the transport's thread, and computed there too if it is small.
+// request is checked on the transport's thread, and computed there too if it is small. Some work
+// shows only as it is done, so a job that overruns its lane starts again in a longer one.
 
 #include "server/scheduling/task.h"
 
+#include <cmath>
 #include <type_traits>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
 #include "core/runtime/pages.h"
 #include "core/runtime/pool.h"
-#include "server/engine/extent.h"
 #include "server/engine/prepare.h"
 #include "server/scheduling/routine.h"
 
 namespace precoder::server {
+namespace {
+
+// Estimates are rough, so a job may take this many times the most that its lane is for.
+constexpr double kOverrunFactor = 8;
+
+}  // namespace
 
 template <class Request, class Response>
-void Task<Request, Response>::Start(const absl::Status& so_far) {
-  if (const absl::Status status = so_far.ok() ? Admit() : so_far; !status.ok()) End(status);
+void Task<Request, Response>::Start(int64_t message_bytes,
+                                    absl::FunctionRef<absl::Status(Request&)> parse) {
+  message_bytes_ = message_bytes;
+  caller_.cancellation->Allow(INFINITY);
+  if (const absl::Status status = Admit(parse); !status.ok()) End(status);
 }
 
 template <class Request, class Response>
-absl::Status Task<Request, Response>::Admit() {
-  const Extent extent = ExtentOf(request_);
-  RETURN_IF_ERROR(extent.Check(resources_.limits));
-  // The message is held on the wire, parsed, and perhaps as its key.
-  constexpr int kCopies = 3;
-  const auto message_bytes = static_cast<int64_t>(request_.ByteSizeLong());
-  const int64_t working_bytes = extent.EstimateBytes();
-  RETURN_IF_ERROR(memory_.emplace(resources_.memory).Grow(kCopies * message_bytes + working_bytes));
-  is_routine_ = message_bytes <= kRoutineBytes && IsRoutine(request_);
+absl::Status Task<Request, Response>::Admit(absl::FunctionRef<absl::Status(Request&)> parse) {
+  // The message is held as it came and as it is parsed.
+  RETURN_IF_ERROR(memory_.emplace(resources_.memory).Resize(2 * message_bytes_));
+  const absl::Status parsed = parse(request_);
+  record_.unreadable = absl::IsInvalidArgument(parsed);
+  RETURN_IF_ERROR(parsed);
+  extent_ = ExtentOf(request_);
+  RETURN_IF_ERROR(extent_.Check(resources_.limits));
+  RETURN_IF_ERROR(memory_->Resize(extent_.BytesToConvert(message_bytes_)));
+  is_routine_ = message_bytes_ <= kRoutineBytes && IsRoutine(request_);
   if (is_routine_) {
     RunAlone([this] { Take(&Task::Check); });
     return absl::OkStatus();
   }
   // A small message, such as a few taps, can expand into a large band while it is checked.
-  return Enqueue(resources_.lanes.ToCheck(message_bytes + working_bytes / 8), &Task::Check);
+  const int64_t size = message_bytes_ + extent_.BytesToRun(0) / 8;
+  return Enqueue(resources_.lanes.ToCheck(size, extent_.transform_work), &Task::Check);
 }
 
 template <class Request, class Response>
 absl::Status Task<Request, Response>::Check() {
-  ASSIGN_OR_RETURN(job_, Prepare(request_, resources_.limits.work));
+  ASSIGN_OR_RETURN(job_, Prepare(request_, {resources_.limits.work, *caller_.cancellation}));
   FreeConverted(request_);
-  if (!is_routine_ || job_.work > kRoutineWork)
-    return Enqueue(resources_.lanes.ToCompute(job_.work), &Task::Compute);
+  RETURN_IF_ERROR(memory_->Resize(job_.bytes.value_or(extent_.BytesToRun(message_bytes_))));
+  if (!is_routine_ || job_.work > kRoutineWork) return EnqueueJob(job_.work);
+  caller_.cancellation->Allow(kOverrunFactor * kRoutineWork);
   Take(&Task::Compute);
   return absl::OkStatus();
 }
@@ -119,7 +132,10 @@ void Task<Request, Response>::End(absl::Status status) {
   record_.total_time = Clock::now() - arrived_;
   job_ = {};
   // An answer holds its memory until it is sent, when its owner destroys this task.
-  if (!status.ok()) memory_.reset();
+  if (!status.ok()) {
+    request_ = {};
+    memory_.reset();
+  }
   const int64_t cached_bytes =
       status.ok() && record_.cache_misses > 0 ? answer_.shared->bytes() : 0;
   // Moved out first, since it may destroy this task.
@@ -134,6 +150,11 @@ void Task<Request, Response>::Take(Step step) {
   const bool late = std::chrono::system_clock::now() >= caller_.deadline;
   absl::Status status = late ? absl::CancelledError() : caller_.cancellation->status();
   if (status.ok()) status = WithoutExceptions([&] { return (this->*step)(); });
+  if (absl::IsCancelled(status) && !late && caller_.cancellation->overran()) {
+    record_.cache_hits = record_.cache_misses = 0;
+    status = EnqueueJob(caller_.cancellation->charged());
+    if (status.ok()) return;
+  }
   if (!status.ok() || step == &Task::Compute) End(status);
 }
 
@@ -143,6 +164,12 @@ absl::Status Task<Request, Response>::Enqueue(WorkQueue& queue, Step step) {
     record_.queue_time += Clock::now() - queued;
     Take(step);
   });
+}
+
+template <class Request, class Response>
+absl::Status Task<Request, Response>::EnqueueJob(double work) {
+  caller_.cancellation->Allow(kOverrunFactor * Lanes::CeilingOf(work));
+  return Enqueue(resources_.lanes.ToCompute(work), &Task::Compute);
 }
 
 template class Task<v1::DesignPrecoderRequest, v1::DesignPrecoderResponse>;

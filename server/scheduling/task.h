@@ -5,7 +5,9 @@
 #include <functional>
 #include <optional>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "server/engine/extent.h"
 #include "server/engine/job.h"
 #include "server/engine/limits.h"
 #include "server/scheduling/cache.h"
@@ -29,7 +31,7 @@ struct ServerResources {
 struct Caller {
   std::chrono::system_clock::time_point deadline;
   // Must outlive the task. Whoever cancels it should then call Lanes::Expel.
-  const Cancellation* cancellation;
+  Cancellation* cancellation;
   // Called once, and last: it may destroy the task.
   std::function<void(const absl::Status&, const CallRecord&)> on_end;
   // Called from the pool's threads. Either may be null, but a simulation needs the second.
@@ -45,12 +47,9 @@ class Task {
   Task(ServerResources& resources, Caller caller)
       : resources_(resources), caller_(std::move(caller)) {}
 
-  // To be filled before Start.
-  Request& request() { return request_; }
-
-  // Returns at once, or after a routine request's few microseconds. `so_far` is the transport's own
-  // verdict, as on the credentials.
-  void Start(const absl::Status& so_far);
+  // Returns at once, or after a routine request's few microseconds. Calls `parse` to fill the
+  // request, if there is room for a message of that size.
+  void Start(int64_t message_bytes, absl::FunctionRef<absl::Status(Request&)> parse);
 
   // Once it has ended with success.
   const Answer& answer() const { return answer_; }
@@ -59,7 +58,7 @@ class Task {
   using Clock = std::chrono::steady_clock;
   using Step = absl::Status (Task::*)();
 
-  absl::Status Admit();
+  absl::Status Admit(absl::FunctionRef<absl::Status(Request&)> parse);
   absl::Status Check();
   absl::Status Compute();
   absl::StatusOr<CacheValue> Respond(const JobContext& context);
@@ -72,12 +71,15 @@ class Task {
   // queue has refused.
   void Take(Step step);
   absl::Status Enqueue(WorkQueue& queue, Step step);
+  absl::Status EnqueueJob(double work);
 
   ServerResources& resources_;
   Request request_;
   Caller caller_;
   const Clock::time_point arrived_ = Clock::now();
   std::optional<MemoryBudget::Share> memory_;
+  int64_t message_bytes_ = 0;
+  Extent extent_;
   bool is_routine_ = false;
   Job<Response> job_;
   Answer answer_;

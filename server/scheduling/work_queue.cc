@@ -4,8 +4,20 @@
 #include <utility>
 
 #include "core/runtime/status_macros.h"
+#include "server/scheduling/busy.h"
 
 namespace precoder::server {
+namespace {
+
+// Half the line clears in about half the time that its first job has waited. The floor keeps a
+// client that counts its tries from spending them all at once.
+std::chrono::milliseconds RetryDelayAfter(std::chrono::nanoseconds longest_wait) {
+  using std::chrono::milliseconds;
+  return std::clamp(std::chrono::duration_cast<milliseconds>(longest_wait / 2), milliseconds(100),
+                    milliseconds(2000));
+}
+
+}  // namespace
 
 absl::Status WorkQueue::Push(const Cancellation& cancellation, Job job) {
   {
@@ -13,10 +25,10 @@ absl::Status WorkQueue::Push(const Cancellation& cancellation, Job job) {
     const std::lock_guard lock(mutex_);
     RETURN_IF_ERROR(cancellation.status());
     if (running_ == threads_) {
-      if (std::ssize(line_) >= capacity_) {
-        return absl::UnavailableError("the server is busy: its queue is full. Try again shortly");
-      }
-      line_.push_back({&cancellation, std::move(job)});
+      const auto now = std::chrono::steady_clock::now();
+      if (std::ssize(line_) >= capacity_)
+        return Busy("its queue is full", RetryDelayAfter(now - line_.front().since));
+      line_.push_back({&cancellation, std::move(job), now});
       return absl::OkStatus();
     }
     ++running_;

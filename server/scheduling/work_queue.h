@@ -1,6 +1,7 @@
 #ifndef PRECODER_SERVER_SCHEDULING_WORK_QUEUE_H_
 #define PRECODER_SERVER_SCHEDULING_WORK_QUEUE_H_
 
+#include <chrono>
 #include <functional>
 #include <list>
 #include <mutex>
@@ -20,7 +21,7 @@ class WorkQueue {
   WorkQueue(Executor executor, int threads, int capacity)
       : executor_(std::move(executor)), threads_(threads), capacity_(capacity) {}
 
-  // Refuses a job that is cancelled already, or with UNAVAILABLE one that finds the line full. A
+  // Refuses a job that is cancelled already, or as Busy one that finds the line full. A
   // job that is taken is run exactly once, and `cancellation` must last until then.
   absl::Status Push(const Cancellation& cancellation, Job job);
 
@@ -33,6 +34,7 @@ class WorkQueue {
   struct Waiting {
     const Cancellation* cancellation;
     Job job;
+    std::chrono::steady_clock::time_point since;
   };
 
   void Launch(Job job);

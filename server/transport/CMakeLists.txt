@@ -1,10 +1,23 @@
 find_package(OpenSSL REQUIRED)
 
+# The messages of gRPC's standard services, from its own definitions.
+find_path(GRPC_PROTO_DIR grpc/reflection/v1/reflection.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
+set(standard grpc/health/v1/health grpc/reflection/v1/reflection grpc/reflection/v1alpha/reflection)
+list(TRANSFORM standard APPEND .proto OUTPUT_VARIABLE protos)
+list(TRANSFORM standard APPEND .pb.h OUTPUT_VARIABLE headers)
+list(TRANSFORM standard APPEND .pb.cc OUTPUT_VARIABLE sources)
+add_custom_command(OUTPUT ${headers} ${sources}
+  COMMAND protobuf::protoc --proto_path=${GRPC_PROTO_DIR} --cpp_out=. ${protos})
+add_library(precoder_standard_protos STATIC ${headers} ${sources})
+target_link_libraries(precoder_standard_protos PUBLIC protobuf::libprotobuf)
+target_include_directories(precoder_standard_protos SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+add_dependencies(generate-protos precoder_standard_protos)
+
 precoder_library(server
   PUBLIC precoder::scheduling
   PRIVATE
-    absl::time gRPC::grpc++_reflection nlohmann_json::nlohmann_json OpenSSL::Crypto prometheus-cpp::pull
-    absl::flat_hash_map precoder::wire)
+    absl::flat_hash_map absl::random_random absl::time gRPC::grpc nlohmann_json::nlohmann_json
+    OpenSSL::Crypto precoder_standard_protos prometheus-cpp::core precoder::wire)
 target_compile_definitions(precoder_server PRIVATE PRECODER_VERSION="${PROJECT_VERSION}")
 precoder_unity(precoder_server)
 # GCC takes the files of a unity build for headers.

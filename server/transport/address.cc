@@ -58,4 +58,11 @@ absl::StatusOr<std::string> CheckGrpcAddress(const std::string& address) {
   return "unix:" + std::string(path);
 }
 
+absl::Status CannotListen(const char* what, const std::string& address) {
+  return absl::UnavailableError(absl::StrFormat(
+      "cannot listen for %s on %s: %s", what, absl::CHexEscape(address),
+      IsUnixSocket(address) ? "its folder is missing or cannot be written, or a file has that name"
+                            : "the port is in use, or the address is not this machine's"));
+}
+
 }  // namespace precoder::server

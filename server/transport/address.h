@@ -14,6 +14,9 @@ absl::StatusOr<std::string> CheckHostAndPort(const std::string& address);
 // That, or unix:PATH. UNAVAILABLE if another server listens on that path.
 absl::StatusOr<std::string> CheckGrpcAddress(const std::string& address);
 
+// UNAVAILABLE, with the likely causes.
+absl::Status CannotListen(const char* what, const std::string& address);
+
 inline bool IsUnixSocket(const std::string& address) { return address.starts_with("unix:"); }
 
 }  // namespace precoder::server

@@ -30,11 +30,24 @@ absl::Status ParseRequest(grpc::ByteBuffer& bytes, google::protobuf::Message& re
   });
 }
 
+absl::Status ParseSmallRequest(grpc::ByteBuffer& bytes, google::protobuf::Message& request) {
+  constexpr size_t kMostBytes = 4096;
+  if (bytes.Length() <= kMostBytes) return ParseRequest(bytes, request);
+  return absl::ResourceExhaustedError(
+      absl::StrFormat("the message has %d bytes; the limit for a %s is %d", bytes.Length(),
+                      request.GetDescriptor()->name(), kMostBytes));
+}
+
 grpc::ByteBuffer ToByteBuffer(const Answer& answer, const std::string& prefix) {
   const grpc::Slice slices[] = {grpc::Slice(prefix + answer.own),
                                 SliceOf(answer.shared->head(), answer.shared),
                                 SliceOf(answer.shared->tail(), answer.shared)};
   return {slices, std::size(slices) - (answer.shared->tail().empty() ? 1 : 0)};
+}
+
+grpc::ByteBuffer ToByteBuffer(const google::protobuf::Message& message) {
+  const grpc::Slice bytes(message.SerializeAsString());
+  return {&bytes, 1};
 }
 
 }  // namespace precoder::server

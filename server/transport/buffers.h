@@ -17,8 +17,13 @@ namespace precoder::server {
 // Frees the bytes.
 absl::Status ParseRequest(grpc::ByteBuffer& bytes, google::protobuf::Message& request);
 
+// The same for health and reflection, whose messages take no share of the budget.
+absl::Status ParseSmallRequest(grpc::ByteBuffer& bytes, google::protobuf::Message& request);
+
 // `prefix` and then the answer, whose bytes it shares.
 grpc::ByteBuffer ToByteBuffer(const Answer& answer, const std::string& prefix = "");
+
+grpc::ByteBuffer ToByteBuffer(const google::protobuf::Message& message);
 
 }  // namespace precoder::server
 

@@ -1,18 +1,14 @@
 #include "server/transport/metrics.h"
 
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
-
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
-
-#include <unistd.h>
+#include <prometheus/text_serializer.h>
 
 #include <ctime>
-#include <exception>
-#include <fstream>
 
 #include "absl/container/flat_hash_map.h"
+#include "server/transport/resident_memory.h"
 
 namespace precoder::server {
 namespace {
@@ -57,13 +53,6 @@ class Readings final : public prometheus::Collectable {
  private:
   static prometheus::MetricFamily Gauge(const char* name, const char* help, int64_t value) {
     return {name, help, prometheus::MetricType::Gauge, {{.gauge = {static_cast<double>(value)}}}};
-  }
-
-  static int64_t ResidentBytes() {
-    int64_t all = 0;
-    int64_t resident = 0;
-    std::ifstream("/proc/self/statm") >> all >> resident;
-    return resident * sysconf(_SC_PAGESIZE);
   }
 
   static double CpuSeconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
@@ -116,7 +105,6 @@ struct Metrics::Series {
   };
   absl::flat_hash_map<std::string, OfRpc> by_rpc;
   std::shared_ptr<Readings> readings;
-  std::unique_ptr<prometheus::Exposer> exposer;
 };
 
 Metrics::Metrics() : series_(std::make_unique<Series>()) {}
@@ -144,17 +132,10 @@ void Metrics::Watch(std::function<Load()> read) {
   series_->readings = std::make_shared<Readings>(std::move(read));
 }
 
-void Metrics::StopServing() { series_->exposer.reset(); }
-
-absl::StatusOr<int> Metrics::Serve(const std::string& address) {
-  try {
-    series_->exposer = std::make_unique<prometheus::Exposer>(address);
-  } catch (const std::exception& error) {
-    return absl::UnavailableError(error.what());
-  }
-  series_->exposer->RegisterCollectable(series_->registry);
-  series_->exposer->RegisterCollectable(series_->readings);
-  return series_->exposer->GetListeningPorts().front();
+std::string Metrics::Page() const {
+  const prometheus::TextSerializer text;
+  return text.Serialize(series_->registry->Collect()) +
+         text.Serialize(series_->readings->Collect());
 }
 
 }  // namespace precoder::server

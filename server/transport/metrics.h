@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "absl/status/statusor.h"
+#include "absl/status/status.h"
 #include "server/scheduling/call_record.h"
 
 namespace precoder::server {
@@ -33,12 +33,11 @@ class Metrics {
   void Declare(const char* rpc);
   void Record(const char* rpc, absl::StatusCode status, const CallRecord& call);
 
-  // `read` is called for each scrape, and must last until StopServing.
+  // `read` is called for each scrape.
   void Watch(std::function<Load()> read);
 
-  // Serves /metrics. Returns the port.
-  absl::StatusOr<int> Serve(const std::string& address);
-  void StopServing();
+  // In Prometheus's text format.
+  std::string Page() const;
 
  private:
   struct Series;

@@ -22,14 +22,12 @@ struct SecurityOptions {
 };
 
 // Each logs what the one before it does, and more: faults of the server, then calls turned away for
-// load or credentials, then every call.
+// load, credentials or an unreadable message, then every call.
 enum class LogLevel { kOff, kError, kWarning, kInfo };
 
 struct ServerOptions {
   // HOST:PORT or unix:PATH for gRPC. Port 0 takes a free one; empty serves this process only.
   std::string listen;
-  // HOST:PORT for /metrics, with the same port 0 and empty.
-  std::string metrics_listen;
   // Computing threads in each lane; 0 follows the cores and the CPU quota.
   int threads = 0;
   // 0 turns the cache off.
@@ -45,6 +43,10 @@ struct ServerOptions {
   std::chrono::milliseconds lame_duck_time{0};
   // How long running calls may then go on, before they are cancelled.
   std::chrono::milliseconds drain_time = std::chrono::seconds(5);
+  // How long a caller may leave a small answer unread.
+  std::chrono::milliseconds send_timeout = std::chrono::seconds(60);
+  // When a client is asked to connect again, and so to look for new replicas; 0 for never.
+  std::chrono::milliseconds max_connection_age = std::chrono::seconds(120);
 };
 
 }  // namespace precoder::server

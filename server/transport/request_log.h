@@ -13,6 +13,9 @@ namespace precoder::server {
 void LogCall(LogLevel level, const char* rpc, const CallRecord& call, const absl::Status& status,
              const std::string& peer);
 
+// The same for something that is no call.
+void LogEvent(LogLevel level, LogLevel own_level, const std::string& message);
+
 }  // namespace precoder::server
 
 #endif  // PRECODER_SERVER_TRANSPORT_REQUEST_LOG_H_

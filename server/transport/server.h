@@ -2,6 +2,7 @@
 #define PRECODER_SERVER_TRANSPORT_SERVER_H_
 
 #include <memory>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "server/transport/options.h"
@@ -15,16 +16,21 @@ namespace precoder::server {
 // The running service, with health, reflection and metrics. Thread-safe.
 class Server {
  public:
-  // Fails with UNAVAILABLE, naming the address, if a port cannot be opened.
+  // Fails with UNAVAILABLE, naming the address, if its port cannot be opened.
   static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerOptions& options);
 
-  // Turns health to NOT_SERVING, then refuses new calls, and returns when the running ones have
-  // ended or been cancelled.
+  // Stops it, if it has not been.
   ~Server();
 
-  // The ports in use; 0 where there is none.
+  // Turns health to NOT_SERVING, and serves on for the lame duck's time.
+  void BeLameDuck();
+  // Refuses new calls, and returns when the running ones have ended or been cancelled.
+  void Stop();
+
+  // 0 if there is none.
   int port() const;
-  int metrics_port() const;
+  // In Prometheus's text format.
+  std::string MetricsPage() const;
 
   // A channel to this server that needs no socket.
   std::shared_ptr<grpc::Channel> InProcessChannel() const;

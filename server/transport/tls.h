@@ -13,10 +13,10 @@ class ServerCredentials;
 
 namespace precoder::server {
 
-// TLS if the options have it. Names the file that is wrong, and refuses an `address` beyond
-// loopback that would be open to all unless the options allow that.
+// TLS if the options have it, which follows its files as they change. Names the file that is wrong,
+// and refuses an `address` beyond loopback that would be open to all unless the options allow that.
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
-    const SecurityOptions& options, const std::string& address);
+    const SecurityOptions& options, const std::string& address, LogLevel log_level);
 
 }  // namespace precoder::server
 

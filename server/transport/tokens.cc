@@ -5,6 +5,7 @@
 #include <openssl/sha.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -25,9 +26,8 @@ std::array<unsigned char, SHA256_DIGEST_LENGTH> DigestOf(absl::string_view token
 
 }  // namespace
 
-absl::StatusOr<Tokens> Tokens::Load(const std::string& path) {
-  Tokens tokens;
-  if (path.empty()) return tokens;
+absl::Status Tokens::Load(const std::string& path) {
+  decltype(digests_) digests;
   ASSIGN_OR_RETURN(const std::string text, ReadSecretFile("token file", path));
   for (int number = 0;
        absl::string_view line : absl::StrSplit(absl::StripPrefix(text, "\xef\xbb\xbf"), '\n')) {
@@ -38,13 +38,16 @@ absl::StatusOr<Tokens> Tokens::Load(const std::string& path) {
       return BadFile("token file", path,
                      absl::StrFormat("line %d is not printable ASCII without spaces", number));
     }
-    tokens.digests_.push_back(DigestOf(line));
+    digests.push_back(DigestOf(line));
   }
-  if (tokens.digests_.empty()) return BadFile("token file", path, "it holds no token");
-  return tokens;
+  if (digests.empty()) return BadFile("token file", path, "it holds no token");
+  const std::lock_guard lock(mutex_);
+  digests_ = std::move(digests);
+  return absl::OkStatus();
 }
 
 absl::Status Tokens::Check(const grpc::ServerContextBase& call) const {
+  const std::lock_guard lock(mutex_);
   if (digests_.empty()) return absl::OkStatus();
   constexpr absl::string_view kScheme = "Bearer ";
   const auto header = call.client_metadata().find("authorization");

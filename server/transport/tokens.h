@@ -2,10 +2,11 @@
 #define PRECODER_SERVER_TRANSPORT_TOKENS_H_
 
 #include <array>
+#include <mutex>
 #include <string>
 #include <vector>
 
-#include "absl/status/statusor.h"
+#include "absl/status/status.h"
 
 namespace grpc {
 class ServerContextBase;
@@ -16,13 +17,15 @@ namespace precoder::server {
 // The bearer tokens that may call. Only their digests are kept. Thread-safe.
 class Tokens {
  public:
-  // One on each line, among blank lines and comments. An empty path lets everyone in.
-  static absl::StatusOr<Tokens> Load(const std::string& path);
+  // Replaces them with a file's: one on each line, among blank lines and comments. A bad file
+  // changes nothing. Until one is loaded, everyone may call.
+  absl::Status Load(const std::string& path);
 
   // UNAUTHENTICATED unless the call has one of them. Compares in constant time.
   absl::Status Check(const grpc::ServerContextBase& call) const;
 
  private:
+  mutable std::mutex mutex_;
   std::vector<std::array<unsigned char, 32>> digests_;
 };
 

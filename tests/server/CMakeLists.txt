@@ -1,7 +1,7 @@
 precoder_sources(sources EXCEPT scheduling/)
 precoder_test(server_test
   SOURCES ${sources}
-  LIBRARIES precoder::client precoder::engine precoder::options precoder::server precoder::wire
+  LIBRARIES precoder::client precoder::engine precoder::model precoder::options precoder::server precoder::wire
     precoder_programs)
 precoder_precompile(TARGETS server_test HEADERS <gmock/gmock.h> <precoder/v1/simulation.pb.h>)
 

@@ -106,6 +106,15 @@ CLI::App* AddCommand(CLI::App& app, Command& command, CommandLine& line) {
   return added;
 }
 
+// CLI11 reads `--name=` as `--name`, and then takes the next flag for its value.
+void RefuseEmptyValues(int argc, char** argv) {
+  for (int k = 1; k < argc && std::string(argv[k]) != "--"; ++k) {
+    const std::string word = argv[k];
+    if (word.starts_with("--") && word.find('=') == word.size() - 1)
+      throw CLI::ValidationError(word.substr(0, word.size() - 1), "is empty");
+  }
+}
+
 }  // namespace
 
 std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
@@ -148,6 +157,7 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
     commands.emplace_back(added, std::move(command));
   }
   try {
+    RefuseEmptyValues(argc, argv);
     app.parse(argc, argv);
   } catch (const CLI::Success& help) {
     return app.exit(help);

@@ -45,7 +45,7 @@ absl::StatusOr<LinearDesigner> LinearDesigner::Create(const Alphabet& alphabet,
                                                       const Cancellation& cancellation) {
   LinearDesigner designer;
   for (size_t i = 0; i < alphabet.size(); ++i) {
-    RETURN_IF_ERROR(cancellation.status());
+    RETURN_IF_ERROR(ScalarCurve::Prepare(alphabet[i], /*bitwise=*/true, cancellation));
     const bool repeated = i > 0 && alphabet[i] == alphabet[i - 1];
     designer.rates_.push_back(repeated ? designer.rates_.back() : StreamRate::For(alphabet[i]));
   }

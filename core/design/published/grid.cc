@@ -124,11 +124,13 @@ class GridSearch {
   // The candidates that this precision cannot tell from the best of `candidates`, best first.
   absl::StatusOr<std::vector<int>> Shortlist(std::vector<int> candidates, Precision precision,
                                              const Cancellation& cancellation) {
+    ASSIGN_OR_RETURN(const double evaluation_work, BoundLossWork(alphabet_));
     const auto evaluator = BoundLossEvaluator::Create(alphabet_, precision);
     std::vector<double> lower_bounds(candidates.size(), -INFINITY);
     std::vector<std::pair<double, int>> evaluated;
     double incumbent = INFINITY;
     for (size_t next = candidates.size() - 1; !candidates.empty();) {
+      cancellation.Charge(evaluation_work);
       RETURN_IF_ERROR(cancellation.status());
       Evaluate(*evaluator, precision, candidates[next]);
       evaluated.emplace_back(minorant_.low, candidates[next]);

@@ -9,6 +9,7 @@
 #include "core/design/search/block_layout.h"
 #include "core/design/search/searched_shapes.h"
 #include "core/design/search/share_power.h"
+#include "core/information/curves/scalar_curve.h"
 #include "core/information/estimators/blocks.h"
 #include "core/information/estimators/gains.h"
 #include "core/runtime/pool.h"
@@ -115,6 +116,8 @@ absl::StatusOr<BlockPlanner> BlockPlanner::Create(const Link& like, const Design
     if (block.source == BlockSource::kLinearDesigner) {
       ASSIGN_OR_RETURN(block.linear, LinearDesigner::Create(block.problem.alphabet, cancellation));
     } else {
+      RETURN_IF_ERROR(ScalarCurve::Prepare(block.problem.alphabet[0],
+                                           options.receiver != Receiver::kJoint, cancellation));
       block.candidates = FindCandidates(block.problem.alphabet, options.receiver);
     }
   }

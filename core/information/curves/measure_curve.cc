@@ -45,6 +45,24 @@ bool NearlyLinear(const Alphabet& alphabet, Receiver receiver, int knot) {
          SampledOnLattice(alphabet, receiver);
 }
 
+// The logarithm of bound_loss.h's sum for one stream, whose terms are exp(-decay |x_m - x_k|^2).
+// Irregular points have nearly as many differences as pairs, so a table would only cost memory.
+double LogScalarLoss(const Constellation& constellation, double decay) {
+  // exp(-40) is below a double's epsilon.
+  constexpr double kNegligible = 40;
+  const double least = decay * constellation.min_distance() * constellation.min_distance();
+  double loss = 0;  // Times exp(least).
+  for (const Complex& sent : constellation.points()) {
+    double sum = 0;
+    for (const Complex& other : constellation.points()) {
+      const double excess = decay * std::norm(sent - other) - least;
+      if (excess < kNegligible && &other != &sent) sum += std::exp(-excess);
+    }
+    loss += least > kNegligible ? sum : std::log1p(sum * std::exp(-least)) * std::exp(least);
+  }
+  return std::log(loss / constellation.size()) - least;
+}
+
 // The logarithm of a union bound on the errors at each knot from `anchor` on. The lower bound's
 // loss at half the SNR is one, but it sums over all differences, which large QAM has too many of.
 std::function<double(int)> LogUnionBound(const Matrix& a, const Alphabet& alphabet, int anchor) {
@@ -52,6 +70,9 @@ std::function<double(int)> LogUnionBound(const Matrix& a, const Alphabet& alphab
     return [anchor, spectrum = DistanceSpectrum(AtKnot(a, anchor), alphabet)](int knot) {
       return spectrum.LogUnionBound(std::exp((knot - anchor) * RateCurve::KnotSpacing(kKnots)));
     };
+  }
+  if (alphabet.size() == 1) {
+    return [=](int knot) { return LogScalarLoss(alphabet[0], AtKnot(a, knot).squaredNorm() / 4); };
   }
   const std::shared_ptr evaluator = BoundLossEvaluator::Create(alphabet, Precision::kDouble);
   return
@@ -61,7 +82,7 @@ std::function<double(int)> LogUnionBound(const Matrix& a, const Alphabet& alphab
 // Extrapolates from the last measured knot. The pairwise error probability of two vectors a
 // distance d apart falls as exp(-d^2 / 4) / d, so the shortfall is taken as proportional to the
 // union bound over d.
-void ExtendToSaturation(const Matrix& a, const Alphabet& alphabet, MeasuredCurve& curve) {
+absl::Status ExtendToSaturation(const Matrix& a, const Alphabet& alphabet, const Cancellation& cancellation, MeasuredCurve& curve) {
   std::vector<double>& levels = curve.levels;
   const int anchor = curve.first_knot + static_cast<int>(levels.size()) - 1;
   const std::function<double(int)> log_bound = LogUnionBound(a, alphabet, anchor);
@@ -72,9 +93,11 @@ void ExtendToSaturation(const Matrix& a, const Alphabet& alphabet, MeasuredCurve
   };
   const double offset = -std::exp(levels.back()) - log_model(anchor);
   for (int knot = anchor + 1; knot < kKnots; ++knot) {
+    RETURN_IF_ERROR(cancellation.status());
     levels.push_back(levels.back() > kLinearLevel ? levels.back() + RateCurve::KnotSpacing(kKnots)
                                                   : LevelOfLogShortfall(offset + log_model(knot)));
   }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<double> MeasureLevel(const Matrix& a, const Alphabet& alphabet, int knot,
@@ -169,7 +192,7 @@ absl::StatusOr<MeasuredCurve> MeasureCurve(const Matrix& a, const Alphabet& alph
     }
     curve.levels.push_back(level);
     if (total * ShortfallAtLevel(level) < kLeastSampledShortfall) {
-      ExtendToSaturation(a, alphabet, curve);
+      RETURN_IF_ERROR(ExtendToSaturation(a, alphabet, cancellation, curve));
       break;
     }
     curve.rough.set(knot);

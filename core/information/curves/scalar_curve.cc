@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "core/information/curves/measure_curve.h"
+#include "core/information/estimators/mutual_information.h"
 #include "core/information/estimators/quadrature.h"
 #include "core/runtime/memo.h"
+#include "core/runtime/status_macros.h"
 
 namespace precoder {
 namespace {
@@ -28,12 +30,42 @@ int IntegratedLevels(const Constellation& constellation) {
   return small_pam ? constellation.size() : 0;
 }
 
-ScalarCurve Integrate(const Constellation& constellation,
-                      absl::FunctionRef<double(double spacing)> shortfall_at) {
+bool IsIntegratedOverPlane(const Constellation& constellation, bool bitwise) {
+  const int pairs = constellation.size() * constellation.size();
+  // Labels break the symmetry, and each pair is weighed again for every bit.
+  return (bitwise ? 4 * pairs : pairs / constellation.symmetry()) <= kMostIntegratedPairs;
+}
+
+// For one knot. Each sent point takes about a thousand logarithms, and weighs every other point.
+double PlaneWork(const Constellation& constellation, bool bitwise) {
+  const double size = constellation.size();
+  return bitwise ? size * (2e4 + 1e3 * size * std::log2(size))
+                 : size / constellation.symmetry() * (2e4 + 400 * size);
+}
+
+// Larger constellations are measured less closely, so that none takes more than a few seconds.
+CurveOptions SampledCurveOptions(const Constellation& constellation, bool bitwise) {
+  return {.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint,
+          .tolerance = std::max(5e-4, 1e-5 * constellation.size())};
+}
+
+double CurveWork(const Constellation& constellation, bool bitwise) {
+  if (IsIntegratedOverPlane(constellation, bitwise))
+    return 0.6 * kIntegratedKnots * PlaneWork(constellation, bitwise);
+  // Most knots below saturation are also below 1 bit, where the tolerance is several times tighter.
+  const CurveOptions options = SampledCurveOptions(constellation, bitwise);
+  const InformationOptions knot{.receiver = options.receiver, .tolerance = options.tolerance / 8};
+  return 0.6 * MeasuredCurve::kKnots * InformationWork({constellation}, 1, knot).value_or(0);
+}
+
+absl::StatusOr<ScalarCurve> Integrate(const Constellation& constellation,
+                                      const Cancellation& cancellation,
+                                      absl::FunctionRef<double(double spacing)> shortfall_at) {
   std::vector<double> curve;
   double last_spacing = 0;
   double log_shortfall = 0;
   for (int knot = 0; knot < kIntegratedKnots; ++knot) {
+    RETURN_IF_ERROR(cancellation.status());
     const double spacing =
         constellation.min_distance() * std::sqrt(RateCurve::KnotGain(knot, kIntegratedKnots));
     if (spacing < kAsymptoticSpacing) {
@@ -46,29 +78,35 @@ ScalarCurve Integrate(const Constellation& constellation,
     last_spacing = spacing;
     curve.push_back(LevelOfLogShortfall(log_shortfall));
   }
-  return {RateCurve(curve), 0, std::log2(constellation.size())};
+  return ScalarCurve(RateCurve(curve), 0, std::log2(constellation.size()));
 }
 
-ScalarCurve Build(const Constellation& constellation, bool bitwise) {
+absl::StatusOr<ScalarCurve> Build(const Constellation& constellation, bool bitwise,
+                                  const Cancellation& cancellation) {
   if (const int levels = IntegratedLevels(constellation); levels > 0) {
-    return Integrate(constellation,
+    return Integrate(constellation, cancellation,
                      [&](double spacing) { return PamShortfall(levels, spacing, bitwise); });
   }
-  const int pairs = constellation.size() * constellation.size();
-  // Labels break the symmetry, and each pair is weighed again for every bit.
-  if ((bitwise ? 4 * pairs : pairs / constellation.symmetry()) <= kMostIntegratedPairs) {
-    return Integrate(constellation, [&](double spacing) {
+  if (IsIntegratedOverPlane(constellation, bitwise)) {
+    return Integrate(constellation, cancellation, [&](double spacing) {
+      cancellation.Charge(PlaneWork(constellation, bitwise));
       return PlaneShortfall(constellation, spacing, bitwise);
     });
   }
-  // Larger ones are measured less closely, so that none takes more than a few seconds.
-  const CurveOptions options{.receiver = bitwise ? Receiver::kBicm : Receiver::kJoint,
-                             .tolerance = std::max(5e-4, 1e-5 * constellation.size())};
-  // This cannot fail, since one stream is never too large. It ignores cancellation, or a caller
-  // with a short deadline would never get the table, however often it tried.
-  const MeasuredCurve measured =
-      *MeasureCurve(Matrix::Ones(1, 1), {constellation}, options, Cancellation::Never());
-  return {measured.Interpolate(), options.tolerance, std::log2(constellation.size())};
+  const CurveOptions options = SampledCurveOptions(constellation, bitwise);
+  ASSIGN_OR_RETURN(const MeasuredCurve measured,
+                   MeasureCurve(Matrix::Ones(1, 1), {constellation}, options, cancellation));
+  return ScalarCurve(measured.Interpolate(), options.tolerance, std::log2(constellation.size()));
+}
+
+Memo<std::pair<Constellation, bool>, ScalarCurve>& CachedCurves() {
+  // Room for both kinds of curve, for two requests with kMaxConstellations each.
+  static auto* const curves = new Memo<std::pair<Constellation, bool>, ScalarCurve>(64);
+  return *curves;
+}
+
+bool NeedsPreparing(const Constellation& constellation, bool bitwise) {
+  return IntegratedLevels(constellation) == 0 && !CachedCurves().Find({constellation, bitwise});
 }
 
 OctaveTable TabulateBits(const RateCurve& curve, double total_bits) {
@@ -97,9 +135,27 @@ double ScalarCurve::LogMarginal(double snr) const {
 
 std::shared_ptr<const ScalarCurve> ScalarCurve::For(const Constellation& constellation,
                                                     bool bitwise) {
-  // Room for both kinds of curve, for two requests with kMaxConstellations each.
-  static auto* const curves = new Memo<std::pair<Constellation, bool>, ScalarCurve>(64);
-  return curves->Get({constellation, bitwise}, [&] { return Build(constellation, bitwise); });
+  // One stream is never too large, so only a cancel could make it fail.
+  return CachedCurves().Get({constellation, bitwise},
+                            [&] { return *Build(constellation, bitwise, Cancellation::Never()); });
+}
+
+absl::Status ScalarCurve::Prepare(const Constellation& constellation, bool bitwise,
+                                  const Cancellation& cancellation) {
+  if (NeedsPreparing(constellation, bitwise)) {
+    ASSIGN_OR_RETURN(ScalarCurve built, Build(constellation, bitwise, cancellation));
+    CachedCurves().Put({constellation, bitwise}, std::move(built));
+  }
+  return cancellation.status();
+}
+
+double ScalarCurve::Work(const Alphabet& alphabet, bool bitwise) {
+  double work = 0;
+  for (auto stream = alphabet.begin(); stream != alphabet.end(); ++stream) {
+    if (std::find(alphabet.begin(), stream, *stream) == stream && NeedsPreparing(*stream, bitwise))
+      work += CurveWork(*stream, bitwise);
+  }
+  return work;
 }
 
 }  // namespace precoder

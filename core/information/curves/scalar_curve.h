@@ -3,9 +3,11 @@
 
 #include <memory>
 
+#include "absl/status/status.h"
 #include "core/information/curves/octave_table.h"
 #include "core/information/curves/rate_curve.h"
 #include "core/model/constellation.h"
+#include "core/runtime/cancellation.h"
 
 namespace precoder {
 
@@ -31,9 +33,16 @@ struct ScalarCurve {
   double LogMarginal(double snr) const;
 
   // The curve of y = sqrt(t) x + CN(0, 1): I(x; y), or if `bitwise` the BICM rate, the sum over
-  // label bits b of I(b; y). Cached. A large constellation's first use takes seconds and cannot be
-  // cancelled, so a loop over several must check for a cancel between them.
+  // label bits b of I(b; y). Cached. A large constellation's first use takes up to seconds, so a
+  // job calls Prepare first.
   static std::shared_ptr<const ScalarCurve> For(const Constellation& constellation, bool bitwise);
+
+  // Caches that curve, unless it is quick to make. Fails only when cancelled.
+  static absl::Status Prepare(const Constellation& constellation, bool bitwise,
+                              const Cancellation& cancellation);
+
+  // The cost in terms of preparing the curves that are not cached now.
+  static double Work(const Alphabet& alphabet, bool bitwise);
 };
 
 }  // namespace precoder

@@ -108,7 +108,7 @@ void BlockSampler::Sums::Add(const Sums& other) {
 
 // The control variates are |n|^2 - streams and |F y|^2 - |n|^2. With Gaussian symbols the loss
 // would be exactly a constant less the second.
-BlockSampler::Sums BlockSampler::Sample(int begin, int count) const {
+BlockSampler::Sums BlockSampler::Sample(int begin, int count, const Cancellation& cancellation) const {
   const int streams = static_cast<int>(model_.alphabet.size());
   const std::vector<StreamDraws> draws = DrawSamples(model_.alphabet, seed_, begin, count);
   Eigen::Matrix<float, Eigen::Dynamic, 3> values(count * kReplicates, 3);
@@ -125,7 +125,7 @@ BlockSampler::Sums BlockSampler::Sample(int begin, int count) const {
     if (kernel_ == Kernel::kEnumeration) {
       ScorePosteriors(model_, draws, column(0), wanted);
     } else {
-      sums.corrections = ScoreWithParticles(model_, hypotheses_, seed, draws, column(0), wanted);
+      sums.corrections = ScoreWithParticles(model_, hypotheses_, seed, draws, column(0), wanted, cancellation);
     }
     if (with_mmse_) sums.covariance = moments.second - moments.mean_by_mean;
   }
@@ -142,12 +142,14 @@ BlockSampler::Sums BlockSampler::Sample(int begin, int count) const {
 }
 
 absl::Status BlockSampler::SampleUpTo(int draws, const Cancellation& cancellation) {
-  const int size = DrawsPerTask(KernelWork(kernel_, model_.alphabet, hypotheses_));
+  const double sample_work = KernelWork(kernel_, model_.alphabet, hypotheses_);
+  const int size = DrawsPerTask(sample_work);
   while (draws_ < draws) {
     const int end = std::min(draws, draws_ + size * kTasksPerRound);
+    cancellation.Charge(sample_work * kReplicates * (end - draws_));
     const auto sample = [&](int task) {
       const int begin = draws_ + task * size;
-      return Sample(begin, std::min(size, end - begin));
+      return Sample(begin, std::min(size, end - begin), cancellation);
     };
     ASSIGN_OR_RETURN(const std::vector<Sums> parts,
                      ParallelMap<Sums>((end - draws_ + size - 1) / size, cancellation, sample));

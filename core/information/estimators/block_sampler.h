@@ -65,7 +65,8 @@ class BlockSampler {
     void Add(const Sums& other);
   };
 
-  Sums Sample(int begin, int count) const;
+  // Worthless once cancelled.
+  Sums Sample(int begin, int count, const Cancellation& cancellation) const;
   absl::Status SampleUpTo(int draws, const Cancellation& cancellation);
   double samples() const { return static_cast<double>(draws_) * kReplicates; }
 

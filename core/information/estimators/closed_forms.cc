@@ -24,8 +24,9 @@ absl::StatusOr<double> LowerBound(const Matrix& a, const Alphabet& alphabet,
                                   const Cancellation& cancellation) {
   double bits = -(std::numbers::log2e - 1) * static_cast<double>(a.rows());
   for (const Block& block : SplitIntoBlocks(a, alphabet)) {
+    ASSIGN_OR_RETURN(const double work, BoundLossWork(block.alphabet));
+    cancellation.Charge(work);
     RETURN_IF_ERROR(cancellation.status());
-    RETURN_IF_ERROR(BoundLossWork(block.alphabet).status());
     const auto evaluator = BoundLossEvaluator::Create(block.alphabet, Precision::kDouble);
     const double loss = std::exp(evaluator->Evaluate(block.triangle).log_value());
     bits += TotalBits(block.alphabet) - loss * std::numbers::log2e;

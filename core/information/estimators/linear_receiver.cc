@@ -38,7 +38,7 @@ absl::StatusOr<LinearReceiver> LinearReceiver::Create(const Alphabet& alphabet,
   LinearReceiver receiver;
   receiver.bits_.resize(std::ssize(alphabet));
   for (int i = 0; i < alphabet.size(); ++i) {
-    RETURN_IF_ERROR(cancellation.status());
+    RETURN_IF_ERROR(ScalarCurve::Prepare(alphabet[i], /*bitwise=*/true, cancellation));
     const bool repeated = i > 0 && alphabet[i] == alphabet[i - 1];
     receiver.curves_.push_back(repeated ? receiver.curves_.back()
                                         : ScalarCurve::For(alphabet[i], /*bitwise=*/true));

@@ -1,11 +1,11 @@
 #include "core/information/kernels/difference_table.h"
 
 #include <cmath>
-#include <map>
 #include <numeric>
 #include <span>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "core/runtime/memo.h"
 
 namespace precoder {
@@ -48,7 +48,7 @@ WindowAxis ListDifferences(std::span<const Complex> points) {
   WindowAxis axis{.points = static_cast<int>(points.size())};
   // Differences are matched on a grid of 2^-40, far above rounding error and far below any distance
   // between points. Equal ones that round apart are merely computed twice.
-  std::map<std::pair<int64_t, int64_t>, int> seen;
+  absl::flat_hash_map<std::pair<int64_t, int64_t>, int> seen;
   for (const Complex& sent : points) {
     for (const Complex& other : points) {
       const Complex key = (sent - other) * 0x1p40;

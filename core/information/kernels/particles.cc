@@ -25,6 +25,8 @@ constexpr int kWidth = kLanes<float>;
 // The least resampling threshold, as a fraction of a level's weight. It saves particles where a few
 // branches hold nearly all of that.
 constexpr float kNegligible = 1e-5f;
+// A step with this many branches outweighs a look at the clock.
+constexpr int kLongStep = 4096;
 
 // Hypotheses, decided from the last stream down. Particle 0 is always the sent vector.
 struct ParticleSet {
@@ -101,15 +103,18 @@ class ParticleFilter {
     start_ = (from_sent_.lazyProduct(sent) + from_noise_.lazyProduct(noise)).cast<Single>();
   }
 
-  void Run(ParticleSet& set) {
+  // False if it was cancelled.
+  bool Run(ParticleSet& set, const Cancellation& cancellation) {
     set.size = 1;
     set.weights[0] = 1;
     set.log_scale = 0;
     std::fill_n(set.points.begin(), streams_, 0);
     for (const Step& step : steps_) {
+      if (step.choices * particles_ >= kLongStep && cancellation.cancelled()) return false;
       Resample(step, Weigh(step, set), set, spare_);
       std::swap(set, spare_);
     }
+    return true;
   }
 
  private:
@@ -269,7 +274,7 @@ void AddMoments(const ParticleFilter& filter, const std::array<ParticleSet, 2>& 
 
 double FilterAll(const PosteriorModel& model, int particles, uint64_t seed,
                  std::span<const StreamDraws> draws, std::span<float> losses,
-                 PosteriorMoments* moments) {
+                 PosteriorMoments* moments, const Cancellation& cancellation) {
   const int streams = static_cast<int>(model.alphabet.size());
   if (moments != nullptr) moments->second = moments->mean_by_mean = Matrix::Zero(streams, streams);
   ParticleFilter filter(model, particles, seed);
@@ -279,7 +284,7 @@ double FilterAll(const PosteriorModel& model, int particles, uint64_t seed,
   double corrections = 0;
   for (size_t sample = 0; sample < losses.size(); ++sample) {
     filter.Receive(&draws[sample / kReplicates * streams], static_cast<int>(sample % kReplicates));
-    for (ParticleSet& set : sets) filter.Run(set);
+    if (!filter.Run(sets[0], cancellation) || !filter.Run(sets[1], cancellation)) break;
     AddUp(model, filter, sets[0], first);
     AddUp(model, filter, sets[1], second);
     // The jackknife: the bias is about inversely proportional to the particles, so pooling both
@@ -305,8 +310,8 @@ HWY_EXPORT(FilterAll);
 
 double ScoreWithParticles(const PosteriorModel& model, int particles, uint64_t seed,
                           std::span<const StreamDraws> draws, std::span<float> losses,
-                          PosteriorMoments* moments) {
-  return HWY_DYNAMIC_DISPATCH(FilterAll)(model, particles, seed, draws, losses, moments);
+                          PosteriorMoments* moments, const Cancellation& cancellation) {
+  return HWY_DYNAMIC_DISPATCH(FilterAll)(model, particles, seed, draws, losses, moments, cancellation);
 }
 
 }  // namespace precoder

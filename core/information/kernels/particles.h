@@ -5,6 +5,7 @@
 #include <span>
 
 #include "core/information/kernels/posterior.h"
+#include "core/runtime/cancellation.h"
 
 namespace precoder {
 
@@ -18,10 +19,11 @@ namespace precoder {
 // the jackknife removes the bias's leading term.
 //
 // Returns the sum of those corrections, in nats, as a measure of the bias that is left. Fills only
-// `second` and `mean_by_mean` of `moments`, and those as for a joint receiver.
+// `second` and `mean_by_mean` of `moments`, and those as for a joint receiver. One sample of large
+// constellations can take a second, so a cancel stops it midway, and leaves its results meaningless.
 double ScoreWithParticles(const PosteriorModel& model, int particles, uint64_t seed,
                           std::span<const StreamDraws> draws, std::span<float> losses,
-                          PosteriorMoments* moments);
+                          PosteriorMoments* moments, const Cancellation& cancellation = Cancellation::Never());
 
 }  // namespace precoder
 

@@ -44,11 +44,12 @@ absl::StatusOr<StreamCoding> ReadCoding(const v1::StreamCoding& given, const std
 
 }  // namespace
 
-absl::StatusOr<ConvergenceJob> ReadEqualizer(const v1::TurboEqualizer& equalizer, double max_work) {
+absl::StatusOr<ConvergenceJob> ReadEqualizer(const v1::TurboEqualizer& equalizer,
+                                             const Bounds& bounds) {
   if (equalizer.link().noise().has_snr_db()) {
     return BadInput("noise.snr_db is set, but here the SNR is the answer; give noise.variance");
   }
-  ASSIGN_OR_RETURN(LinkInput input, ReadLink(equalizer.link()));
+  ASSIGN_OR_RETURN(LinkInput input, ReadLink(equalizer.link(), bounds.cancellation));
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
   RETURN_IF_ERROR(CheckCount("the number of codings", equalizer.codings_size(), 1, kMaxAntennas));
   std::vector<StreamCoding> codings;
@@ -56,7 +57,7 @@ absl::StatusOr<ConvergenceJob> ReadEqualizer(const v1::TurboEqualizer& equalizer
     ASSIGN_OR_RETURN(StreamCoding coding, ReadCoding(given, Entry("codings", codings.size())));
     codings.push_back(std::move(coding));
   }
-  return ConvergenceJob::Create(std::move(band), std::move(codings), max_work);
+  return ConvergenceJob::Create(std::move(band), std::move(codings), bounds.max_work);
 }
 
 void WriteChart(const ExitChart& chart, v1::ExitChart& message) {

@@ -19,14 +19,15 @@ constexpr EnumRow<v1::Grouping, Grouping> kGroupings[] = {
 };
 
 absl::StatusOr<MatrixStack> ReadChannel(const v1::Link& link,
-                                        const std::optional<AnyEntries>& outside) {
+                                        const std::optional<AnyEntries>& outside,
+                                        const Cancellation& cancellation) {
   constexpr const char* kLayout = "(rx, tx) or (subcarriers, rx, tx)";
   if (outside) return ViewStack(link.channel(), *outside, "channel", kLayout);
   if (link.has_channel()) return ViewStack(link.channel(), "channel", kLayout);
   if (!link.has_channel_taps()) return BadInput("link has no channel; set channel or channel_taps");
   ASSIGN_OR_RETURN(const MatrixStack taps,
                    ReadStack(link.channel_taps().taps(), "taps", "(taps, rx, tx)"));
-  return FrequencyResponse(taps, link.channel_taps().fft_size());
+  return FrequencyResponse(taps, link.channel_taps().fft_size(), cancellation);
 }
 
 absl::StatusOr<Constellation> ReadFamily(const v1::Modulation& modulation) {
@@ -72,12 +73,12 @@ absl::StatusOr<NoiseLevel> ReadNoise(const v1::Noise& noise) {
   return BadInput("noise is not set; give noise.variance or noise.snr_db");
 }
 
-absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const v1::ComplexArray* precoders,
-                                   const char* precoders_field,
+absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const Cancellation& cancellation,
+                                   const v1::ComplexArray* precoders, const char* precoders_field,
                                    const std::optional<AnyEntries>& channel) {
   LinkInput input;
   BandSpec& spec = input.spec;
-  ASSIGN_OR_RETURN(spec.channel, ReadChannel(link, channel));
+  ASSIGN_OR_RETURN(spec.channel, ReadChannel(link, channel, cancellation));
   spec.single_matrix = link.channel().shape_size() == 2;
   ASSIGN_OR_RETURN(spec.modulations, ReadModulations(link.modulations()));
   ASSIGN_OR_RETURN(spec.noise, ReadNoise(link.noise()));

@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/model/band.h"
+#include "core/runtime/cancellation.h"
 #include "precoder/v1/link.pb.h"
 #include "server/engine/convert/arrays.h"
 
@@ -40,7 +41,7 @@ struct LinkInput {
 // The shape of `precoders`, unless it is null, settles the group size and the number of streams
 // where the link leaves them open. `precoders_field` names it in messages. `channel` stands in for
 // the entries of the link's own. The spec may be a view of either.
-absl::StatusOr<LinkInput> ReadLink(const v1::Link& link,
+absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const Cancellation& cancellation,
                                    const v1::ComplexArray* precoders = nullptr,
                                    const char* precoders_field = "",
                                    const std::optional<AnyEntries>& channel = std::nullopt);

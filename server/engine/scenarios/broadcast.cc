@@ -80,11 +80,12 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignBroadcast(const BroadcastJob& j
 
 }  // namespace
 
-PreparedDesign PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request, double max_work) {
+PreparedDesign PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request,
+                                      const Bounds& bounds) {
   ASSIGN_OR_RETURN(DownlinkBand band, ReadDownlink(request.broadcast().channel()));
   ASSIGN_OR_RETURN(BroadcastOptions options, ReadBroadcastOptions(request.broadcast()));
   ASSIGN_OR_RETURN(BroadcastJob job,
-                   BroadcastJob::Create(std::move(band), std::move(options), max_work));
+                   BroadcastJob::Create(std::move(band), std::move(options), bounds.max_work));
   const double work = job.work();
   return WholeJob<v1::DesignPrecoderResponse>(
       request, std::bind_front(DesignBroadcast, std::move(job)), work);

@@ -37,16 +37,17 @@ absl::StatusOr<v1::CapacityRegionResponse> FindOutage(const OutageJob& job,
 
 }  // namespace
 
-PreparedRegion PrepareBroadcastRegion(const v1::CapacityRegionRequest& request, double max_work) {
+PreparedRegion PrepareBroadcastRegion(const v1::CapacityRegionRequest& request,
+                                      const Bounds& bounds) {
   ASSIGN_OR_RETURN(DownlinkBand band, ReadDownlink(request.broadcast().channel()));
   ASSIGN_OR_RETURN(const WeightSpec weights, ReadWeights(request, band.users(), /*samples=*/false));
   const double power = request.broadcast().has_power() ? request.broadcast().power() : band.tx();
   ASSIGN_OR_RETURN(DownlinkRegionJob job,
-                   DownlinkRegionJob::Create(std::move(band), power, weights, max_work));
+                   DownlinkRegionJob::Create(std::move(band), power, weights, bounds.max_work));
   return WholeJob<v1::CapacityRegionResponse>(request, std::bind_front(FindRegion, std::move(job)));
 }
 
-PreparedRegion PrepareOutage(const v1::CapacityRegionRequest& request, double max_work) {
+PreparedRegion PrepareOutage(const v1::CapacityRegionRequest& request, const Bounds& bounds) {
   const v1::BroadcastOutage& given = request.outage();
   OutageSpec spec{.users = given.users(),
                   .antennas = given.antennas(),
@@ -56,7 +57,7 @@ PreparedRegion PrepareOutage(const v1::CapacityRegionRequest& request, double ma
   spec.method = ReadEnum(given.method(), kBroadcastMethods);
   if (given.has_draws()) spec.draws = given.draws();
   if (given.has_probability()) spec.probability = given.probability();
-  ASSIGN_OR_RETURN(OutageJob job, OutageJob::Create(std::move(spec), max_work));
+  ASSIGN_OR_RETURN(OutageJob job, OutageJob::Create(std::move(spec), bounds.max_work));
   return WholeJob<v1::CapacityRegionResponse>(request, std::bind_front(FindOutage, std::move(job)));
 }
 

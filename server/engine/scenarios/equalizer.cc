@@ -40,8 +40,9 @@ absl::StatusOr<v1::PowerAllocationResponse> FindLeastPower(const ConvergenceJob&
 
 }  // namespace
 
-PreparedPower PrepareEqualizerPower(const v1::PowerAllocationRequest& request, double max_work) {
-  ASSIGN_OR_RETURN(ConvergenceJob job, ReadEqualizer(request.turbo_equalizer(), max_work));
+PreparedPower PrepareEqualizerPower(const v1::PowerAllocationRequest& request,
+                                    const Bounds& bounds) {
+  ASSIGN_OR_RETURN(ConvergenceJob job, ReadEqualizer(request.turbo_equalizer(), bounds));
   return WholeJob<v1::PowerAllocationResponse>(request,
                                                std::bind_front(FindLeastPower, std::move(job)));
 }

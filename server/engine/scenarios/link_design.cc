@@ -19,17 +19,18 @@
 namespace precoder::server {
 namespace {
 
-absl::StatusOr<DesignJob> ReadLinkDesign(const v1::DesignPrecoderRequest& request, double max_work,
+absl::StatusOr<DesignJob> ReadLinkDesign(const v1::DesignPrecoderRequest& request,
+                                         const Bounds& bounds,
                                          const std::optional<AnyEntries>& channel = std::nullopt) {
   const v1::SearchOptions& search = request.search();
-  ASSIGN_OR_RETURN(
-      LinkInput input,
-      ReadLink(request.link(), search.has_start_precoders() ? &search.start_precoders() : nullptr,
-               "search.start_precoders", channel));
+  ASSIGN_OR_RETURN(LinkInput input,
+                   ReadLink(request.link(), bounds.cancellation,
+                            search.has_start_precoders() ? &search.start_precoders() : nullptr,
+                            "search.start_precoders", channel));
   input.spec.power_caps = ReadList(request.power_caps());
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
   return DesignJob::Create(std::move(band), std::move(input.precoders), ReadOptions(request),
-                           max_work);
+                           bounds.max_work);
 }
 
 // Keeps the precoders' entries far from both ends of a float's range.
@@ -40,6 +41,17 @@ absl::Status CheckFitsSinglePrecision(const Band& band) {
 size_t CountPrecoderEntries(const Band& band) {
   return size_t{1} * band.groups().count() * band.group_size() * band.tx() * band.group_size() *
          band.streams();
+}
+
+// The band, the precoders, and what is kept of each group until the response is written. Floats
+// are rounded from a copy in doubles.
+int64_t BytesToRunInPlace(const DesignJob& job) {
+  constexpr size_t kGroupBytes = sizeof(Design) + 96;
+  const Band& band = job.band();
+  const size_t entry_bytes = job.options().precoder_dtype == Dtype::kComplex64 ? 24 : 16;
+  return static_cast<int64_t>(band.subcarriers().entries().size_bytes() +
+                              entry_bytes * CountPrecoderEntries(band) +
+                              kGroupBytes * band.groups().count());
 }
 
 // Makes room for the precoders in the form that was asked for, and returns write(room).
@@ -99,10 +111,10 @@ absl::Status RunInto(const DesignJob& job, const JobContext& context, std::span<
 template <class Real>
 absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
     const v1::DesignPrecoderRequest& request, std::span<const std::complex<Real>> channel,
-    std::span<std::complex<Real>> precoders, double max_work, const JobContext& context) {
+    std::span<std::complex<Real>> precoders, const Bounds& bounds, const JobContext& context) {
   if (request.precoder_dtype() != v1::DTYPE_UNSPECIFIED)
     return NoEffect("precoder_dtype", "a buffer, which has a type of its own");
-  ASSIGN_OR_RETURN(const DesignJob job, ReadLinkDesign(request, max_work, channel));
+  ASSIGN_OR_RETURN(const DesignJob job, ReadLinkDesign(request, bounds, channel));
   if (std::is_same_v<Real, float>) RETURN_IF_ERROR(CheckFitsSinglePrecision(job.band()));
   const size_t count = CountPrecoderEntries(job.band());
   if (precoders.size() < count) {
@@ -117,14 +129,14 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
 
 template absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
     const v1::DesignPrecoderRequest&, std::span<const std::complex<double>>,
-    std::span<std::complex<double>>, double, const JobContext&);
+    std::span<std::complex<double>>, const Bounds&, const JobContext&);
 template absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
     const v1::DesignPrecoderRequest&, std::span<const std::complex<float>>,
-    std::span<std::complex<float>>, double, const JobContext&);
+    std::span<std::complex<float>>, const Bounds&, const JobContext&);
 
-PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, double max_work) {
+PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds) {
   using Response = v1::DesignPrecoderResponse;
-  ASSIGN_OR_RETURN(DesignJob checked, ReadLinkDesign(request, max_work));
+  ASSIGN_OR_RETURN(DesignJob checked, ReadLinkDesign(request, bounds));
   if (checked.options().precoder_dtype == Dtype::kComplex64)
     RETURN_IF_ERROR(CheckFitsSinglePrecision(checked.band()));
 
@@ -136,16 +148,18 @@ PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, doubl
     return response;
   };
   Job<Response> job{
-      run, core->work(), [core, &request] {
+      run, core->work() + core->curve_work(), [core, &request] {
         return CacheKey::OfFields(request, kLinkFields).With('W', core->band(), core->starts());
       }};
   // One changed group moves every group's share of a band's power.
-  if (core->options().power_scope != PowerScope::kBand && !core->is_quick() &&
-      IsWorthCachingEachGroup(core->work(), core->band().groups().count())) {
+  if (core->options().power_scope == PowerScope::kBand) return job;
+  if (!core->is_quick() && IsWorthCachingEachGroup(core->work(), core->band().groups().count())) {
     const auto key = [core, fields = CacheKey::OfFields(request, kLinkFields)](int group) {
       return fields.With('G', core->band().link(group), core->StartOf(group));
     };
     job.groups = StepsOf<Response>(core, key, WriteBandDesign);
+  } else if (!core->starts()) {
+    job.bytes = BytesToRunInPlace(*core);
   }
   return job;
 }

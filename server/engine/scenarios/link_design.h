@@ -15,7 +15,7 @@ namespace precoder::server {
 template <class Real>
 absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
     const v1::DesignPrecoderRequest& request, std::span<const std::complex<Real>> channel,
-    std::span<std::complex<Real>> precoders, double max_work, const JobContext& context);
+    std::span<std::complex<Real>> precoders, const Bounds& bounds, const JobContext& context);
 
 }  // namespace precoder::server
 

@@ -27,17 +27,24 @@ v1::MutualInformationResponse WriteMeasurement(const MeasureJob& job,
   return response;
 }
 
+// The arrays, both in the request and converted, and a few copies of each group's result.
+int64_t BytesToMeasure(const MeasureJob& job) {
+  const size_t arrays = job.band().subcarriers().entries().size_bytes() +
+                        (job.precoders() ? job.precoders()->entries().size_bytes() : 0);
+  return static_cast<int64_t>(2 * arrays + 3 * sizeof(Information) * job.band().groups().count());
+}
+
 }  // namespace
 
-PreparedRate PrepareLinkRate(const v1::MutualInformationRequest& request, double max_work) {
+PreparedRate PrepareLinkRate(const v1::MutualInformationRequest& request, const Bounds& bounds) {
   using Response = v1::MutualInformationResponse;
   ASSIGN_OR_RETURN(LinkInput input,
-                   ReadLink(request.link(),
+                   ReadLink(request.link(), bounds.cancellation,
                             request.has_precoders() ? &request.precoders() : nullptr, "precoders"));
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
   ASSIGN_OR_RETURN(MeasureJob checked,
                    MeasureJob::Create(std::move(band), std::move(input.precoders),
-                                      ReadOptions(request), max_work));
+                                      ReadOptions(request), bounds.max_work));
   if (checked.precoders() && StatesPower(request.link())) {
     RETURN_IF_ERROR(checked.band().CheckWithinPower(*checked.precoders()));
   }
@@ -48,7 +55,7 @@ PreparedRate PrepareLinkRate(const v1::MutualInformationRequest& request, double
     return WriteMeasurement(*core, measurement);
   };
   Job<Response> job{
-      run, core->work(), [core, &request] {
+      run, core->work() + core->curve_work(), [core, &request] {
         return CacheKey::OfFields(request, kLinkFields).With('W', core->band(), core->precoders());
       }};
   if (IsWorthCachingEachGroup(core->work(), core->band().groups().count())) {
@@ -59,6 +66,7 @@ PreparedRate PrepareLinkRate(const v1::MutualInformationRequest& request, double
     };
     job.groups = StepsOf<Response>(core, key, WriteMeasurement);
   }
+  if (!request.mmse_matrices()) job.bytes = BytesToMeasure(*core);
   return job;
 }
 

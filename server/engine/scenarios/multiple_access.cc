@@ -79,7 +79,7 @@ v1::DesignPrecoderResponse WriteDesigns(const MultipleAccessJob& job,
 
 }  // namespace
 
-PreparedDesign PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, double max_work) {
+PreparedDesign PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds) {
   using Response = v1::DesignPrecoderResponse;
   ASSIGN_OR_RETURN(UplinkBand band, ReadUplink(request.multiple_access()));
   DesignOptions options = ReadOptions(request);
@@ -94,7 +94,7 @@ PreparedDesign PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, dou
   ASSIGN_OR_RETURN(
       MultipleAccessJob checked,
       MultipleAccessJob::Create(std::move(band), ReadList(request.multiple_access().weights()),
-                                std::move(starts), options, max_work));
+                                std::move(starts), options, bounds.max_work));
   const auto core = std::make_shared<const MultipleAccessJob>(std::move(checked));
   const auto run = [core](const JobContext& context) -> absl::StatusOr<Response> {
     ASSIGN_OR_RETURN(const std::vector<UplinkDesign> designs,
@@ -108,7 +108,7 @@ PreparedDesign PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, dou
   return Job<Response>{.run = run, .groups = StepsOf<Response>(core, key, WriteDesigns)};
 }
 
-PreparedRegion PrepareUplinkRegion(const v1::CapacityRegionRequest& request, double max_work) {
+PreparedRegion PrepareUplinkRegion(const v1::CapacityRegionRequest& request, const Bounds& bounds) {
   using Response = v1::CapacityRegionResponse;
   ASSIGN_OR_RETURN(UplinkBand band, ReadUplink(request.multiple_access()));
   const RegionOptions given = ReadOptions(request);
@@ -120,9 +120,9 @@ PreparedRegion PrepareUplinkRegion(const v1::CapacityRegionRequest& request, dou
   if (request.has_precoders()) {
     ASSIGN_OR_RETURN(precoders, ReadUplinkPrecoders(request.precoders(), "precoders"));
   }
-  ASSIGN_OR_RETURN(
-      UplinkRegionJob checked,
-      UplinkRegionJob::Create(std::move(band), weights, std::move(precoders), options, max_work));
+  ASSIGN_OR_RETURN(UplinkRegionJob checked,
+                   UplinkRegionJob::Create(std::move(band), weights, std::move(precoders), options,
+                                           bounds.max_work));
   return WholeJob<Response>(
       request,
       [job = std::move(checked)](const Cancellation& cancellation) -> absl::StatusOr<Response> {

@@ -54,7 +54,8 @@ absl::StatusOr<v1::PowerAllocationResponse> FillEigenmodes(const Band& band,
 
 }  // namespace
 
-PreparedPower PrepareParallelPower(const v1::PowerAllocationRequest& request, double max_work) {
+PreparedPower PrepareParallelPower(const v1::PowerAllocationRequest& request,
+                                   const Bounds& bounds) {
   const v1::ParallelChannels& given = request.parallel_channels();
   ASSIGN_OR_RETURN(Alphabet modulations, ReadModulations(given.modulations()));
   const PowerOptions options = ReadOptions(request);
@@ -62,21 +63,22 @@ PreparedPower PrepareParallelPower(const v1::PowerAllocationRequest& request, do
                             .power = IfSet(given.has_power(), given.power()),
                             .power_caps = ReadList(request.power_caps())};
   ASSIGN_OR_RETURN(const double work, AllocationWork(channels, modulations, options));
-  RETURN_IF_ERROR(CheckWork("the allocation", work, max_work, "Use fewer channels"));
+  RETURN_IF_ERROR(CheckWork("the allocation", work, bounds.max_work, "Use fewer channels"));
   return WholeJob<v1::PowerAllocationResponse>(
       request, std::bind_front(FillChannels, std::move(channels), std::move(modulations), options),
       work);
 }
 
-PreparedPower PrepareEigenmodePower(const v1::PowerAllocationRequest& request, double max_work) {
-  ASSIGN_OR_RETURN(LinkInput input, ReadLink(request.eigenmodes()));
+PreparedPower PrepareEigenmodePower(const v1::PowerAllocationRequest& request,
+                                    const Bounds& bounds) {
+  ASSIGN_OR_RETURN(LinkInput input, ReadLink(request.eigenmodes(), bounds.cancellation));
   // Here the constellations belong to channels, not to streams.
   Alphabet modulations = std::exchange(input.spec.modulations, {});
   const PowerOptions options = ReadOptions(request);
   input.spec.power_caps = ReadList(request.power_caps());
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
   ASSIGN_OR_RETURN(const double work, AllocationWork(band, modulations, options));
-  RETURN_IF_ERROR(CheckWork("the allocation", work, max_work, "Use fewer subcarriers"));
+  RETURN_IF_ERROR(CheckWork("the allocation", work, bounds.max_work, "Use fewer subcarriers"));
   return WholeJob<v1::PowerAllocationResponse>(
       request, std::bind_front(FillEigenmodes, std::move(band), std::move(modulations), options),
       work);

@@ -57,23 +57,23 @@ absl::StatusOr<v1::PowerAllocationResponse> SetRelayPowers(const RelayNetwork& n
 
 }  // namespace
 
-PreparedDesign PrepareRelayDesign(const v1::DesignPrecoderRequest& request, double max_work) {
+PreparedDesign PrepareRelayDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds) {
   const v1::RelaySelection& selection = request.relay();
   ASSIGN_OR_RETURN(RelayNetwork network, ReadNetwork(selection.network()));
   ASSIGN_OR_RETURN(RelayBlocks blocks, ReadRelayBlocks(selection));
   ASSIGN_OR_RETURN(RelayJob job, RelayJob::Create(std::move(network), std::move(blocks),
-                                                  ReadOptions(request), max_work));
+                                                  ReadOptions(request), bounds.max_work));
   return WholeJob<v1::DesignPrecoderResponse>(request,
                                               std::bind_front(SelectRelay, std::move(job)));
 }
 
-PreparedPower PrepareRelayPower(const v1::PowerAllocationRequest& request, double max_work) {
+PreparedPower PrepareRelayPower(const v1::PowerAllocationRequest& request, const Bounds& bounds) {
   const PowerOptions options = ReadOptions(request);
   ASSIGN_OR_RETURN(RelayNetwork network, ReadNetwork(request.relay_network()));
   ASSIGN_OR_RETURN(const Alphabet given, ReadModulations(request.relay_network().modulations()));
   ASSIGN_OR_RETURN(Alphabet alphabet, AlphabetOfStreams(given, 2));
   ASSIGN_OR_RETURN(const double work, RelayPowerWork(network, alphabet, options));
-  RETURN_IF_ERROR(CheckWork("the allocation", work, max_work, "Raise the tolerance"));
+  RETURN_IF_ERROR(CheckWork("the allocation", work, bounds.max_work, "Raise the tolerance"));
   return WholeJob<v1::PowerAllocationResponse>(
       request, std::bind_front(SetRelayPowers, std::move(network), std::move(alphabet), options),
       work);

@@ -8,20 +8,25 @@
 
 namespace precoder::server {
 
-PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, double max_work);
-PreparedDesign PrepareStatisticalDesign(const v1::DesignPrecoderRequest& request, double max_work);
-PreparedDesign PrepareRelayDesign(const v1::DesignPrecoderRequest& request, double max_work);
-PreparedDesign PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, double max_work);
-PreparedDesign PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request, double max_work);
-PreparedRate PrepareLinkRate(const v1::MutualInformationRequest& request, double max_work);
-PreparedRate PrepareErgodicRate(const v1::MutualInformationRequest& request, double max_work);
-PreparedPower PrepareParallelPower(const v1::PowerAllocationRequest& request, double max_work);
-PreparedPower PrepareEigenmodePower(const v1::PowerAllocationRequest& request, double max_work);
-PreparedPower PrepareRelayPower(const v1::PowerAllocationRequest& request, double max_work);
-PreparedPower PrepareEqualizerPower(const v1::PowerAllocationRequest& request, double max_work);
-PreparedRegion PrepareUplinkRegion(const v1::CapacityRegionRequest& request, double max_work);
-PreparedRegion PrepareBroadcastRegion(const v1::CapacityRegionRequest& request, double max_work);
-PreparedRegion PrepareOutage(const v1::CapacityRegionRequest& request, double max_work);
+PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds);
+PreparedDesign PrepareStatisticalDesign(const v1::DesignPrecoderRequest& request,
+                                        const Bounds& bounds);
+PreparedDesign PrepareRelayDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds);
+PreparedDesign PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds);
+PreparedDesign PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request,
+                                      const Bounds& bounds);
+PreparedRate PrepareLinkRate(const v1::MutualInformationRequest& request, const Bounds& bounds);
+PreparedRate PrepareErgodicRate(const v1::MutualInformationRequest& request, const Bounds& bounds);
+PreparedPower PrepareParallelPower(const v1::PowerAllocationRequest& request, const Bounds& bounds);
+PreparedPower PrepareEigenmodePower(const v1::PowerAllocationRequest& request,
+                                    const Bounds& bounds);
+PreparedPower PrepareRelayPower(const v1::PowerAllocationRequest& request, const Bounds& bounds);
+PreparedPower PrepareEqualizerPower(const v1::PowerAllocationRequest& request,
+                                    const Bounds& bounds);
+PreparedRegion PrepareUplinkRegion(const v1::CapacityRegionRequest& request, const Bounds& bounds);
+PreparedRegion PrepareBroadcastRegion(const v1::CapacityRegionRequest& request,
+                                      const Bounds& bounds);
+PreparedRegion PrepareOutage(const v1::CapacityRegionRequest& request, const Bounds& bounds);
 
 }  // namespace precoder::server
 

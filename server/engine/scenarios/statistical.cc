@@ -79,21 +79,23 @@ absl::StatusOr<PrecodedStatistics> ReadPrecoded(const v1::MutualInformationReque
 
 }  // namespace
 
-PreparedDesign PrepareStatisticalDesign(const v1::DesignPrecoderRequest& request, double max_work) {
+PreparedDesign PrepareStatisticalDesign(const v1::DesignPrecoderRequest& request,
+                                        const Bounds& bounds) {
   using Response = v1::DesignPrecoderResponse;
   const DesignOptions options = ReadOptions(request);
   ASSIGN_OR_RETURN(StatisticsSpec spec, ReadStatistics(request.statistical()));
   ASSIGN_OR_RETURN(Statistics checked, Statistics::Create(std::move(spec)));
   ASSIGN_OR_RETURN(const double work, StatisticalWork(checked, options));
-  RETURN_IF_ERROR(CheckWork("the design", work, max_work, "Use a smaller block_size"));
+  RETURN_IF_ERROR(CheckWork("the design", work, bounds.max_work, "Use a smaller block_size"));
 
   return WholeJob<Response>(
       request,
       [statistics = std::move(checked), options,
-       max_work](const Cancellation& cancellation) -> absl::StatusOr<Response> {
+       bounds](const Cancellation& cancellation) -> absl::StatusOr<Response> {
         ASSIGN_OR_RETURN(const StatisticalLink link, statistics.Decompose(cancellation));
-        ASSIGN_OR_RETURN(const StatisticalDesign design,
-                         DesignFromStatistics(statistics, link, options, max_work, cancellation));
+        ASSIGN_OR_RETURN(
+            const StatisticalDesign design,
+            DesignFromStatistics(statistics, link, options, bounds.max_work, cancellation));
         Response response;
         WriteSinglePrecoder(std::sqrt(statistics.power()) * design.precoder, response);
         WriteLink(link, response);
@@ -107,20 +109,20 @@ PreparedDesign PrepareStatisticalDesign(const v1::DesignPrecoderRequest& request
       });
 }
 
-PreparedRate PrepareErgodicRate(const v1::MutualInformationRequest& request, double max_work) {
+PreparedRate PrepareErgodicRate(const v1::MutualInformationRequest& request, const Bounds& bounds) {
   using Response = v1::MutualInformationResponse;
   const MeasureOptions options = ReadOptions(request);
   const bool asymptotic = options.averaging == Averaging::kAsymptotic;
   ASSIGN_OR_RETURN(PrecodedStatistics checked, ReadPrecoded(request));
   ASSIGN_OR_RETURN(const double work, asymptotic ? AsymptoticWork(checked.statistics, options)
                                                  : MonteCarloWork(checked.statistics, options));
-  RETURN_IF_ERROR(
-      CheckWork("averaging", work, max_work, "Raise the tolerance, or use the asymptotic average"));
+  RETURN_IF_ERROR(CheckWork("averaging", work, bounds.max_work,
+                            "Raise the tolerance, or use the asymptotic average"));
 
   return WholeJob<Response>(
       request,
       [input = std::move(checked), options, asymptotic,
-       max_work](const Cancellation& cancellation) -> absl::StatusOr<Response> {
+       bounds](const Cancellation& cancellation) -> absl::StatusOr<Response> {
         ASSIGN_OR_RETURN(const StatisticalLink link, input.statistics.Decompose(cancellation));
         const Alphabet& alphabet = input.statistics.alphabet();
         Response response;
@@ -129,9 +131,9 @@ PreparedRate PrepareErgodicRate(const v1::MutualInformationRequest& request, dou
         response.mutable_groups()->add_sizes(1);
         response.mutable_groups()->add_indices(0);
         if (asymptotic) {
-          ASSIGN_OR_RETURN(
-              const LargeSystemRate rate,
-              AsymptoticRate(link, input.precoder, alphabet, options, max_work, cancellation));
+          ASSIGN_OR_RETURN(const LargeSystemRate rate,
+                           AsymptoticRate(link, input.precoder, alphabet, options, bounds.max_work,
+                                          cancellation));
           WriteAsymptoticRate(link, rate, response);
           response.set_converged(rate.rate.standard_error() <= options.tolerance);
           return response;

@@ -147,7 +147,7 @@ class EqualizerSweep {
 
 absl::StatusOr<MakePoint> EqualizerPoints(const Simulation& simulation) {
   ASSIGN_OR_RETURN(ConvergenceJob job,
-                   ReadEqualizer(simulation.request.turbo_equalizer(), simulation.max_work));
+                   ReadEqualizer(simulation.request.turbo_equalizer(), simulation.bounds));
   EqualizerSweep points(simulation, std::move(job));
   RETURN_IF_ERROR(points.ReadPowers());
   RETURN_IF_ERROR(points.ReadCodes());

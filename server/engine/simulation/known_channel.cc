@@ -18,7 +18,8 @@ absl::StatusOr<AtNoise> DesignLink(const v1::Noise& noise, const Designer& desig
   return [=, &request](const v1::Noise& at, const CodingOptions& coding,
                        const Cancellation& cancellation) -> absl::StatusOr<Point> {
     ASSIGN_OR_RETURN(const PrecodedBand link,
-                     PrecodedBand::Of(With(request.link(), at), precoders ? &*precoders : nullptr));
+                     PrecodedBand::Of(With(request.link(), at), precoders ? &*precoders : nullptr,
+                                      cancellation));
     const auto subcarriers = static_cast<double>(link.band.groups().subcarriers().size());
     return PointOf(link.Simulate(request, subcarriers, coding, cancellation),
                    link.band.noise_variance());
@@ -58,7 +59,9 @@ absl::StatusOr<AtNoise> DesignUplink(const v1::Noise& noise, const Designer& des
 absl::StatusOr<MakePoint> LinkPoints(const Simulation& simulation) {
   const v1::SimulateLinkRequest& request = simulation.request;
   const auto check = [&](const v1::Noise& noise) {
-    return PrecodedBand::Of(With(request.link(), noise), GivenPrecoders(request)).status();
+    return PrecodedBand::Of(With(request.link(), noise), GivenPrecoders(request),
+                            simulation.bounds.cancellation)
+        .status();
   };
   return PrecodedPoints(simulation, {request.link().noise(), check, DesignLink});
 }

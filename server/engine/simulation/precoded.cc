@@ -41,7 +41,7 @@ absl::StatusOr<v1::DesignPrecoderResponse> Designer::Design(
     const auto bits = DetectableBits(options, LargestStreamBits(design));
     if (bits) design.set_max_block_bits(*bits);
   }
-  return PrepareAndRun(design, max_work, context);
+  return PrepareAndRun(design, bounds, context);
 }
 
 absl::StatusOr<std::optional<v1::ComplexArray>> Designer::Precoders(
@@ -108,8 +108,9 @@ absl::StatusOr<PrecodedBand> PrecodedBand::Of(LinkInput input, bool checks_power
 }
 
 absl::StatusOr<PrecodedBand> PrecodedBand::Of(const v1::Link& link,
-                                              const v1::ComplexArray* precoders) {
-  ASSIGN_OR_RETURN(LinkInput input, ReadLink(link, precoders, "precoders"));
+                                              const v1::ComplexArray* precoders,
+                                              const Cancellation& cancellation) {
+  ASSIGN_OR_RETURN(LinkInput input, ReadLink(link, cancellation, precoders, "precoders"));
   return Of(std::move(input), StatesPower(link));
 }
 

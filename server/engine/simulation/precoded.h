@@ -54,7 +54,8 @@ absl::Status CheckModulated(bool has_modulations);
 // A band with checked precoders, or with none.
 struct PrecodedBand {
   static absl::StatusOr<PrecodedBand> Of(LinkInput input, bool checks_power = true);
-  static absl::StatusOr<PrecodedBand> Of(const v1::Link& link, const v1::ComplexArray* precoders);
+  static absl::StatusOr<PrecodedBand> Of(const v1::Link& link, const v1::ComplexArray* precoders,
+                                         const Cancellation& cancellation);
 
   NewExperiment Simulate(const v1::SimulateLinkRequest& request, double channel_uses,
                          const CodingOptions& coding, const Cancellation& cancellation) const;

@@ -44,7 +44,7 @@ absl::StatusOr<AtNoise> DesignNetwork(const v1::Noise& noise, const Designer& de
     *allocation.mutable_relay_network() = With(request.relay_network(), noise);
     allocation.set_method(static_cast<v1::PowerMethod>(designer.options.power_method));
     ASSIGN_OR_RETURN(const v1::PowerAllocationResponse response,
-                     PrepareAndRun(allocation, designer.max_work, designer.context));
+                     PrepareAndRun(allocation, designer.bounds, designer.context));
     given = response.relay_coefficients();
   }
   ASSIGN_OR_RETURN(const std::vector<Complex> entries,

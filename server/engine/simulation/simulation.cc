@@ -43,7 +43,7 @@ absl::Status RunPoint(const Point& point, const SimulationOptions& options,
 }  // namespace
 
 PreparedSimulation PreparePoints(ScenarioPoints* scenario, const v1::SimulateLinkRequest& request,
-                                 double max_work) {
+                                 const Bounds& bounds) {
   const int points = CountPoints(request);
   if (points > kMaxPoints)
     return TooLarge("there are %d points; the limit is %d", points, kMaxPoints);
@@ -53,9 +53,10 @@ PreparedSimulation PreparePoints(ScenarioPoints* scenario, const v1::SimulateLin
   if (!request.has_frames() && !options.frame_errors) options.frame_errors = kUsualFrameErrors;
   if (options.code == CodeKind::kUncoded) options.turbo_iterations = 1;
   if (!options.frame_errors)
-    RETURN_IF_ERROR(
-        CheckWork("the simulation", points * LeastWork(request, options), max_work, kWayOut));
-  ASSIGN_OR_RETURN(MakePoint make, scenario({request, options, max_work / points}));
+    RETURN_IF_ERROR(CheckWork("the simulation", points * LeastWork(request, options),
+                              bounds.max_work, kWayOut));
+  ASSIGN_OR_RETURN(MakePoint make,
+                   scenario({request, options, {bounds.max_work / points, bounds.cancellation}}));
 
   const auto run = [=, make = std::move(make)](
                        const JobContext& context) -> absl::StatusOr<v1::SimulateLinkResponse> {
@@ -66,9 +67,9 @@ PreparedSimulation PreparePoints(ScenarioPoints* scenario, const v1::SimulateLin
       // With frame_errors, `frames` is only a cap, and people set it high.
       if (own.frame_errors)
         own.frames = static_cast<int64_t>(
-            std::clamp<double>(FramesWithin(shape, max_work / points), 1, own.frames));
-      RETURN_IF_ERROR(
-          CheckWork("the simulation", points * SimulationWork(shape, own), max_work, kWayOut));
+            std::clamp<double>(FramesWithin(shape, bounds.max_work / points), 1, own.frames));
+      RETURN_IF_ERROR(CheckWork("the simulation", points * SimulationWork(shape, own),
+                                bounds.max_work, kWayOut));
       point.heading.set_point(index);
       point.heading.set_rate(shape.BitsPerUse());
       RETURN_IF_ERROR(RunPoint(point, own, context));

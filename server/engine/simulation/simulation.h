@@ -29,7 +29,7 @@ struct Simulation {
   const v1::SimulateLinkRequest& request;
   SimulationOptions options;
   // For each design that it makes.
-  double max_work;
+  Bounds bounds;
 };
 
 // Each converts and checks one scenario.
@@ -39,11 +39,11 @@ ScenarioPoints LinkPoints, UplinkPoints, RelayPoints, RelayNetworkPoints, TestBe
 
 // The work depends on the precoders, so most of that check waits until they are designed.
 PreparedSimulation PreparePoints(ScenarioPoints* scenario, const v1::SimulateLinkRequest& request,
-                                 double max_work);
+                                 const Bounds& bounds);
 
 template <ScenarioPoints* kScenario>
-PreparedSimulation PrepareSimulation(const v1::SimulateLinkRequest& request, double max_work) {
-  return PreparePoints(kScenario, request, max_work);
+PreparedSimulation PrepareSimulation(const v1::SimulateLinkRequest& request, const Bounds& bounds) {
+  return PreparePoints(kScenario, request, bounds);
 }
 
 // A point's noise, where the scenario has `own`.

@@ -50,7 +50,8 @@ absl::StatusOr<AtNoise> DesignTestBed(const v1::Noise& noise, const Designer& de
   if (designer.options.method != Method::kNone) link.mutable_band()->set_group_size(2);
   if (bed.has_group_size()) link.mutable_band()->set_group_size(bed.group_size());
   ASSIGN_OR_RETURN(const auto given, designer.Precoders(design));
-  ASSIGN_OR_RETURN(PrecodedBand sounded, PrecodedBand::Of(link, given ? &*given : nullptr));
+  ASSIGN_OR_RETURN(PrecodedBand sounded, PrecodedBand::Of(link, given ? &*given : nullptr,
+                                                          designer.context.cancellation));
   if (sounded.precoders)
     Round(bed.has_word_bits() ? static_cast<int>(bed.word_bits()) : kDefaultWordBits,
           *sounded.precoders);

@@ -48,7 +48,7 @@ TEST(WorkQueue, RunsEveryJobThatItTookOnceWhileOthersCancel) {
   const auto call = [&] {
     for (int k = 0; k < kEach; ++k) {
       MemoryBudget::Share share(budget);
-      if (!share.Grow(1).ok()) continue;
+      if (!share.Resize(1).ok()) continue;
       EXPECT_LE(budget.reserved(), 3);
       Cancellation cancellation;
       const auto done = std::make_shared<std::promise<void>>();
@@ -75,14 +75,16 @@ TEST(WorkQueue, RunsEveryJobThatItTookOnceWhileOthersCancel) {
 TEST(MemoryBudget, TellsNeverFromNotNowAndSparesRoomForSmallRequests) {
   MemoryBudget budget(1600 << 20);
   MemoryBudget::Share first(budget);
-  EXPECT_THAT(first.Grow(1601 << 20), testing::IsTooLarge("budget is 1600 MiB"));
-  EXPECT_TRUE(first.Grow(1450 << 20).ok());
+  EXPECT_THAT(first.Resize(1601 << 20), testing::IsTooLarge("budget is 1600 MiB"));
+  EXPECT_TRUE(first.Resize(1450 << 20).ok());
   {
     MemoryBudget::Share second(budget);
-    EXPECT_TRUE(absl::IsUnavailable(second.Grow(100 << 20)));
-    EXPECT_TRUE(second.Grow(1 << 20).ok());
+    EXPECT_TRUE(absl::IsUnavailable(second.Resize(100 << 20)));
+    EXPECT_TRUE(second.Resize(1 << 20).ok());
   }
   EXPECT_EQ(budget.reserved(), 1450 << 20);
+  EXPECT_TRUE(first.Resize(100 << 20).ok());
+  EXPECT_EQ(budget.reserved(), 100 << 20);
 }
 
 }  // namespace

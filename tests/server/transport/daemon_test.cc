@@ -1,19 +1,14 @@
 // precoderd as an operator sees it.
 
-#include <arpa/inet.h>
-#include <grpcpp/create_channel.h>
-#include <grpcpp/generic/generic_stub.h>
-#include <grpcpp/security/credentials.h>
 #include <gtest/gtest.h>
 #include <sys/resource.h>
-#include <sys/socket.h>
 
 #include <filesystem>
-#include <future>
 #include <thread>
 
 #include "precoder/client.h"
-#include "tests/support/process.h"
+#include "precoder/v1/stream.pb.h"
+#include "tests/support/daemon.h"
 #include "tests/support/requests.h"
 #include "tests/support/status.h"
 
@@ -22,55 +17,16 @@ namespace {
 
 using ::testing::HasSubstr;
 
-// The value of one series on /metrics, or 0 if it is not there.
-double Metric(const Daemon& daemon, const std::string& series) {
-  const int socket = ::socket(AF_INET, SOCK_STREAM, 0);
-  const sockaddr_in address{AF_INET, htons(daemon.metrics_port), {htonl(INADDR_LOOPBACK)}};
-  EXPECT_EQ(connect(socket, reinterpret_cast<const sockaddr*>(&address), sizeof address), 0);
-  const std::string request = "GET /metrics HTTP/1.0\r\n\r\n";
-  EXPECT_EQ(write(socket, request.data(), request.size()), request.size());
-  std::string page;
-  char buffer[4096];
-  for (ssize_t size = 0; (size = read(socket, buffer, sizeof buffer)) > 0;)
-    page.append(buffer, size);
-  close(socket);
-  const size_t line = page.find("\n" + series + " ");
-  return line == std::string::npos ? 0 : std::stod(page.substr(line + series.size() + 2));
-}
-
-// Polls for up to a minute, which is far less than LongJob takes.
-bool Eventually(const std::function<bool()>& holds) {
-  for (int attempt = 0; attempt < 3000 && !holds(); ++attempt)
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
-  return holds();
-}
-
 v1::DesignPrecoderRequest LongJob() {
   v1::DesignPrecoderRequest request = BandRequest(2, "16qam", v1::METHOD_TWO_STEP);
   request.mutable_search()->set_restarts(1000);
   return request;
 }
 
-std::string Requests(const std::string& status) {
-  return R"(precoder_requests_total{rpc="DesignPrecoder",status=")" + status + "\"}";
-}
-
-// One message each way, as bytes, for services that we have no stubs for.
 std::string Exchange(const Daemon& daemon, const std::string& method, const std::string& request) {
-  grpc::ChannelArguments arguments;
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  grpc::GenericStub stub(
-      grpc::CreateCustomChannel(daemon.address, grpc::InsecureChannelCredentials(), arguments));
-  grpc::ClientContext context;
-  const grpc::Slice slice(request);
-  const grpc::ByteBuffer sent(&slice, 1);
-  grpc::ByteBuffer received;
-  std::promise<grpc::Status> done;
-  stub.UnaryCall(&context, method, {}, &sent, &received,
-                 [&](const grpc::Status& status) { done.set_value(status); });
-  grpc::Slice whole;
-  if (!done.get_future().get().ok() || !received.DumpToSingleSlice(&whole).ok()) return "failed";
-  return {whole.begin(), whole.end()};
+  RawCall call(Connect(daemon), method);
+  call.Write(request);
+  return call.Read().value_or("failed");
 }
 
 TEST(Daemon, AnswersHealthChecksAndReflection) {
@@ -79,19 +35,16 @@ TEST(Daemon, AnswersHealthChecksAndReflection) {
   EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", ""), serving);
   EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", "\x0a\x1bprecoder.v1.PrecoderService"),
             serving);
+  EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", "\x0a\x01x"), "failed");
+  EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Watch", "\x0a\x01x"), "\x08\x03");
   const std::string describe_service = "\x22\x1bprecoder.v1.PrecoderService";
-  EXPECT_THAT(Exchange(daemon, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
-                       describe_service),
-              HasSubstr("MutualInformationRequest"));
   const std::string list_services = "\x3a\x01*";
-  EXPECT_THAT(Exchange(daemon, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
-                       list_services),
-              HasSubstr("precoder.v1.PrecoderService"));
-  EXPECT_EQ(
-      Exchange(daemon, "/precoder.v1.PrecoderService/DesignPrecoder", "\xff\xff not a message"),
-      "failed");
-  EXPECT_EQ(Metric(daemon, Requests("INVALID_ARGUMENT")), 1);
-  EXPECT_EQ(Exchange(daemon, "/grpc.health.v1.Health/Check", ""), serving);
+  for (const std::string version : {"v1", "v1alpha"}) {
+    const std::string method = "/grpc.reflection." + version + ".ServerReflection/ServerReflectionInfo";
+    EXPECT_THAT(Exchange(daemon, method, describe_service), HasSubstr("MutualInformationRequest"));
+    EXPECT_THAT(Exchange(daemon, method, list_services), HasSubstr("precoder.v1.PrecoderService"));
+  }
+  EXPECT_TRUE(absl::IsUnimplemented(RawCall(Connect(daemon), "NoSuchMethod").Finish()));
 }
 
 TEST(Daemon, RecomputesOnlyTheGroupsThatChangedAndCountsItAll) {
@@ -153,13 +106,16 @@ TEST_F(Busy, ShortRequestsOvertakeAndLongOnesAreTurnedAway) {
   EXPECT_TRUE(client.DesignPrecoder(BandRequest(2048, "qpsk", v1::METHOD_AUTO)).ok());
   EXPECT_THAT(client.DesignPrecoder(BandRequest(2, "1024qam", v1::METHOD_GRID)),
               IsTooLarge("limit"));
-  const double before = Metric(daemon, Requests("UNAVAILABLE"));
-  // Over a channel of its own, a client does not wait for room.
-  const client::Client once(
-      grpc::CreateChannel(daemon.address, grpc::InsecureChannelCredentials()));
-  EXPECT_THAT(std::string(once.DesignPrecoder(LongJob()).status().message()),
-              HasSubstr("its queue is full"));
-  EXPECT_EQ(Metric(daemon, Requests("UNAVAILABLE")) - before, 1);
+  v1::StreamDesignsRequest chunk;
+  *chunk.mutable_chunk() = LongJob();
+  for (const auto& [rpc, message] : {std::pair("DesignPrecoder", LongJob().SerializeAsString()), {"StreamDesigns", chunk.SerializeAsString()}}) {
+    RawCall call(Connect(daemon), rpc);
+    call.Write(message);
+    EXPECT_EQ(call.Finish(), absl::UnavailableError("the server is busy: its queue is full. Try again shortly"));
+    EXPECT_GE(call.PushbackMilliseconds(), 75);
+    EXPECT_LE(call.PushbackMilliseconds(), 2500);
+    EXPECT_EQ(Metric(daemon, Requests("UNAVAILABLE", rpc)), 1);
+  }
 }
 
 TEST_F(Busy, CancelsFreeTheThreadTheQueueAndTheMemory) {
@@ -200,19 +156,23 @@ TEST(Daemon, StillServesAsALameDuck) {
   const Daemon daemon({"--lame-duck-seconds=600"});
   const client::Client client(daemon.address);
   EXPECT_TRUE(client.CheckHealth().ok());
+  RawCall watch(Connect(daemon), "/grpc.health.v1.Health/Watch");
+  watch.Write("");
+  EXPECT_EQ(watch.Read(), "\x08\x01");
   kill(daemon.process.pid(), SIGTERM);
+  EXPECT_EQ(watch.Read(), "\x08\x02");
   EXPECT_TRUE(Eventually([&] { return client.CheckHealth().message() == "it is not serving"; }));
   EXPECT_TRUE(client.DesignPrecoder(BandRequest(2, "qpsk", v1::METHOD_AUTO)).ok());
 }
 
 TEST(Daemon, KeepsTheOperatorsLimits) {
   const Daemon daemon({"--max-antennas=2", "--max-subcarriers=20000", "--max-points=3",
-                       "--memory-mib=4", "--max-message-mib=1"});
+                       "--memory-mib=2", "--max-message-mib=1"});
   const client::Client client(daemon.address);
   v1::DesignPrecoderRequest request = BandRequest(2, "qpsk", v1::METHOD_AUTO);
   EXPECT_TRUE(client.DesignPrecoder(request).ok());
   EXPECT_THAT(client.DesignPrecoder(BandRequest(8000, "qpsk", v1::METHOD_AUTO)),
-              IsTooLarge("budget is 4 MiB"));
+              IsTooLarge("budget is 2 MiB"));
   EXPECT_TRUE(absl::IsResourceExhausted(
       client.DesignPrecoder(BandRequest(17000, "qpsk", v1::METHOD_AUTO)).status()));
   *request.mutable_link()->mutable_channel() = RandomArray({2, 3}, 1);
@@ -261,6 +221,41 @@ TEST(Daemon, ServesOnAUnixSocketThatNoOtherServerHas) {
     daemon.Stop(signal);
   }
   EXPECT_FALSE(std::filesystem::exists(path));
+}
+
+TEST(Daemon, AnOldConnectionIsReplacedAndLosesNoCall) {
+  const Daemon daemon({"--max-connection-age-seconds=0.2"});
+  const auto channel = Connect(daemon);
+  v1::StreamDesignsRequest chunk;
+  *chunk.mutable_chunk() = BandRequest(2, "qpsk", v1::METHOD_AUTO);
+  RawCall stream(channel, "StreamDesigns");
+  // The client hears of it only while it polls, which the stream's chunks make it do.
+  const auto design = [&] {
+    stream.Write(chunk.SerializeAsString());
+    return stream.Read().has_value();
+  };
+  EXPECT_TRUE(Eventually([&] { return !design() || channel->GetState(false) == GRPC_CHANNEL_IDLE; }));
+  EXPECT_TRUE(design());
+  EXPECT_TRUE(client::Client(channel).DesignPrecoder(chunk.chunk()).ok());
+  EXPECT_TRUE(design());
+}
+
+TEST(Daemon, AnEmptyValueNeverTakesTheNextFlag) {
+  Process daemon("precoderd", {"--metrics-listen=", "--listen=127.0.0.1:0"});
+  EXPECT_THAT(daemon.Read('\n'), HasSubstr("serving on 127.0.0.1:"));
+  EXPECT_EQ(daemon.Stop(SIGTERM), 0);
+  EXPECT_EQ(daemon.Read(), "") << "it serves no metrics";
+  const std::vector<std::tuple<std::string, std::vector<std::string>, std::string>> cases = {
+      {"precoderd", {"--token-file=", "--allow-insecure"}, "--token-file: is empty"},
+      {"precoderd", {"--allow-insecure="}, "--allow-insecure: is empty"},
+      {"precoderd", {"--drain-seconds", ""}, "--drain-seconds: is empty"},
+      {"precoderd", {"--metrics-listen", "--threads=1"}, "--metrics-listen: needs a value"},
+      {"precoder", {"channel", "--out=", "--json"}, "--out: is empty"}};
+  for (const auto& [program, arguments, words] : cases) {
+    Process refused(program, arguments);
+    EXPECT_THAT(refused.Read('\n'), HasSubstr(words));
+    EXPECT_EQ(refused.Wait(), 2);
+  }
 }
 
 TEST(Daemon, ABusyPortOrABadAddressIsOneClearLine) {

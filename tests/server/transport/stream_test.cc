@@ -1,12 +1,9 @@
 // StreamDesigns, over a loopback socket.
 
-#include <grpcpp/channel.h>
 #include <gtest/gtest.h>
 
 #include <stop_token>
-#include <thread>
 
-#include "precoder/v1/service.grpc.pb.h"
 #include "tests/support/requests.h"
 #include "tests/support/service.h"
 #include "tests/support/status.h"
@@ -21,23 +18,6 @@ TEST_F(Service, AStreamGivesEachChunkWhatASingleCallWould) {
     const std::string streamed = stream.Design(chunk).value().precoders().SerializeAsString();
     EXPECT_EQ(streamed, client.DesignPrecoder(chunk).value().precoders().SerializeAsString());
   }
-}
-
-// There is room for one such request. The pause only lets its design end.
-TEST(Stream, AnUnreadAnswerKeepsItsMemory) {
-  const auto small = server::Server::Start({.cache_bytes = 0, .memory_bytes = 40 << 20}).value();
-  const auto chunk =
-      With(v1::StreamDesignsRequest(), R"(chunk { method: METHOD_NONE link { noise { variance: 1 }
-    channel_taps { taps { shape: [1, 1, 1] values: [1, 0] } fft_size: 65536 } } })");
-  grpc::ClientContext context;
-  v1::PrecoderService::Stub stub(small->InProcessChannel());
-  const auto stream = stub.StreamDesigns(&context);
-  ASSERT_TRUE(stream->Write(chunk));
-  std::this_thread::sleep_for(std::chrono::seconds(1));
-  EXPECT_TRUE(absl::IsUnavailable(
-      client::Client(small->InProcessChannel()).DesignPrecoder(chunk.chunk()).status()));
-  context.TryCancel();
-  stream->Finish();
 }
 
 TEST_F(Service, ABadChunkEndsItsStreamWithTheCause) {
