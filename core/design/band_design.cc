@@ -84,7 +84,8 @@ absl::StatusOr<double> DesignJob::GroupWork(const Link& link, bool pays) const {
   double work = 2 * link.AlgebraWork() + *design;
   const std::vector<Alphabet> blocks = CoupledBlocks(link, options_);
   for (const Alphabet& block : blocks) {
-    ASSIGN_OR_RETURN(const double rate, InformationWork(block, static_cast<int>(blocks.size()), EvaluationOptions(link)));
+    ASSIGN_OR_RETURN(const double rate, InformationWork(block, static_cast<int>(blocks.size()),
+                                                        EvaluationOptions(link)));
     work += rate;
   }
   return work;
@@ -109,7 +110,8 @@ absl::Status DesignJob::EstimateWork(double max_work) {
               (automatic ? IsLookedUp(first, options_) : method.work == nullptr);
   if (automatic || options_.receiver == Receiver::kMmse)
     curve_work_ = ScalarCurve::Work(first.alphabet, options_.receiver != Receiver::kJoint);
-  RETURN_IF_ERROR(CheckWork("measuring the new constellations", curve_work_, max_work, "Use fewer points"));
+  RETURN_IF_ERROR(
+      CheckWork("measuring the new constellations", curve_work_, max_work, "Use fewer points"));
   if (work_ <= max_work) return absl::OkStatus();
   return TooLarge(
       "%s would take about %.2g terms for %d %s; the limit is %.2g. %s%s", NameOf(options_.method),

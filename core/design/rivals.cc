@@ -34,7 +34,8 @@ absl::StatusOr<EigenmodeRivals> EigenmodeRivals::Create(const Alphabet& alphabet
   for (size_t i = 0; i < alphabet.size(); ++i) {
     const bool repeated = i > 0 && alphabet[i] == alphabet[i - 1];
     if (!repeated) RETURN_IF_ERROR(ScalarCurve::Prepare(alphabet[i], bitwise, cancellation));
-    rivals.curves_.push_back(repeated ? rivals.curves_.back() : ScalarCurve::For(alphabet[i], bitwise));
+    rivals.curves_.push_back(repeated ? rivals.curves_.back()
+                                      : ScalarCurve::For(alphabet[i], bitwise));
   }
   return rivals;
 }

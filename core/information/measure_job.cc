@@ -28,7 +28,8 @@ absl::StatusOr<MeasureJob> MeasureJob::Create(Band band, std::optional<MatrixSta
       "Raise the tolerance, use the mmse or gaussian metric, or send fewer subcarriers"));
   if (options.metric == Metric::kMmse)
     job.curve_work_ = ScalarCurve::Work(job.band_.alphabet(), /*bitwise=*/true);
-  RETURN_IF_ERROR(CheckWork("measuring the new constellations", job.curve_work_, max_work, "Use fewer points"));
+  RETURN_IF_ERROR(
+      CheckWork("measuring the new constellations", job.curve_work_, max_work, "Use fewer points"));
   return job;
 }
 

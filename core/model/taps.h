@@ -12,7 +12,9 @@ namespace precoder {
 // The DFT of an impulse response, (taps, rx, tx), with no normalisation:
 //
 //   H[k] = sum over l of taps[l] exp(-2 pi j k l / fft_size),   for k from 0 to fft_size - 1.
-absl::StatusOr<MatrixStack> FrequencyResponse(const MatrixStack& taps, int64_t fft_size, const Cancellation& cancellation = Cancellation::Never());
+absl::StatusOr<MatrixStack> FrequencyResponse(
+    const MatrixStack& taps, int64_t fft_size,
+    const Cancellation& cancellation = Cancellation::Never());
 
 // Its cost in terms for this many pairs of antennas; 0 where it would be refused.
 double FrequencyResponseWork(int64_t fft_size, double pairs);

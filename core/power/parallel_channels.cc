@@ -146,7 +146,8 @@ absl::StatusOr<double> AllocationWork(const ParallelChannels& channels, const Al
   RETURN_IF_ERROR(CheckSnr("gains and power", strongest * power));
   RETURN_IF_ERROR(CheckPowerCaps(channels.power_caps, count, "channels"));
   RETURN_IF_ERROR(CheckModulations(modulations, options, count, count));
-  return kChannelWork * static_cast<double>(count) + ScalarCurve::Work(modulations, /*bitwise=*/false);
+  return kChannelWork * static_cast<double>(count) +
+         ScalarCurve::Work(modulations, /*bitwise=*/false);
 }
 
 absl::StatusOr<double> AllocationWork(const Band& band, const Alphabet& modulations,
@@ -155,7 +156,8 @@ absl::StatusOr<double> AllocationWork(const Band& band, const Alphabet& modulati
   const size_t count = size_t{1} * band.subcarriers().count() * band.streams();
   RETURN_IF_ERROR(CheckModulations(modulations, options, count, band.streams()));
   // Caps add a search for each subcarrier's own water level.
-  return modes + kChannelWork * static_cast<double>(count) * (band.power_caps().empty() ? 1 : 5) + ScalarCurve::Work(modulations, /*bitwise=*/false);
+  return modes + kChannelWork * static_cast<double>(count) * (band.power_caps().empty() ? 1 : 5) +
+         ScalarCurve::Work(modulations, /*bitwise=*/false);
 }
 
 absl::StatusOr<PowerAllocation> Allocate(const ParallelChannels& channels,

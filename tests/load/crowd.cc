@@ -22,13 +22,16 @@ constexpr double kTargetMebibytes = 400;
 std::string BandOf100Megabytes(uint32_t antennas) {
   v1::DesignPrecoderRequest request = testing::BandRequest(1, "qpsk", v1::METHOD_WATER_FILLING);
   request.mutable_link()->clear_band();
-  *request.mutable_link()->mutable_channel() = testing::RandomArray({100'000'000 / 16 / antennas / antennas, antennas, antennas}, 1);
+  *request.mutable_link()->mutable_channel() =
+      testing::RandomArray({100'000'000 / 16 / antennas / antennas, antennas, antennas}, 1);
   return request.SerializeAsString();
 }
 
 // Each caller tries again for as long as the server says when to. Returns whether the target held.
-bool Crowd(const char* name, const std::string& method, const std::string& token, const std::string& message) {
-  const std::string tokens = std::filesystem::temp_directory_path() / absl::StrFormat("crowd-%d", getpid());
+bool Crowd(const char* name, const std::string& method, const std::string& token,
+           const std::string& message) {
+  const std::string tokens =
+      std::filesystem::temp_directory_path() / absl::StrFormat("crowd-%d", getpid());
   std::ofstream(tokens) << "right\n";
   const testing::Daemon daemon({"--memory-mib=256", "--token-file", tokens, "--log-level=off"});
   std::mutex mutex;
@@ -50,7 +53,8 @@ bool Crowd(const char* name, const std::string& method, const std::string& token
   callers.clear();
   std::filesystem::remove(tokens);
   const double peak = daemon.process.Megabytes("VmHWM:") * 1e6 / (1 << 20);
-  absl::PrintF("%-24s%5.0f MiB   %s\n", name, peak, absl::StrJoin(ends, ", ", absl::PairFormatter(" ")));
+  absl::PrintF("%-24s%5.0f MiB   %s\n", name, peak,
+               absl::StrJoin(ends, ", ", absl::PairFormatter(" ")));
   return peak < kTargetMebibytes;
 }
 
@@ -62,9 +66,10 @@ int main() {
   using precoder::benchmarks::BandOf100Megabytes;
   using precoder::benchmarks::Crowd;
   const std::string band = BandOf100Megabytes(8);
-  const bool held[] = {Crowd("no token", "DesignPrecoder", "", band),
-                       Crowd("a token", "DesignPrecoder", "right", band),
-                       Crowd("a token, past the budget", "DesignPrecoder", "right", BandOf100Megabytes(2)),
-                       Crowd("to the health service", "/grpc.health.v1.Health/Check", "", band)};
+  const bool held[] = {
+      Crowd("no token", "DesignPrecoder", "", band),
+      Crowd("a token", "DesignPrecoder", "right", band),
+      Crowd("a token, past the budget", "DesignPrecoder", "right", BandOf100Megabytes(2)),
+      Crowd("to the health service", "/grpc.health.v1.Health/Check", "", band)};
   return std::ranges::count(held, false) == 0 ? 0 : 1;
 }

@@ -57,7 +57,8 @@ inline bool Eventually(const std::function<bool()>& holds) {
 }
 
 // A connection of its own.
-inline std::shared_ptr<grpc::Channel> Connect(const Daemon& daemon, grpc::ChannelArguments arguments = {}) {
+inline std::shared_ptr<grpc::Channel> Connect(const Daemon& daemon,
+                                              grpc::ChannelArguments arguments = {}) {
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetMaxReceiveMessageSize(-1);
@@ -68,9 +69,11 @@ inline std::shared_ptr<grpc::Channel> Connect(const Daemon& daemon, grpc::Channe
 class RawCall {
  public:
   // `method` is a whole path, or the name of one of our RPCs.
-  RawCall(const std::shared_ptr<grpc::Channel>& channel, const std::string& method, const std::string& token = "") {
+  RawCall(const std::shared_ptr<grpc::Channel>& channel, const std::string& method,
+          const std::string& token = "") {
     if (!token.empty()) context_.AddMetadata("authorization", "Bearer " + token);
-    stream_ = grpc::GenericStub(channel).PrepareCall(&context_, method[0] == '/' ? method : "/precoder.v1.PrecoderService/" + method, &queue_);
+    stream_ = grpc::GenericStub(channel).PrepareCall(
+        &context_, method[0] == '/' ? method : "/precoder.v1.PrecoderService/" + method, &queue_);
     stream_->StartCall(this);
     Wait();
   }
@@ -105,7 +108,9 @@ class RawCall {
   int PushbackMilliseconds() const {
     const auto& trailers = context_.GetServerTrailingMetadata();
     const auto found = trailers.find("grpc-retry-pushback-ms");
-    return found == trailers.end() ? 0 : std::stoi(std::string(found->second.begin(), found->second.end()));
+    return found == trailers.end()
+               ? 0
+               : std::stoi(std::string(found->second.begin(), found->second.end()));
   }
 
  private:

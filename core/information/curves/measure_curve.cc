@@ -82,7 +82,8 @@ std::function<double(int)> LogUnionBound(const Matrix& a, const Alphabet& alphab
 // Extrapolates from the last measured knot. The pairwise error probability of two vectors a
 // distance d apart falls as exp(-d^2 / 4) / d, so the shortfall is taken as proportional to the
 // union bound over d.
-absl::Status ExtendToSaturation(const Matrix& a, const Alphabet& alphabet, const Cancellation& cancellation, MeasuredCurve& curve) {
+absl::Status ExtendToSaturation(const Matrix& a, const Alphabet& alphabet,
+                                const Cancellation& cancellation, MeasuredCurve& curve) {
   std::vector<double>& levels = curve.levels;
   const int anchor = curve.first_knot + static_cast<int>(levels.size()) - 1;
   const std::function<double(int)> log_bound = LogUnionBound(a, alphabet, anchor);

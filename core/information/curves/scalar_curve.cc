@@ -50,12 +50,16 @@ CurveOptions SampledCurveOptions(const Constellation& constellation, bool bitwis
 }
 
 double CurveWork(const Constellation& constellation, bool bitwise) {
+  // The knots past saturation cost next to nothing.
+  constexpr double kCostlyShare = 0.6;
   if (IsIntegratedOverPlane(constellation, bitwise))
-    return 0.6 * kIntegratedKnots * PlaneWork(constellation, bitwise);
-  // Most knots below saturation are also below 1 bit, where the tolerance is several times tighter.
+    return kCostlyShare * kIntegratedKnots * PlaneWork(constellation, bitwise);
+  // The knots below 1 bit take most of the samples, since their tolerance is up to 50 times
+  // tighter.
   const CurveOptions options = SampledCurveOptions(constellation, bitwise);
-  const InformationOptions knot{.receiver = options.receiver, .tolerance = options.tolerance / 8};
-  return 0.6 * MeasuredCurve::kKnots * InformationWork({constellation}, 1, knot).value_or(0);
+  const InformationOptions knot{.receiver = options.receiver, .tolerance = options.tolerance / 20};
+  return kCostlyShare * MeasuredCurve::kKnots *
+         InformationWork({constellation}, 1, knot).value_or(0);
 }
 
 absl::StatusOr<ScalarCurve> Integrate(const Constellation& constellation,

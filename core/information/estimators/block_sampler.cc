@@ -108,7 +108,8 @@ void BlockSampler::Sums::Add(const Sums& other) {
 
 // The control variates are |n|^2 - streams and |F y|^2 - |n|^2. With Gaussian symbols the loss
 // would be exactly a constant less the second.
-BlockSampler::Sums BlockSampler::Sample(int begin, int count, const Cancellation& cancellation) const {
+BlockSampler::Sums BlockSampler::Sample(int begin, int count,
+                                        const Cancellation& cancellation) const {
   const int streams = static_cast<int>(model_.alphabet.size());
   const std::vector<StreamDraws> draws = DrawSamples(model_.alphabet, seed_, begin, count);
   Eigen::Matrix<float, Eigen::Dynamic, 3> values(count * kReplicates, 3);
@@ -125,7 +126,8 @@ BlockSampler::Sums BlockSampler::Sample(int begin, int count, const Cancellation
     if (kernel_ == Kernel::kEnumeration) {
       ScorePosteriors(model_, draws, column(0), wanted);
     } else {
-      sums.corrections = ScoreWithParticles(model_, hypotheses_, seed, draws, column(0), wanted, cancellation);
+      sums.corrections =
+          ScoreWithParticles(model_, hypotheses_, seed, draws, column(0), wanted, cancellation);
     }
     if (with_mmse_) sums.covariance = moments.second - moments.mean_by_mean;
   }

@@ -311,7 +311,8 @@ HWY_EXPORT(FilterAll);
 double ScoreWithParticles(const PosteriorModel& model, int particles, uint64_t seed,
                           std::span<const StreamDraws> draws, std::span<float> losses,
                           PosteriorMoments* moments, const Cancellation& cancellation) {
-  return HWY_DYNAMIC_DISPATCH(FilterAll)(model, particles, seed, draws, losses, moments, cancellation);
+  return HWY_DYNAMIC_DISPATCH(FilterAll)(model, particles, seed, draws, losses, moments,
+                                         cancellation);
 }
 
 }  // namespace precoder

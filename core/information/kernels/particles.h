@@ -20,10 +20,12 @@ namespace precoder {
 //
 // Returns the sum of those corrections, in nats, as a measure of the bias that is left. Fills only
 // `second` and `mean_by_mean` of `moments`, and those as for a joint receiver. One sample of large
-// constellations can take a second, so a cancel stops it midway, and leaves its results meaningless.
+// constellations can take a second, so a cancel stops it midway, and leaves its results
+// meaningless.
 double ScoreWithParticles(const PosteriorModel& model, int particles, uint64_t seed,
                           std::span<const StreamDraws> draws, std::span<float> losses,
-                          PosteriorMoments* moments, const Cancellation& cancellation = Cancellation::Never());
+                          PosteriorMoments* moments,
+                          const Cancellation& cancellation = Cancellation::Never());
 
 }  // namespace precoder
 

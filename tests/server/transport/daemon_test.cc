@@ -40,7 +40,8 @@ TEST(Daemon, AnswersHealthChecksAndReflection) {
   const std::string describe_service = "\x22\x1bprecoder.v1.PrecoderService";
   const std::string list_services = "\x3a\x01*";
   for (const std::string version : {"v1", "v1alpha"}) {
-    const std::string method = "/grpc.reflection." + version + ".ServerReflection/ServerReflectionInfo";
+    const std::string method =
+        "/grpc.reflection." + version + ".ServerReflection/ServerReflectionInfo";
     EXPECT_THAT(Exchange(daemon, method, describe_service), HasSubstr("MutualInformationRequest"));
     EXPECT_THAT(Exchange(daemon, method, list_services), HasSubstr("precoder.v1.PrecoderService"));
   }
@@ -108,10 +109,12 @@ TEST_F(Busy, ShortRequestsOvertakeAndLongOnesAreTurnedAway) {
               IsTooLarge("limit"));
   v1::StreamDesignsRequest chunk;
   *chunk.mutable_chunk() = LongJob();
-  for (const auto& [rpc, message] : {std::pair("DesignPrecoder", LongJob().SerializeAsString()), {"StreamDesigns", chunk.SerializeAsString()}}) {
+  for (const auto& [rpc, message] : {std::pair("DesignPrecoder", LongJob().SerializeAsString()),
+                                     {"StreamDesigns", chunk.SerializeAsString()}}) {
     RawCall call(Connect(daemon), rpc);
     call.Write(message);
-    EXPECT_EQ(call.Finish(), absl::UnavailableError("the server is busy: its queue is full. Try again shortly"));
+    EXPECT_EQ(call.Finish(),
+              absl::UnavailableError("the server is busy: its queue is full. Try again shortly"));
     EXPECT_GE(call.PushbackMilliseconds(), 75);
     EXPECT_LE(call.PushbackMilliseconds(), 2500);
     EXPECT_EQ(Metric(daemon, Requests("UNAVAILABLE", rpc)), 1);
@@ -234,7 +237,8 @@ TEST(Daemon, AnOldConnectionIsReplacedAndLosesNoCall) {
     stream.Write(chunk.SerializeAsString());
     return stream.Read().has_value();
   };
-  EXPECT_TRUE(Eventually([&] { return !design() || channel->GetState(false) == GRPC_CHANNEL_IDLE; }));
+  EXPECT_TRUE(
+      Eventually([&] { return !design() || channel->GetState(false) == GRPC_CHANNEL_IDLE; }));
   EXPECT_TRUE(design());
   EXPECT_TRUE(client::Client(channel).DesignPrecoder(chunk.chunk()).ok());
   EXPECT_TRUE(design());

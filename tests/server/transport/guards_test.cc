@@ -18,7 +18,8 @@ namespace {
 using ::testing::AllOf;
 using ::testing::HasSubstr;
 
-constexpr const char* kRpcs[] = {"DesignPrecoder", "StreamDesigns", "PowerAllocation", "MutualInformation", "CapacityRegion", "SimulateLink"};
+constexpr const char* kRpcs[] = {"DesignPrecoder",    "StreamDesigns",  "PowerAllocation",
+                                 "MutualInformation", "CapacityRegion", "SimulateLink"};
 
 std::string Chunk(const v1::DesignPrecoderRequest& request) {
   v1::StreamDesignsRequest chunk;
@@ -41,7 +42,8 @@ TEST(Guards, ATokenIsCheckedBeforeAnyMessageIsSent) {
 TEST(Guards, UnreadableMessagesAreRefusedCountedAndLogged) {
   Daemon daemon({"--max-message-mib=1"});
   for (const std::string rpc : kRpcs) {
-    for (const auto& [message, status, words] : {std::tuple(std::string("\xff\xff"), "INVALID_ARGUMENT", "does not parse"),
+    for (const auto& [message, status, words] :
+         {std::tuple(std::string("\xff\xff"), "INVALID_ARGUMENT", "does not parse"),
           {std::string((1 << 20) + 1, 'x'), "RESOURCE_EXHAUSTED", "limit is 1 MiB"}}) {
       RawCall call(Connect(daemon), rpc);
       if (rpc == "StreamDesigns") {
@@ -68,7 +70,9 @@ TEST(Guards, AMessageThatOutgrowsTheBudgetIsStoppedAsItArrives) {
     EXPECT_TRUE(absl::IsResourceExhausted(status) || absl::IsUnavailable(status)) << status;
     EXPECT_THAT(status.ToString(), ::testing::Not(HasSubstr("268435456")));
   }
-  EXPECT_TRUE(client::Client(daemon.address).DesignPrecoder(BandRequest(2048, "qpsk", v1::METHOD_AUTO)).ok());
+  EXPECT_TRUE(client::Client(daemon.address)
+                  .DesignPrecoder(BandRequest(2048, "qpsk", v1::METHOD_AUTO))
+                  .ok());
 }
 
 TEST(Guards, ABudgetTakesABandOfAThirdOfItsSize) {
@@ -88,7 +92,8 @@ class Unread : public ::testing::Test {
     return Connect(daemon, arguments);
   }
 
-  const v1::DesignPrecoderRequest request = With(v1::DesignPrecoderRequest(), R"(method: METHOD_NONE link { noise { variance: 1 }
+  const v1::DesignPrecoderRequest request =
+      With(v1::DesignPrecoderRequest(), R"(method: METHOD_NONE link { noise { variance: 1 }
     channel_taps { taps { shape: [1, 1, 1] values: [1, 0] } fft_size: 20000 } })");
 };
 
@@ -105,13 +110,16 @@ TEST_F(Unread, AnAnswerKeepsItsMemory) {
 
 TEST_F(Unread, AnAnswerIsTimedOutAndGivesItsMemoryBack) {
   const Daemon daemon({"--send-timeout-seconds=0.1", "--log-level=off"});
-  for (const auto& [rpc, message] : {std::pair("StreamDesigns", Chunk(request)), {"DesignPrecoder", request.SerializeAsString()}}) {
+  for (const auto& [rpc, message] : {std::pair("StreamDesigns", Chunk(request)),
+                                     {"DesignPrecoder", request.SerializeAsString()}}) {
     RawCall call(ConnectNarrowly(daemon), rpc);
     call.Write(message);
     EXPECT_TRUE(Eventually([&, name = rpc] {
-      return Metric(daemon, Requests("UNAVAILABLE", name)) == 1 && Metric(daemon, "precoder_reserved_bytes") == 0;
+      return Metric(daemon, Requests("UNAVAILABLE", name)) == 1 &&
+             Metric(daemon, "precoder_reserved_bytes") == 0;
     }));
-    EXPECT_THAT(call.Finish().ToString(), AllOf(HasSubstr("UNAVAILABLE"), HasSubstr("not read in time")));
+    EXPECT_THAT(call.Finish().ToString(),
+                AllOf(HasSubstr("UNAVAILABLE"), HasSubstr("not read in time")));
   }
 }
 
@@ -131,9 +139,11 @@ TEST(Guards, NewConstellationsAndLongTransformsGoToTheBatchLane) {
   const Daemon daemon({"--threads=1", "--max-work=1e15", "--log-level=off"});
   const auto channel = Connect(daemon);
   RawCall holder(channel, "DesignPrecoder");
-  holder.Write(With(BandRequest(2, "16qam", v1::METHOD_TWO_STEP), "search { restarts: 1000 }").SerializeAsString());
+  holder.Write(With(BandRequest(2, "16qam", v1::METHOD_TWO_STEP), "search { restarts: 1000 }")
+                   .SerializeAsString());
   RawCall waiter(channel, "DesignPrecoder");
-  waiter.Write(With(BandRequest(2, "16qam", v1::METHOD_TWO_STEP), "search { restarts: 999 }").SerializeAsString());
+  waiter.Write(With(BandRequest(2, "16qam", v1::METHOD_TWO_STEP), "search { restarts: 999 }")
+                   .SerializeAsString());
   const auto queued = [&] { return Metric(daemon, R"(precoder_queued_requests{lane="batch"})"); };
   ASSERT_TRUE(Eventually([&] { return queued() == 1; }));
 
@@ -141,8 +151,9 @@ TEST(Guards, NewConstellationsAndLongTransformsGoToTheBatchLane) {
   *custom.mutable_link()->mutable_channel() = RandomArray({1, 1}, 1);
   *custom.mutable_link()->add_modulations()->mutable_points() = RandomArray({1024}, 1);
   custom.mutable_link()->mutable_noise()->set_variance(0.01);
-  const auto taps = With(v1::DesignPrecoderRequest(), R"(method: METHOD_NONE link { noise { variance: -1 }
-    channel_taps { taps { shape: [1, 1, 1] values: [1, 0] } fft_size: 1047573 } })");
+  const auto taps =
+      With(v1::DesignPrecoderRequest(), R"(method: METHOD_NONE link { noise { variance: -1 }
+    channel_taps { taps { shape: [1, 1, 1] values: [1, 0] } fft_size: 1039392 } })");
   for (const auto& request : {custom, taps}) {
     {
       RawCall call(channel, "DesignPrecoder");
