@@ -23,8 +23,9 @@ void Call::Event::Deliver(bool ok) const {
   if (react != nullptr) (call->*react)(ok);
   if (--call->events_ > 0) return;
   Dispatcher& dispatcher = call->dispatcher_;
+  const bool was_accepted = call->handler_ != nullptr;
   delete call;
-  dispatcher.Forget();
+  dispatcher.OnCallDeleted(was_accepted);
 }
 
 Call::Call(Dispatcher& dispatcher) : dispatcher_(dispatcher) {
@@ -41,7 +42,7 @@ void Call::OnAccepted(bool ok) {
   handler_ = dispatcher_.Route(*this);
   handler_->OnStart();
   TellOfCancelIfSecond();
-  dispatcher_.AwaitAnother();
+  dispatcher_.OnCallStarted();
 }
 
 void Call::Read() {

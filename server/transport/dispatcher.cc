@@ -8,8 +8,10 @@
 namespace precoder::server {
 namespace {
 
-// Calls beyond these wait in gRPC, for the microseconds until one is replaced.
-constexpr int kAwaitedForEachThread = 4;
+// gRPC hands a call only to a Call that awaits it. Making one takes microseconds, so that is left
+// until another has been answered, unless they run low.
+constexpr int kMostAwaited = 32;
+constexpr int kFewestAwaited = 16;
 
 class UnknownMethod final : public Handler {
  public:
@@ -40,7 +42,7 @@ Dispatcher::Dispatcher(grpc::ServerBuilder& builder, Routes routes, Watchdog& wa
 void Dispatcher::Start() {
   // At least two, so that one can parse a large message while the other answers.
   const int threads = std::clamp(DefaultThreads() / 2, 2, 16);
-  for (int k = 0; k < threads * kAwaitedForEachThread; ++k) AwaitAnother();
+  for (int k = 0; k < kMostAwaited; ++k) AwaitAnother();
   for (int k = 0; k < threads; ++k) threads_.emplace_back(DeliverEvents, queue_.get());
 }
 
@@ -53,6 +55,7 @@ void Dispatcher::Stop() {
 
 void Dispatcher::AwaitAnother() {
   ++calls_;
+  ++awaited_;
   new Call(*this);
 }
 
@@ -66,7 +69,12 @@ std::unique_ptr<Handler> Dispatcher::Route(Call& call) const {
   return route != routes_.end() ? route->second(call) : std::make_unique<UnknownMethod>(call);
 }
 
-void Dispatcher::Forget() {
+void Dispatcher::OnCallStarted() {
+  if (--awaited_ < kFewestAwaited) AwaitAnother();
+}
+
+void Dispatcher::OnCallDeleted(bool was_accepted) {
+  if (was_accepted && awaited_ < kMostAwaited) AwaitAnother();
   if (--calls_ == 0) calls_.notify_all();
 }
 

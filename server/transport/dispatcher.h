@@ -40,14 +40,15 @@ class Dispatcher {
   void Await(grpc::GenericServerContext& context, grpc::GenericServerAsyncReaderWriter& stream,
              Call::Event& accepted);
   std::unique_ptr<Handler> Route(Call& call) const;
-  // A call has deleted itself.
-  void Forget();
+  void OnCallStarted();
+  void OnCallDeleted(bool was_accepted);
   Watchdog& watchdog() const { return watchdog_; }
 
   const Routes routes_;
   Watchdog& watchdog_;
   grpc::AsyncGenericService service_;
   const std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  std::atomic<int> awaited_ = 0;
   // With those that are awaited.
   std::atomic<int> calls_ = 0;
   std::vector<std::jthread> threads_;
