@@ -84,6 +84,20 @@ def test_a_replica_has_drained_before_it_is_killed():
         assert sum(float(settings[stage]) for stage in stages) < grace
 
 
+def test_a_replicas_memory_holds_its_budget_its_cache_and_a_message_more():
+    usage = run("precoderd", "--help").stdout
+    cache, message = (
+        int(re.search(rf"--{flag}-mib .*\[(\d+)\]", usage)[1]) for flag in ("cache", "max-message")
+    )
+    service, container = COMPOSE["precoderd"], POD["spec"]["containers"][0]
+    pod_settings = {each["name"]: each["value"] for each in container["env"]}
+    for settings, gibibytes in [
+        (service["environment"], service["deploy"]["resources"]["limits"]["memory"].rstrip("G")),
+        (pod_settings, container["resources"]["limits"]["memory"].removesuffix("Gi")),
+    ]:
+        assert int(settings["PRECODERD_MEMORY_MIB"]) + cache + message + 200 < 1024 * int(gibibytes)
+
+
 def test_an_old_pod_stops_only_once_cached_look_ups_have_its_successor():
     coredns_cache_seconds = 30
     spec = load(KUBERNETES / "deployment.yaml")["spec"]
