@@ -35,7 +35,7 @@ struct MseAllocation {
 };
 
 // `inverse_gains` holds the h_i, ascending and finite, for a total power of 1, which the result
-// meets to about 0.1%. There are as many `rates` as modes.
+// usually meets to 0.1%, and at worst to a few percent. There are as many `rates` as modes.
 MseAllocation AllocateMses(std::span<const double> inverse_gains,
                            std::span<const StreamRate* const> rates);
 

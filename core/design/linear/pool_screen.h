@@ -22,8 +22,8 @@ struct PoolStart {
   PerStream<double> sinrs;
 };
 
-// The largest pool first; or none if the price does not settle, and then every
-// pool must be tried. `inverse_gains` are as for AllocateMses.
+// The largest pool first; or none if the price does not settle, and then every pool must be tried.
+// `inverse_gains` are as for AllocateMses.
 PerStream<PoolStart> ScreenPools(std::span<const double> inverse_gains, const StreamRate& rate);
 
 }  // namespace precoder

@@ -64,10 +64,15 @@ TEST(AllocateMses, LosesNothingByScreeningThePools) {
       for (const double gain : gains) inverse_gains.push_back(std::min(1 / gain, 1e8));
       std::vector<const StreamRate*> rates(streams, &rate);
       const auto bits = [&] {
+        const MseAllocation found = AllocateMses(inverse_gains, rates);
         double sum = 0;
-        for (const double mse : AllocateMses(inverse_gains, rates).stream_mses)
-          sum += rate.curve().BitsAt(1 / mse - 1);
-        return sum;
+        double power = 0;
+        for (size_t rank = 0; rank < found.stream_mses.size(); ++rank) {
+          sum += rate.curve().BitsAt(1 / found.stream_mses[rank] - 1);
+          power += std::pow(inverse_gains[rank], 2) * (1 / found.mode_mses[rank] - 1);
+        }
+        // Each ends a little off the power, which the designer then scales away.
+        return sum - (power - 1) * std::exp(found.marginal.log_value) / std::log(2);
       };
       const double screened = bits();
       rates.back() = &copy;
