@@ -39,9 +39,10 @@ def run(name, *arguments, check=True):
 
 
 @contextmanager
-def running(name, *arguments):
+def running(name, *arguments, stderr=None):
     """Yields the process, and kills it afterwards. Pytest shows its output if the test fails."""
-    process = subprocess.Popen([program(name), *map(str, arguments)], stdin=subprocess.DEVNULL)
+    command = [program(name), *map(str, arguments)]
+    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=stderr)
     try:
         yield process
     finally:

@@ -87,7 +87,7 @@ def test_a_replica_has_drained_before_it_is_killed():
 def test_a_replicas_memory_holds_its_budget_its_cache_and_a_message_more():
     usage = run("precoderd", "--help").stdout
     cache, message = (
-        int(re.search(rf"--{flag}-mib .*\[(\d+)\]", usage)[1]) for flag in ("cache", "max-message")
+        int(re.search(rf"--{flag}-mib .*=(\d+)", usage)[1]) for flag in ("cache", "max-message")
     )
     service, container = COMPOSE["precoderd"], POD["spec"]["containers"][0]
     pod_settings = {each["name"]: each["value"] for each in container["env"]}

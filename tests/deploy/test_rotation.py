@@ -19,10 +19,8 @@ def issue(name, host):
 class Guarded:
     """A server that demands TLS, a client certificate and a token, and a client that has them."""
 
-    def __init__(self, capfd):
+    def __init__(self):
         self.address = free_address()
-        self.capfd = capfd
-        self.log = ""
         self.renew_server()
         self.renew_client()
         Path("tokens").write_text("first\n")
@@ -42,17 +40,17 @@ class Guarded:
         return done.returncode == 0
 
     def has_logged(self, words):
-        self.log += self.capfd.readouterr().err
-        return words in self.log
+        return words in Path("log").read_text()
 
 
 @pytest.fixture
-def server(tmp_path, monkeypatch, capfd):
+def server(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    server = Guarded(capfd)
+    server = Guarded()
     tls = ["--tls-cert=server.pem", "--tls-key=server.key", "--tls-client-ca=client-ca.pem"]
     ports = ["--listen", server.address, "--metrics-listen="]
-    with running("precoderd", *ports, *tls, "--token-file=tokens", "--log-level=info"):
+    flags = [*ports, *tls, "--token-file=tokens", "--log-level=info"]
+    with Path("log").open("w") as log, running("precoderd", *flags, stderr=log):
         wait_until(lambda: server.admits("first"), "it serves")
         yield server
 
