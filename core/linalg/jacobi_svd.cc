@@ -26,8 +26,6 @@ constexpr double kLastSweep = 1e-7;
 // A backstop: 4 by 4 takes about 5 sweeps, and 32 by 32 about 10.
 constexpr int kMostSweeps = 40;
 
-HWY_INLINE Complexes Conjugate(const Complexes& z) { return {z.re, hn::Neg(z.im)}; }
-
 // A view of one matrix for each lane: [row][col][real or imaginary part][lane].
 struct LaneMatrix {
   HWY_INLINE double* Entry(int row, int col) const {
@@ -172,7 +170,7 @@ HWY_INLINE void NormalizeRow(const LaneMatrix& a, int row, Reals inverse_length)
                             hn::IfThenElseZero(has_phase, sum.im * scale)};
   // Adding to +0 also clears the sign of any zero, which an identity rotation may have flipped.
   for (int col = 0; col < a.cols; ++col)
-    a.Set(row, col, Complexes::Zero().Plus(factor, Conjugate(a.Get(row, col))));
+    a.Set(row, col, Complexes::Zero().Plus(factor, a.Get(row, col).Conjugate()));
 }
 
 // Writes the orthogonal rows of `a` out as modes, strongest first.

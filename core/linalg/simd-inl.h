@@ -72,6 +72,8 @@ struct ComplexVec {
   HWY_INLINE ComplexVec operator+(const ComplexVec& z) const { return {re + z.re, im + z.im}; }
   HWY_INLINE ComplexVec operator*(Vec<T> scale) const { return {re * scale, im * scale}; }
 
+  HWY_INLINE ComplexVec Conjugate() const { return {re, hn::Neg(im)}; }
+
   // This plus a b.
   HWY_INLINE ComplexVec Plus(Vec<T> a, const ComplexVec& b) const {
     return {hn::MulAdd(a, b.re, re), hn::MulAdd(a, b.im, im)};

@@ -46,6 +46,31 @@ absl::Status CheckShape(const BandSpec& spec) {
   return absl::OkStatus();
 }
 
+// A group's precoder mixes its subcarriers, which no standard radio does.
+absl::Status CheckLoadable(const BandSpec& spec) {
+  const char* field = spec.subband_size > 1          ? "subband_size"
+                      : !spec.antenna_power.empty() ? "antenna_power"
+                      : spec.cyclic_shifts          ? "cyclic_shifts"
+                                                    : nullptr;
+  if (field != nullptr && spec.group_size > 1) {
+    return BadInput(
+        "%s cannot go with group_size, whose precoders mix the subcarriers of a group; give one of "
+        "the two",
+        field);
+  }
+  if (spec.subband_size > 1 && spec.grouping == Grouping::kStrength)
+    return BadInput("grouping is strength, but subband_size always takes neighbours");
+  if (spec.single_matrix && (spec.subband_size > 1 || spec.cyclic_shifts)) {
+    return BadInput("%s is set, but channel is one matrix; a band is shaped (subcarriers, rx, tx)",
+                    spec.cyclic_shifts ? "cyclic_shifts" : "subband_size");
+  }
+  if (spec.cyclic_shifts && spec.subcarrier_numbers.size() != spec.channel.count()) {
+    return BadInput("subcarrier_numbers has %d entries; it needs one for each of %d subcarriers",
+                    spec.subcarrier_numbers.size(), spec.channel.count());
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::vector<int>> UsedSubcarriers(const BandSpec& spec) {
   const int count = spec.channel.count();
   std::vector<bool> unused(count);
@@ -118,6 +143,7 @@ absl::Status CheckPowerCaps(const std::vector<double>& caps, size_t count, const
 
 absl::StatusOr<Band> Band::Create(BandSpec spec) {
   RETURN_IF_ERROR(CheckShape(spec));
+  RETURN_IF_ERROR(CheckLoadable(spec));
   RETURN_IF_ERROR(CheckPowerCaps(spec.power_caps, spec.channel.count(), "subcarriers"));
   ASSIGN_OR_RETURN(std::vector<int> used, UsedSubcarriers(spec));
   ASSIGN_OR_RETURN(const std::vector<long double> energies, CheckedEnergies(spec, used));
@@ -126,14 +152,45 @@ absl::StatusOr<Band> Band::Create(BandSpec spec) {
   const int group_size = static_cast<int>(spec.group_size);
   Band band(Groups(used, group_size, spec.grouping));
   band.group_size_ = group_size;
+  if (spec.subband_size > 1) {
+    band.subbands_.emplace(used, std::min<int64_t>(spec.subband_size, std::ssize(used)),
+                           Grouping::kAdjacent);
+  }
   band.single_matrix_ = spec.single_matrix;
   band.caps_ = std::move(spec.power_caps);
   band.streams_ = static_cast<int>(spec.streams.value_or(spec.channel.cols()));
   ASSIGN_OR_RETURN(band.alphabet_, AlphabetOfStreams(spec.modulations, band.streams_, group_size));
   band.power_ = spec.power.value_or(spec.channel.cols());
   RETURN_IF_ERROR(CheckPositive("power", band.power_));
+  if (spec.cyclic_shifts) {
+    ASSIGN_OR_RETURN(band.shifts_,
+                     CyclicShifts::Create(*spec.cyclic_shifts, std::move(spec.subcarrier_numbers),
+                                          std::max(band.streams_, spec.channel.cols())));
+  }
   RETURN_IF_ERROR(band.Normalize(spec, energies));
+  RETURN_IF_ERROR(band.LimitAntennas(spec.antenna_power));
   return band;
+}
+
+absl::Status Band::LimitAntennas(const std::vector<double>& antenna_power) {
+  // Single precision must hold the weakest limit beside the total.
+  constexpr double kLeastShare = 1e-12;
+  if (antenna_power.empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(CheckOneForEach("antenna_power", antenna_power.size(), tx(), "transmit antennas"));
+  std::vector<double> shares(tx());
+  for (int antenna = 0; antenna < tx(); ++antenna) {
+    const size_t index = antenna % antenna_power.size();
+    const double limit = antenna_power[index];
+    if (!(limit == 0 || limit >= kLeastShare * power_)) {
+      return BadInput("antenna_power[%d] is %g; it must be 0, or at least %g times the power of %g",
+                      index, limit, kLeastShare, power_);
+    }
+    shares[antenna] = std::min(limit / power_, 1.0);
+  }
+  if (std::ranges::max(shares) == 0)
+    return BadInput("antenna_power is 0 for every antenna; at least one must send");
+  antenna_limits_ = AntennaLimits(std::move(shares));
+  return absl::OkStatus();
 }
 
 absl::Status Band::Normalize(BandSpec& spec, const std::vector<long double>& energies) {
@@ -155,6 +212,8 @@ absl::Status Band::Normalize(BandSpec& spec, const std::vector<long double>& ene
   MatrixStack channel = Scaled(std::move(spec.channel), scale);
   // So that bands which differ only there are equal.
   for (const int64_t k : spec.unused) channel[static_cast<int>(k)].setZero();
+  for (int k = 0; shifts_ && k < channel.count(); ++k)
+    channel[k] *= shifts_->Phases(k, channel.cols()).conjugate().asDiagonal();
   channel_ = std::make_shared<const MatrixStack>(std::move(channel));
   return absl::OkStatus();
 }
@@ -185,7 +244,7 @@ absl::Status Band::CheckStreamsFit() const {
 }
 
 absl::Status Band::CheckResultFits(const char* what, int rows) const {
-  const int64_t entries = int64_t{groups_.count()} * group_size_ * rows * group_size_ * streams_;
+  const int64_t entries = int64_t{precoder_groups().count()} * group_size_ * rows * group_size_ * streams_;
   return CheckEntries(what, entries,
                       "Use smaller groups or fewer streams, or send the band in parts");
 }
@@ -198,13 +257,16 @@ absl::Status Band::CheckPrecoders(const char* field, const MatrixStack& precoder
         field, precoders.rows(), precoders.cols(), tx(), streams_, group_size_, group_size_ * tx(),
         group_size_ * streams_);
   }
-  if (precoders.count() != 1 && precoders.count() != groups_.count()) {
-    return BadInput("%s has %d matrices; give 1 for all groups, or %d, one for each", field,
-                    precoders.count(), groups_.count());
+  const int count = precoder_groups().count();
+  if (precoders.count() != 1 && precoders.count() != count) {
+    const bool may_be_subbands = !has_subbands() && group_size_ == 1 && precoders.count() < count;
+    return BadInput("%s has %d matrices; give 1 for all %s, or %d, one for each%s", field,
+                    precoders.count(), has_subbands() ? "subbands" : "groups", count,
+                    may_be_subbands ? ". If they are for subbands, give subband_size too" : "");
   }
   RETURN_IF_ERROR(precoders.CheckFinite(field));
   const double largest = std::max(largest_amplitude_, 1.0);
-  for (int group = 0; group < groups_.count(); ++group) {
+  for (int group = 0; group < count; ++group) {
     const int index = group % precoders.count();
     if (largest * (LargestPart(precoders[index]) / precoder_scale()) > kMaxAmplitude) {
       return BadInput("%s[%d] is so large that the SNR passes %g dB; check its units", field, index,
@@ -223,16 +285,43 @@ absl::Status Band::CheckPrecoders(const char* field, const MatrixStack& precoder
 }
 
 absl::Status Band::CheckWithinPower(const MatrixStack& precoders) const {
-  double spent = 0;
-  for (int group = 0; group < groups_.count(); ++group)
-    spent += GroupPrecoder(precoders, group).squaredNorm();
-  return CheckSpent(spent / static_cast<double>(groups_.subcarriers().size()), power_);
+  RealVector spent = RealVector::Zero(group_size_ * tx());
+  for (int group = 0; group < groups_.count(); ++group) {
+    const Matrix precoder = GroupPrecoder(precoders, group);
+    spent.head(precoder.rows()) += precoder.rowwise().squaredNorm();
+  }
+  spent /= static_cast<double>(groups_.subcarriers().size());
+  for (int antenna = 0; const double limit : antenna_limits_.each()) {
+    // The margin is for precoders that were rounded, or stored in single precision.
+    if (spent[antenna++] <= 1.001 * limit) continue;
+    return BadInput("precoders put %.4g on antenna %d on average, but its antenna_power is %.4g",
+                    spent[antenna - 1] * power_, antenna - 1, limit * power_);
+  }
+  return CheckSpent(spent.sum(), power_);
 }
 
 Matrix Band::GroupPrecoder(const MatrixStack& precoders, int group) const {
   const int size = static_cast<int>(groups_[group].size());
-  return precoders[group % precoders.count()].topLeftCorner(size * tx(), size * streams_) *
-         (1 / precoder_scale());
+  const size_t index = subbands_ ? group / (*subbands_)[0].size() : group;
+  const auto whole = precoders[static_cast<int>(index % precoders.count())];
+  return AfterShifts(whole.topLeftCorner(size * tx(), size * streams_) * (1 / precoder_scale()),
+                     groups_[group][0]);
+}
+
+Matrix Band::GroupPrecoderOrNone(const std::optional<MatrixStack>& precoders, int group) const {
+  if (precoders) return GroupPrecoder(*precoders, group);
+  Matrix none = AfterShifts(link(group).NoPrecoder(), groups_[group][0]);
+  return antenna_limits_.only_total() ? none : antenna_limits_.ScaleByHottest(std::move(none));
+}
+
+Matrix Band::AfterShifts(Matrix loaded, int subcarrier) const {
+  if (shifts_) loaded *= shifts_->Phases(subcarrier, streams_).asDiagonal();
+  return loaded;
+}
+
+Matrix Band::BeforeShifts(Matrix sent, int subcarrier) const {
+  if (shifts_) sent *= shifts_->Phases(subcarrier, streams_).conjugate().asDiagonal();
+  return sent;
 }
 
 }  // namespace precoder

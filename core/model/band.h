@@ -17,6 +17,8 @@
 #include "absl/status/statusor.h"
 #include "core/linalg/matrix_stack.h"
 #include "core/model/constellation.h"
+#include "core/model/antenna_limits.h"
+#include "core/model/cyclic_shifts.h"
 #include "core/model/grouping.h"
 #include "core/model/link.h"
 #include "core/model/noise.h"
@@ -34,12 +36,19 @@ struct BandSpec {
   std::optional<double> power;
   // The most that a subcarrier may send: none, one for all, or one for each, used or not.
   std::vector<double> power_caps;
+  // The most that an antenna may send: none, one for all, or one for each.
+  std::vector<double> antenna_power;
   // Streams on each subcarrier. Default: tx.
   std::optional<int64_t> streams;
   int64_t group_size = 1;
   Grouping grouping = Grouping::kInterleaved;
+  // The neighbouring used subcarriers that each send through the same matrix.
+  int64_t subband_size = 1;
   // Subcarriers to skip, such as guard bands. Their channels may hold anything, NaN included.
   std::vector<int64_t> unused;
+  // If set, the channel is a raw 802.11 estimate, and each subcarrier needs its number.
+  std::optional<WlanFormat> cyclic_shifts;
+  std::vector<double> subcarrier_numbers;
   // Whether the user gave (rx, tx), so that messages index the channel as they would.
   bool single_matrix = false;
 };
@@ -58,10 +67,17 @@ class Band {
   int streams() const { return streams_; }
   int group_size() const { return group_size_; }
   const Groups& groups() const { return groups_; }
+  // With subbands, each group is one subcarrier, and shares its precoder with its neighbours.
+  bool has_subbands() const { return subbands_.has_value(); }
+  // The subcarriers of each precoder: the subbands, or else the groups.
+  const Groups& precoder_groups() const { return subbands_ ? *subbands_ : groups_; }
+  // At the links' scale.
+  const AntennaLimits& antenna_limits() const { return antenna_limits_; }
+  const std::optional<CyclicShifts>& cyclic_shifts() const { return shifts_; }
   bool single_matrix() const { return single_matrix_; }
   // As the user gave them.
   const std::vector<double>& power_caps() const { return caps_; }
-  // At the links' scale, and zero where they are unused.
+  // At the links' scale, without any cyclic shifts, and zero where they are unused.
   const MatrixStack& subcarriers() const { return *channel_; }
   // The same, for a holder that may outlive the band.
   const std::shared_ptr<const MatrixStack>& shared_subcarriers() const { return channel_; }
@@ -86,23 +102,31 @@ class Band {
   // Checks precoders as the user gives them: one for every group or one for each, with K tx rows,
   // K streams columns, and zeros outside a smaller group's corner. `field` names them in messages.
   absl::Status CheckPrecoders(const char* field, const MatrixStack& precoders) const;
-  // Checks their power on average over the band, since power may have been moved between groups.
+  // Checks their power, and each antenna's, on average over the band, since power may have been
+  // moved between groups.
   absl::Status CheckWithinPower(const MatrixStack& precoders) const;
-  // One group's corner of checked precoders, at the link's scale.
+  // What one group sends through, at the link's scale: its corner of checked precoders, after any
+  // cyclic shifts.
   Matrix GroupPrecoder(const MatrixStack& precoders, int group) const;
   // The same, or no precoding if there are none.
-  Matrix GroupPrecoderOrNone(const std::optional<MatrixStack>& precoders, int group) const {
-    return precoders ? GroupPrecoder(*precoders, group) : link(group).NoPrecoder();
-  }
+  Matrix GroupPrecoderOrNone(const std::optional<MatrixStack>& precoders, int group) const;
+
+  // What a subcarrier sends through if a radio loads this matrix, and the inverse of that.
+  Matrix AfterShifts(Matrix loaded, int subcarrier) const;
+  Matrix BeforeShifts(Matrix sent, int subcarrier) const;
 
  private:
   explicit Band(Groups groups) : groups_(std::move(groups)) {}
 
+  absl::Status LimitAntennas(const std::vector<double>& antenna_power);
   // Stores the channel at the links' scale. `energies` has each subcarrier's.
   absl::Status Normalize(BandSpec& spec, const std::vector<long double>& energies);
 
   std::shared_ptr<const MatrixStack> channel_;
   Groups groups_;
+  std::optional<Groups> subbands_;
+  AntennaLimits antenna_limits_;
+  std::optional<CyclicShifts> shifts_;
   Alphabet alphabet_;
   std::vector<double> caps_;
   int streams_ = 0;

@@ -36,6 +36,11 @@ class Groups {
   std::vector<int> starts_ = {0};
 };
 
+// Number `index` of `count` members that are spread evenly over a group.
+inline int EvenSample(std::span<const int> members, int index, int count) {
+  return members[(2 * index + 1) * members.size() / (2 * count)];
+}
+
 }  // namespace precoder
 
 #endif  // PRECODER_CORE_MODEL_GROUPING_H_

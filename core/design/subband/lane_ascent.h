@@ -1,0 +1,65 @@
+#ifndef PRECODER_CORE_DESIGN_SUBBAND_LANE_ASCENT_H_
+#define PRECODER_CORE_DESIGN_SUBBAND_LANE_ASCENT_H_
+
+// One precoder G for several channels H_i, with such a problem in each SIMD lane:
+//
+//   maximise the mean over i of the MMSE receiver's rate for H_i G,   within AntennaLimits.
+//
+// The gradient is the mean of 2 H_i^H H_i G E_i W_i E_i (see equalizer-inl.h). Each lane runs its
+// own L-BFGS, with one trial step for each evaluation, and stops by itself. So a problem gets the
+// same bits in any company.
+
+#include <array>
+#include <span>
+
+#include "core/design/subband/lane_matrices.h"
+#include "core/design/subband/stream_bits.h"
+#include "core/linalg/matrix_stack.h"
+#include "core/model/antenna_limits.h"
+#include "core/model/grouping.h"
+
+namespace precoder {
+
+template <class T>
+using PerLane = std::array<T, kMostLanes>;
+
+// One lane's channels: `scale` times those of a stack that are listed in `members`.
+struct LaneMembers {
+  std::span<const int> members;
+  double scale = 1;
+};
+
+// The lanes' channels. A lane with fewer than another is filled up with zeros, which carry no rate.
+struct LaneChannels {
+  // Takes at most `most` of each lane's members, evenly spread.
+  LaneChannels(const MatrixStack& stack, std::span<const LaneMembers> lanes, int most);
+
+  LaneMatrices matrices;
+  // 1 over each lane's count.
+  PerLane<float> weights = {};
+};
+
+// The cost of one evaluation with its gradient, in terms for each lane and channel.
+double LaneRateWork(int rx, int tx, int streams);
+
+// Each lane's mean rate in bits. `gradients`, unless it is null, gets its derivatives by the real
+// and imaginary parts of the precoder's entries.
+PerLane<float> RateLanes(const LaneChannels& channels, const StreamTables& tables,
+                         const LaneMatrices& precoders, LaneMatrices* gradients = nullptr);
+
+struct LaneAscent {
+  PerLane<float> bits;
+  PerLane<float> steps;
+  // 1 or 0.
+  PerLane<float> converged;
+};
+
+// Moves `precoders` onto the limits' boundary and then uphill, until a step gains less than
+// `tolerance` times the rate.
+LaneAscent AscendLanes(const LaneChannels& channels, const StreamTables& tables,
+                       const AntennaLimits& limits, int most_steps, float tolerance,
+                       LaneMatrices& precoders);
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_DESIGN_SUBBAND_LANE_ASCENT_H_
