@@ -8,17 +8,6 @@
 
 namespace precoder {
 
-std::vector<GroupBatch> CutIntoBatches(const Groups& groups, int most) {
-  std::vector<GroupBatch> batches = {{0, 0}};
-  for (int group = 0; group < groups.count(); ++group) {
-    const int begin = batches.back().begin;
-    if (group - begin == most || groups[group].size() != groups[begin].size())
-      batches.push_back({group, group});
-    ++batches.back().end;
-  }
-  return batches;
-}
-
 absl::StatusOr<AutoBand> AutoBand::Create(const Band& band, const DesignOptions& options,
                                           std::span<const GroupBatch> batches,
                                           const Cancellation& cancellation) {

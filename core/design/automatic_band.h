@@ -15,15 +15,6 @@
 
 namespace precoder {
 
-// Neighbouring groups of one size, from `begin` to `end` - 1.
-struct GroupBatch {
-  int begin;
-  int end;
-};
-
-// Cuts all the groups into batches of at most `most`.
-std::vector<GroupBatch> CutIntoBatches(const Groups& groups, int most);
-
 class AutoBand {
  public:
   // Where the band shares its power, this decomposes every batch and does the sharing. The band

@@ -7,8 +7,10 @@
 #include "core/design/align_phases.h"
 #include "core/design/automatic.h"
 #include "core/design/automatic_band.h"
+#include "core/design/codebook/codebook_search.h"
 #include "core/design/methods.h"
 #include "core/design/search/block_layout.h"
+#include "core/design/subband/subband_design.h"
 #include "core/information/curves/scalar_curve.h"
 #include "core/information/estimators/blocks.h"
 #include "core/model/limits.h"
@@ -55,15 +57,19 @@ std::vector<Alphabet> CoupledBlocks(const Link& link, const DesignOptions& optio
 }  // namespace
 
 absl::StatusOr<DesignJob> DesignJob::Create(Band band, std::optional<MatrixStack> starts,
-                                            const DesignOptions& options, double max_work) {
+                                            const DesignOptions& options, double max_work,
+                                            std::optional<Codebook> codebook) {
   RETURN_IF_ERROR(CheckHasModulation(band.alphabet(), options));
   RETURN_IF_ERROR(CheckReceiver(options.receiver, band.alphabet()));
   if (starts) RETURN_IF_ERROR(band.CheckPrecoders("search.start_precoders", *starts));
   RETURN_IF_ERROR(band.CheckStreamsFit());
-  RETURN_IF_ERROR(band.CheckResultFits("precoders", band.tx()));
+  RETURN_IF_ERROR(band.CheckResultFits("precoders", band.precoder_groups().count(), band.tx()));
 
   DesignJob job(std::move(band), std::move(starts), options);
-  RETURN_IF_ERROR(job.EstimateWork(max_work));
+  job.is_by_subbands_ = codebook || NeedsSubbandDesign(job.band_, options);
+  job.codebook_ = std::move(codebook);
+  RETURN_IF_ERROR(job.is_by_subbands_ ? job.EstimateSubbandsWork() : job.EstimateGroupsWork());
+  RETURN_IF_ERROR(job.CheckAffordable(max_work));
   return job;
 }
 
@@ -91,7 +97,7 @@ absl::StatusOr<double> DesignJob::GroupWork(const Link& link, bool pays) const {
   return work;
 }
 
-absl::Status DesignJob::EstimateWork(double max_work) {
+absl::Status DesignJob::EstimateGroupsWork() {
   const Groups& groups = band_.groups();
   const Link first = band_.link(0);
   const bool automatic = options_.method == Method::kAuto;
@@ -108,16 +114,33 @@ absl::Status DesignJob::EstimateWork(double max_work) {
   block_size_ = method.coupled_streams(first, options_);
   is_quick_ = !options_.evaluate && work_ / groups.count() < 4 * kBatchWork &&
               (automatic ? IsLookedUp(first, options_) : method.work == nullptr);
+  return absl::OkStatus();
+}
+
+absl::Status DesignJob::EstimateSubbandsWork() {
+  ASSIGN_OR_RETURN(work_, codebook_
+                              ? CodebookSearchWork(band_, *codebook_, options_, starts_.has_value())
+                              : SubbandDesignWork(band_, options_));
+  block_size_ = codebook_ ? band_.streams() : SubbandBlockSize(band_, options_);
+  return absl::OkStatus();
+}
+
+absl::Status DesignJob::CheckAffordable(double max_work) {
+  const bool automatic = options_.method == Method::kAuto;
   if (automatic || options_.receiver == Receiver::kMmse)
-    curve_work_ = ScalarCurve::Work(first.alphabet, options_.receiver != Receiver::kJoint);
+    curve_work_ = ScalarCurve::Work(band_.alphabet(),
+                                    is_by_subbands_ || options_.receiver != Receiver::kJoint);
   RETURN_IF_ERROR(
       CheckWork("measuring the new constellations", curve_work_, max_work, "Use fewer points"));
   if (work_ <= max_work) return absl::OkStatus();
+  const int groups = band_.precoder_groups().count();
+  const int paying = automatic && !is_by_subbands_ ? PayingGroups(band_.link(0), options_) : groups;
   return TooLarge(
       "%s would take about %.2g terms for %d %s; the limit is %.2g. %s%s", NameOf(options_.method),
-      work_, groups.count(), groups.count() == 1 ? "group" : "groups", max_work,
-      Alternative(options_),
-      work_ / std::min(paying, groups.count()) <= max_work ? ", or send the band in parts" : "");
+      work_, groups, groups == 1 ? "group" : "groups", max_work,
+      is_by_subbands_ ? "Use auto with the mmse receiver and the fast effort"
+                      : Alternative(options_),
+      work_ / std::min(paying, groups) <= max_work ? ", or send the band in parts" : "");
 }
 
 absl::Status DesignJob::Evaluate(const Link& link, const Cancellation& cancellation,
@@ -146,7 +169,7 @@ int DesignJob::GroupsPerBatch() const {
 }
 
 MatrixStack DesignJob::EmptyPrecoders(Complex* memory) const {
-  const Groups& groups = band_.groups();
+  const Groups& groups = band_.precoder_groups();
   const int rows = band_.group_size() * band_.tx();
   const int cols = band_.group_size() * band_.streams();
   MatrixStack precoders = memory != nullptr
@@ -159,8 +182,31 @@ MatrixStack DesignJob::EmptyPrecoders(Complex* memory) const {
   return precoders;
 }
 
+absl::StatusOr<BandDesign> DesignJob::RunBySubbands(const Cancellation& cancellation,
+                                                    Progress* progress, Complex* memory) const {
+  const SubbandTask task{band_,
+                         options_,
+                         starts_,
+                         cancellation,
+                         TimeShare(options_.time_budget_seconds, 1).NextStop(),
+                         progress};
+  std::optional<CodebookChoice> choice;
+  std::vector<Design> designs;
+  if (codebook_) {
+    ASSIGN_OR_RETURN(CodebookDesign chosen, SearchCodebook(task, *codebook_));
+    choice = std::move(chosen.choice);
+    designs = std::move(chosen.designs);
+  } else {
+    ASSIGN_OR_RETURN(designs, DesignSubbands(task));
+  }
+  ASSIGN_OR_RETURN(BandDesign design, Join(designs, cancellation, memory));
+  design.choice = std::move(choice);
+  return design;
+}
+
 absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation, Progress* progress,
                                           Complex* memory) const {
+  if (is_by_subbands_) return RunBySubbands(cancellation, progress, memory);
   const int groups = band_.groups().count();
   const TimeShare time(options_.time_budget_seconds, groups);
   const std::vector<GroupBatch> batches = CutIntoBatches(band_.groups(), GroupsPerBatch());
@@ -198,8 +244,9 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation, Prog
 }
 
 absl::StatusOr<BandDesign> DesignJob::Join(const std::vector<Design>& designs,
-                                           const Cancellation& cancellation) const {
-  MatrixStack precoders = EmptyPrecoders();
+                                           const Cancellation& cancellation,
+                                           Complex* memory) const {
+  MatrixStack precoders = EmptyPrecoders(memory);
   for (int group = 0; group < precoders.count(); ++group)
     precoders.SetCorner(group, designs[group].precoder, band_.precoder_scale());
   return Summarise(std::move(precoders), designs, cancellation);
@@ -215,10 +262,13 @@ absl::StatusOr<BandDesign> DesignJob::Summarise(MatrixStack precoders,
     band.fell_back |= each.fell_back;
   }
   if (designs[0].rate) {
-    band.rate = AverageOverBand(band_.groups(),
+    band.rate = AverageOverBand(band_.precoder_groups(),
                                 [&](int group) -> const Rate& { return *designs[group].rate; });
   }
   if (options_.align_phases) RETURN_IF_ERROR(AlignPhases(band_, band.precoders, cancellation));
+  // A group's design is for what it sends, and a subband's already for what it loads.
+  for (int group = 0; band_.cyclic_shifts() && !is_by_subbands_ && group < designs.size(); ++group)
+    band.precoders[group] = band_.BeforeShifts(band.precoders[group], band_.groups()[group][0]);
   return band;
 }
 

@@ -10,6 +10,7 @@
 #include "core/information/band_rate.h"
 #include "core/information/estimators/mutual_information.h"
 #include "core/model/band.h"
+#include "core/model/codebooks/codebook.h"
 #include "core/runtime/progress.h"
 
 namespace precoder {
@@ -21,6 +22,8 @@ struct BandDesign {
   int64_t iterations = 0;
   bool converged = true;
   bool fell_back = false;
+  // If there was a codebook.
+  std::optional<CodebookChoice> choice;
 };
 
 // The job of designing a band's precoders: checked when it is made, and then free to run. Its
@@ -31,11 +34,15 @@ class DesignJob {
 
   // `starts` are precoders to search from. OUT_OF_RANGE past `max_work` terms.
   static absl::StatusOr<DesignJob> Create(Band band, std::optional<MatrixStack> starts,
-                                          const DesignOptions& options, double max_work);
+                                          const DesignOptions& options, double max_work,
+                                          std::optional<Codebook> codebook = std::nullopt);
 
   const Band& band() const { return band_; }
   const DesignOptions& options() const { return options_; }
   const std::optional<MatrixStack>& starts() const { return starts_; }
+  const std::optional<Codebook>& codebook() const { return codebook_; }
+  // Whether the precoders are for subbands, antenna limits, one rank or a codebook.
+  bool is_by_subbands() const { return is_by_subbands_; }
   // About this many terms for the groups, and this many more for rate curves that are not cached.
   double work() const { return work_; }
   double curve_work() const { return curve_work_; }
@@ -55,10 +62,11 @@ class DesignJob {
                                  Progress* progress = nullptr, Complex* memory = nullptr) const;
 
   // Run in two steps, for a caller that keeps groups' designs. The groups must be independent: no
-  // power scope of the band, and no time budget.
+  // power scope of the band, no time budget, and not by subbands.
   absl::StatusOr<Design> RunGroup(int group, const Cancellation& cancellation) const;
   absl::StatusOr<BandDesign> Join(const std::vector<Design>& designs,
-                                  const Cancellation& cancellation) const;
+                                  const Cancellation& cancellation,
+                                  Complex* memory = nullptr) const;
 
  private:
   DesignJob(Band band, std::optional<MatrixStack> starts, const DesignOptions& options)
@@ -67,7 +75,11 @@ class DesignJob {
   InformationOptions EvaluationOptions(const Link& link) const;
   // Without the method's own work unless it `pays`: see PayingGroups.
   absl::StatusOr<double> GroupWork(const Link& link, bool pays) const;
-  absl::Status EstimateWork(double max_work);
+  absl::Status EstimateGroupsWork();
+  absl::Status EstimateSubbandsWork();
+  absl::Status CheckAffordable(double max_work);
+  absl::StatusOr<BandDesign> RunBySubbands(const Cancellation& cancellation, Progress* progress,
+                                           Complex* memory) const;
   // Measures the design's rate afresh, if the options ask for that.
   absl::Status Evaluate(const Link& link, const Cancellation& cancellation, Design& design) const;
   int GroupsPerBatch() const;
@@ -79,6 +91,8 @@ class DesignJob {
   Band band_;
   std::optional<MatrixStack> starts_;
   DesignOptions options_;
+  std::optional<Codebook> codebook_;
+  bool is_by_subbands_ = false;
   double work_ = 0;
   double curve_work_ = 0;
   bool is_quick_ = false;

@@ -19,7 +19,7 @@ absl::StatusOr<MeasureJob> MeasureJob::Create(Band band, std::optional<MatrixSta
   }
   RETURN_IF_ERROR(CheckMeasurable(band.alphabet(), options));
   if (options.mmse_matrices) {
-    RETURN_IF_ERROR(band.CheckResultFits("MMSE matrices", band.streams()));
+    RETURN_IF_ERROR(band.CheckResultFits("MMSE matrices", band.groups().count(), band.streams()));
   }
   MeasureJob job(std::move(band), std::move(precoders), options);
   ASSIGN_OR_RETURN(job.work_, job.EstimateWork(max_work));
@@ -84,9 +84,12 @@ absl::StatusOr<BandMeasurement> MeasureJob::Run(const Cancellation& cancellation
 absl::StatusOr<BandMeasurement> MeasureJob::Join(const std::vector<Information>& results,
                                                  const Cancellation&) const {
   const Groups& groups = band_.groups();
-  BandMeasurement measurement{.rate = AverageOverBand(groups, [&](int group) -> const Rate& {
-                                return results[group].rate;
-                              })};
+  std::vector<Rate> rates(band_.precoder_groups().count());
+  for (int group = 0; group < groups.count(); ++group)
+    rates[band_.PrecoderOf(group)] += results[group].rate;
+  BandMeasurement measurement{
+      .rate = AverageOverBand(band_.precoder_groups(),
+                              [&](int index) -> const Rate& { return rates[index]; })};
   if (options_.mmse_matrices) {
     const int side = band_.group_size() * band_.streams();
     measurement.mmse_matrices = MatrixStack(groups.count(), side, side);

@@ -14,7 +14,9 @@ constexpr double kAtLimit = 0.998;
 // A row with less power is rounding error, and has no direction to scale.
 constexpr double kSilent = 1e-24;
 
-std::span<double> SpanOf(RealVector& vector) { return {vector.data(), vector.data() + vector.size()}; }
+std::span<double> SpanOf(RealVector& vector) {
+  return {vector.data(), vector.data() + vector.size()};
+}
 
 }  // namespace
 
@@ -22,24 +24,28 @@ AntennaLimits::AntennaLimits(std::vector<double> each)
     : each_(std::move(each)),
       all_bind_(!only_total() && std::reduce(each_.begin(), each_.end()) < 1 + 1e-9) {}
 
-Matrix AntennaLimits::ScaleByHottest(Matrix precoder) const {
-  double load = 0;
-  for (int antenna = 0; antenna < precoder.rows(); ++antenna) {
-    if (IsOff(antenna)) {
-      precoder.row(antenna).setZero();
-    } else {
-      load = std::max(load, precoder.row(antenna).squaredNorm() / LimitOf(antenna));
-    }
+double AntennaLimits::Load(const Matrix& precoder) const {
+  double load = precoder.squaredNorm();
+  for (int antenna = 0; antenna < std::ssize(each_); ++antenna) {
+    const double power = precoder.row(antenna).squaredNorm();
+    if (power > 0) load = std::max(load, power / each_[antenna]);
   }
-  load = std::max(load, precoder.squaredNorm());
-  if (load > 0) precoder /= std::sqrt(load);
+  return load;
+}
+
+Matrix AntennaLimits::ScaleByHottest(Matrix precoder) const {
+  for (int antenna = 0; antenna < precoder.rows(); ++antenna) {
+    if (IsOff(antenna)) precoder.row(antenna).setZero();
+  }
+  if (const double load = Load(precoder); load > 0) precoder /= std::sqrt(load);
   return precoder;
 }
 
 Matrix AntennaLimits::ScaleRows(const Matrix& precoder) const {
   RealVector scales = precoder.rowwise().squaredNorm();
   PowersToScales(SpanOf(scales));
-  return scales.asDiagonal() * precoder;
+  // Rows that were put on their limits from just below may have taken the sum past its own.
+  return ScaleByHottest(scales.asDiagonal() * precoder);
 }
 
 // The powers become min(c p_t, limit). Each round finds the c that spends the total with the rows

@@ -19,8 +19,11 @@ class AntennaLimits {
   const std::vector<double>& each() const { return each_; }
   bool only_total() const { return each_.empty(); }
 
-  // What radios do: one scale for all rows, at which the hottest antenna or the sum is at its limit.
-  // An antenna whose limit is 0 is left out first.
+  // The largest share of any limit that a precoder uses: infinite if it feeds an antenna that is
+  // off.
+  double Load(const Matrix& precoder) const;
+  // What radios do: one scale for all rows, at which the hottest antenna or the sum is at its
+  // limit. An antenna whose limit is 0 is left out first.
   Matrix ScaleByHottest(Matrix precoder) const;
   // A scale for each row, onto the boundary. Rows of zeros stay so.
   Matrix ScaleRows(const Matrix& precoder) const;

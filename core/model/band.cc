@@ -48,7 +48,7 @@ absl::Status CheckShape(const BandSpec& spec) {
 
 // A group's precoder mixes its subcarriers, which no standard radio does.
 absl::Status CheckLoadable(const BandSpec& spec) {
-  const char* field = spec.subband_size > 1          ? "subband_size"
+  const char* field = spec.subband_size > 1         ? "subband_size"
                       : !spec.antenna_power.empty() ? "antenna_power"
                       : spec.cyclic_shifts          ? "cyclic_shifts"
                                                     : nullptr;
@@ -176,7 +176,8 @@ absl::Status Band::LimitAntennas(const std::vector<double>& antenna_power) {
   // Single precision must hold the weakest limit beside the total.
   constexpr double kLeastShare = 1e-12;
   if (antenna_power.empty()) return absl::OkStatus();
-  RETURN_IF_ERROR(CheckOneForEach("antenna_power", antenna_power.size(), tx(), "transmit antennas"));
+  RETURN_IF_ERROR(
+      CheckOneForEach("antenna_power", antenna_power.size(), tx(), "transmit antennas"));
   std::vector<double> shares(tx());
   for (int antenna = 0; antenna < tx(); ++antenna) {
     const size_t index = antenna % antenna_power.size();
@@ -243,8 +244,8 @@ absl::Status Band::CheckStreamsFit() const {
   return BadInput("streams is %d; it must be at most the %d transmit antennas", streams_, tx());
 }
 
-absl::Status Band::CheckResultFits(const char* what, int rows) const {
-  const int64_t entries = int64_t{precoder_groups().count()} * group_size_ * rows * group_size_ * streams_;
+absl::Status Band::CheckResultFits(const char* what, int count, int rows) const {
+  const int64_t entries = int64_t{count} * group_size_ * rows * group_size_ * streams_;
   return CheckEntries(what, entries,
                       "Use smaller groups or fewer streams, or send the band in parts");
 }
@@ -302,8 +303,7 @@ absl::Status Band::CheckWithinPower(const MatrixStack& precoders) const {
 
 Matrix Band::GroupPrecoder(const MatrixStack& precoders, int group) const {
   const int size = static_cast<int>(groups_[group].size());
-  const size_t index = subbands_ ? group / (*subbands_)[0].size() : group;
-  const auto whole = precoders[static_cast<int>(index % precoders.count())];
+  const auto whole = precoders[PrecoderOf(group) % precoders.count()];
   return AfterShifts(whole.topLeftCorner(size * tx(), size * streams_) * (1 / precoder_scale()),
                      groups_[group][0]);
 }

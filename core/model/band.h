@@ -16,8 +16,8 @@
 
 #include "absl/status/statusor.h"
 #include "core/linalg/matrix_stack.h"
-#include "core/model/constellation.h"
 #include "core/model/antenna_limits.h"
+#include "core/model/constellation.h"
 #include "core/model/cyclic_shifts.h"
 #include "core/model/grouping.h"
 #include "core/model/link.h"
@@ -71,6 +71,10 @@ class Band {
   bool has_subbands() const { return subbands_.has_value(); }
   // The subcarriers of each precoder: the subbands, or else the groups.
   const Groups& precoder_groups() const { return subbands_ ? *subbands_ : groups_; }
+  // The precoder of one of groups().
+  int PrecoderOf(int group) const {
+    return subbands_ ? group / static_cast<int>((*subbands_)[0].size()) : group;
+  }
   // At the links' scale.
   const AntennaLimits& antenna_limits() const { return antenna_limits_; }
   const std::optional<CyclicShifts>& cyclic_shifts() const { return shifts_; }
@@ -95,9 +99,9 @@ class Band {
 
   // Only a precoder that the user gives may have more streams than antennas.
   absl::Status CheckStreamsFit() const;
-  // Whether a result with `rows` by streams() entries for each pair of a group's subcarriers fits
-  // in one array.
-  absl::Status CheckResultFits(const char* what, int rows) const;
+  // Whether `count` results, with `rows` by streams() entries for each pair of a group's
+  // subcarriers, fit in one array.
+  absl::Status CheckResultFits(const char* what, int count, int rows) const;
 
   // Checks precoders as the user gives them: one for every group or one for each, with K tx rows,
   // K streams columns, and zeros outside a smaller group's corner. `field` names them in messages.

@@ -142,4 +142,33 @@ absl::StatusOr<MatrixStack> DrawChannel(const ChannelModel& model) {
                            model.subcarriers);
 }
 
+// A sum of independent channels, each turning at the Doppler shift of one angle of arrival. Evenly
+// spaced angles make the correlation a Gauss-Chebyshev quadrature of J0's integral.
+absl::StatusOr<MatrixStack> DrawSnapshots(const ChannelModel& model, const Motion& motion) {
+  constexpr int kAngles = 64;
+  RETURN_IF_ERROR(Check(model, FindProfile(model.profile)));
+  RETURN_IF_ERROR(CheckCount("the number of snapshots", motion.snapshots, 1, kMaxSubcarriers));
+  RETURN_IF_ERROR(CheckBetween("the Doppler shift", motion.doppler_hz, 0, 1e9));
+  RETURN_IF_ERROR(CheckBetween("the interval", motion.interval_ms, 0, 1e9));
+  const int each = model.subcarriers * model.rx * model.tx;
+  RETURN_IF_ERROR(CheckEntries("the channel", int64_t{motion.snapshots} * each,
+                               "Draw fewer snapshots or subcarriers"));
+
+  MatrixStack snapshots(motion.snapshots * model.subcarriers, model.rx, model.tx);
+  auto columns = Matrix::Map(snapshots.entries().data(), each, motion.snapshots);
+  Random seeds(model.seed);
+  ChannelModel arrival = model;
+  for (int angle = 0; angle < kAngles; ++angle) {
+    arrival.seed = seeds.Bits();
+    ASSIGN_OR_RETURN(const MatrixStack channel, DrawChannel(arrival));
+    const double shift = motion.doppler_hz * std::cos(std::numbers::pi * (angle + 0.5) / kAngles);
+    const double step = 2 * std::numbers::pi * shift * motion.interval_ms / 1000;
+    for (int snapshot = 0; snapshot < motion.snapshots; ++snapshot) {
+      columns.col(snapshot) += std::polar(1 / std::sqrt(kAngles), step * snapshot) *
+                               Eigen::VectorXcd::Map(channel.entries().data(), each);
+    }
+  }
+  return snapshots;
+}
+
 }  // namespace precoder

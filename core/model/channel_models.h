@@ -40,6 +40,19 @@ struct ChannelModel {
 // independently. One seed always gives one channel.
 absl::StatusOr<MatrixStack> DrawChannel(const ChannelModel& model);
 
+// How a channel changes from one snapshot to the next.
+struct Motion {
+  int snapshots = 1;
+  // The largest Doppler shift: the speed over the wavelength.
+  double doppler_hz = 0;
+  double interval_ms = 1;
+};
+
+// Draws one snapshot after another, (snapshots * subcarriers, rx, tx). Each is distributed as
+// above. Scatterers lie all around (Clarke's model), so snapshots t apart have the correlation
+// J0(2 pi doppler t). That is exact up to 16 Doppler periods, and past them errs by 0.13 RMS.
+absl::StatusOr<MatrixStack> DrawSnapshots(const ChannelModel& model, const Motion& motion);
+
 }  // namespace precoder
 
 #endif  // PRECODER_CORE_MODEL_CHANNEL_MODELS_H_

@@ -22,4 +22,15 @@ Groups::Groups(std::span<const int> subcarriers, int group_size, Grouping groupi
   }
 }
 
+std::vector<GroupBatch> CutIntoBatches(const Groups& groups, int most) {
+  std::vector<GroupBatch> batches = {{0, 0}};
+  for (int group = 0; group < groups.count(); ++group) {
+    const int begin = batches.back().begin;
+    if (group - begin == most || groups[group].size() != groups[begin].size())
+      batches.push_back({group, group});
+    ++batches.back().end;
+  }
+  return batches;
+}
+
 }  // namespace precoder

@@ -36,6 +36,17 @@ class Groups {
   std::vector<int> starts_ = {0};
 };
 
+// Neighbouring groups of one size, which are designed together.
+struct GroupBatch {
+  int size() const { return end - begin; }
+
+  int begin;
+  int end;
+};
+
+// Cuts all the groups into batches of at most `most`.
+std::vector<GroupBatch> CutIntoBatches(const Groups& groups, int most);
+
 // Number `index` of `count` members that are spread evenly over a group.
 inline int EvenSample(std::span<const int> members, int index, int count) {
   return members[(2 * index + 1) * members.size() / (2 * count)];

@@ -88,6 +88,7 @@ void CacheKey::Add(const Band& band) {
   AddEach(band.streams(), band.group_size(), band.single_matrix(), band.power(),
           band.noise_variance(), std::span(band.power_caps()), band.groups().subcarriers(),
           band.groups().starts());
+  if (band.cyclic_shifts()) Add(std::span(band.cyclic_shifts()->frequencies()));
   if (bytes_.owner) return Add(band.subcarriers());
   AddEach(band.rx(), band.tx());
   bytes_.shared = std::as_bytes(band.subcarriers().entries());

@@ -68,11 +68,21 @@ BENCHMARK_CAPTURE(Design, auto_16qam, Job{testing::Qam(16), 15}, 101)->Apply(Onc
 struct Dense {
   std::vector<uint32_t> shape;
   const char* modulation;
-  const char* settings;
+  std::string settings;
+  // Instead of independent subcarriers: TDL-C with 300 ns of delay spread, at 30 kHz.
+  bool is_carrier = false;
 
   Request operator()() const {
     auto request = Parse<Request>(settings);
-    *request.mutable_link()->mutable_channel() = testing::RandomArray(shape, 1);
+    const ChannelModel carrier{.profile = "tdl-c",
+                               .rx = static_cast<int>(shape[1]),
+                               .tx = static_cast<int>(shape[2]),
+                               .subcarriers = static_cast<int>(shape[0]),
+                               .subcarrier_spacing_hz = 30e3,
+                               .seed = 1};
+    *request.mutable_link()->mutable_channel() =
+        is_carrier ? client::MakeArray(shape, DrawChannel(carrier)->entries())
+                   : testing::RandomArray(shape, 1);
     *request.mutable_link()->add_modulations() = client::ParseModulation(modulation).value();
     return request;
   }
@@ -93,6 +103,23 @@ Dense Wide4x32() {
 Dense Wide4x64(uint32_t subcarriers = 3276) {
   return {{subcarriers, 4, 64}, "16qam", "link { noise { snr_db: 0 } streams: 4 }"};
 }
+
+// 100 MHz to four receive antennas, with four streams of 64QAM in subbands of 48.
+Dense Carrier(uint32_t tx, const char* settings = "receiver: RECEIVER_MMSE",
+              const char* link = "") {
+  return {{3276, 4, tx},
+          "64qam",
+          absl::StrCat("link { noise { snr_db: ", tx == 4 ? 22 : 10,
+                       " } streams: 4 band { subband_size: 48 } ", link, " } ", settings),
+          /*is_carrier=*/true};
+}
+Dense TypeOne(const char* settings) {
+  Dense job = Carrier(32, settings);
+  job.settings += " codebook { standard: CODEBOOK_STANDARD_NR_TYPE1 panel: [4, 4] }";
+  return job;
+}
+constexpr const char* kLinear = "receiver: RECEIVER_MMSE";
+constexpr const char* kLinearBest = "receiver: RECEIVER_MMSE effort: EFFORT_BEST";
 
 // Makes the channel new to the cache, without the time that drawing another would take.
 void Nudge(Request& request) {
@@ -260,6 +287,18 @@ BENCHMARK_CAPTURE(InProcess, dense_4x4, Dense4x4(), 300)->Apply(Once);
 BENCHMARK_CAPTURE(InProcess, dense_8x8, Dense8x8(), 51)->Apply(Once);
 BENCHMARK_CAPTURE(InProcess, wide_4x32, Wide4x32(), 11)->Apply(Once);
 BENCHMARK_CAPTURE(InProcess, wide_4x64, Wide4x64(), 11)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, subbands_4x4, Carrier(4), 51)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, subbands_4x32, Carrier(32), 21)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, subbands_4x32_limited, Carrier(32, kLinear, "antenna_power: 1"), 21)
+    ->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, subbands_4x4_same_rank,
+                  Carrier(4, "receiver: RECEIVER_MMSE same_rank: true"), 21)
+    ->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, subbands_4x4_band_power,
+                  Carrier(4, "receiver: RECEIVER_MMSE power_scope: POWER_SCOPE_BAND"), 21)
+    ->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, subbands_type1, TypeOne(kLinear), 21)->Apply(Once);
+BENCHMARK_CAPTURE(InProcess, subbands_type1_best, TypeOne(kLinearBest), 5)->Apply(Once);
 
 // The memory is after enough bands to fill the cache.
 void Scaling(benchmark::State& state, v1::Method method) {

@@ -32,7 +32,7 @@ ARGUMENTS = {
     "rates": [1],
     "coding": precoder.Coding("qpsk", code="ra-1/3"),
 }
-OTHER_NAMES = {"power_method": "method"}
+OTHER_NAMES = {"power_method": "method", "standard": "codebook"}
 # Multiple access is always evaluated.
 NOT_ARGUMENTS = {("mac_design", "evaluate")}
 # Python takes a simulation's SNRs together with its noise.

@@ -16,6 +16,12 @@ inline constexpr const char* kLink = R"(link {
   channel { shape: [2, 2, 1] values: [1, 0, 0.5, 0, 0, 2, -1, 0] }
   modulations { qam: 4 } noise { snr_db: 3 } } )";
 
+// Three subcarriers from two antennas.
+inline constexpr const char* kSubbands = R"(link {
+  channel { shape: [3, 1, 2] values: [1, 0, 0.5, 0, 0, 2, -1, 0, 1, 1, 0, 1] }
+  modulations { qam: 4 } noise { snr_db: 3 } streams: 1 antenna_power: [1, 0.5]
+  band { subband_size: 2 cyclic_shifts: WLAN_FORMAT_HT } } )";
+
 inline constexpr const char* kStatistical = R"(statistical {
   correlations {
     tx { shape: [2, 2] values: [1, 0, 0.6, 0.3, 0.6, -0.3, 1, 0] }
@@ -64,6 +70,12 @@ inline constexpr const char* kOutage =
 
 inline std::vector<std::string> DesignRequests() {
   return {kLink,
+          absl::StrCat(kSubbands, "same_rank: true power_scope: POWER_SCOPE_BAND"),
+          absl::StrCat(kSubbands,
+                       R"(codebook { standard: CODEBOOK_STANDARD_NR_TYPE1 restriction: "0x3e" })"),
+          absl::StrCat(kSubbands,
+                       "receiver: RECEIVER_MMSE codebook { codewords { shape: [2, 2, 1] values: "
+                       "[1, 0, 0, 1, 0, 0, 2, 0] } }"),
           kStatistical,
           kSampled,
           absl::StrCat("relay { network ", kNetwork, "}"),
@@ -74,7 +86,7 @@ inline std::vector<std::string> DesignRequests() {
 }
 
 inline std::vector<std::string> InformationRequests() {
-  return {kLink, absl::StrCat(kStatistical, "averaging: AVERAGING_ASYMPTOTIC"),
+  return {kLink, kSubbands, absl::StrCat(kStatistical, "averaging: AVERAGING_ASYMPTOTIC"),
           absl::StrCat(kStatistical, "tolerance: 0.1")};
 }
 
@@ -93,6 +105,8 @@ inline std::vector<std::string> SimulationRequests() {
       absl::StrCat(kLink, kBrief,
                    "method: METHOD_AUTO snr_db: [0, 5] detector: DETECTOR_SPHERE nodes: 2"),
       absl::StrCat(kLink, R"(alist: "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n" frames: 2)"),
+      absl::StrCat(kSubbands, kBrief,
+                   "method: METHOD_AUTO codebook { standard: CODEBOOK_STANDARD_NR_UPLINK }"),
       absl::StrCat(kUsers, kBrief, "detector: DETECTOR_MMSE"),
       absl::StrCat("relay { network ", kNetwork, "}", kBrief,
                    "relay_index: 1 precoders { shape: [2, 2] values: [1, 0, 0, 1, 0, 0, 0, 0] }"),

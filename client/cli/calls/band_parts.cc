@@ -12,7 +12,8 @@ bool BandParts::CanSplit(const v1::DesignPrecoderRequest& request) {
   return request.link().channel().shape_size() == 3 &&
          request.power_scope() != v1::POWER_SCOPE_BAND && !request.align_phases() &&
          request.power_caps_size() <= 1 && !request.search().has_start_precoders() &&
-         !request.search().has_time_budget_seconds();
+         !request.search().has_time_budget_seconds() && !request.same_rank() &&
+         !request.has_codebook() && request.link().band().cyclic_shifts() == 0;
 }
 
 v1::DesignPrecoderRequest BandParts::Outline(const v1::DesignPrecoderRequest& request) {
@@ -31,6 +32,8 @@ BandParts::BandParts(const v1::DesignPrecoderRequest& request, v1::DesignPrecode
       starts_{0} {
   settings_.mutable_link()->clear_channel();
   settings_.mutable_link()->clear_band();
+  if (const uint32_t size = request.link().band().subband_size(); size > 1)
+    settings_.mutable_link()->mutable_band()->set_subband_size(size);
   settings_.mutable_link()->mutable_noise()->set_variance(outline_.noise_variance());
   const size_t most = (groups_.size() + parts - 1) / parts;
   for (size_t group = 1; group < groups_.size(); ++group) {
@@ -67,6 +70,7 @@ v1::DesignPrecoderRequest BandParts::Request(int part) const {
   *link.mutable_channel() = client::MakeArray(
       {static_cast<uint32_t>(entries.size() / each), channel_.shape(1), channel_.shape(2)},
       entries);
+  if (link.band().has_subband_size()) return own;
   const size_t size = groups_[starts_[part]].size();
   // Of a list for a full group, a smaller group takes the start.
   const size_t streams = size * (link.has_streams() ? link.streams() : channel_.shape(2));

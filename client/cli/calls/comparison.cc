@@ -75,7 +75,7 @@ absl::StatusOr<std::vector<Rival>> Compare(const v1::DesignPrecoderRequest& requ
 
   std::vector<Rival> rivals;
   for (const v1::Method method : kRivals) {
-    if (method == response.method()) continue;
+    if (method == response.method() && !request.has_codebook()) continue;
     Rival& rival = rivals.emplace_back(Rival{.method = method});
     other.set_method(method);
     const absl::StatusOr<double> bits = RateWithMoreSnr(other, 0, design);

@@ -34,6 +34,12 @@ class Channel final : public Command {
            {"--delay-spread-ns", "X", &model_.delay_spread_ns,
             "TDL models: the RMS delay spread (default: 300)"},
            {"--seed", "N", &model_.seed, "Chooses the channel (default: 0)"}}},
+         {"Motion",
+          {{"--snapshots", "N", &snapshots_,
+            "Draw a capture, shaped (snapshots, subcarriers, rx, tx)"},
+           {"--doppler-hz", "X", &doppler_hz_,
+            "The largest Doppler shift: the speed over the wavelength"},
+           {"--interval-ms", "X", &interval_ms_, "Between snapshots (default: 1)"}}},
          {"Output", {{"--out", "H.npy", &out_, "Where to write the channel", true}}}}};
   }
 
@@ -44,15 +50,24 @@ class Channel final : public Command {
     ChannelModel model = model_;
     absl::AsciiStrToLower(&model.profile);
     model.subcarriers = subcarriers_.value_or(1);
-    ASSIGN_OR_RETURN(const MatrixStack channel, DrawChannel(model));
+    if (snapshots_.has_value() != doppler_hz_.has_value() || (interval_ms_ && !snapshots_))
+      return BadInput("a moving channel needs both --snapshots and --doppler-hz");
+    ASSIGN_OR_RETURN(const MatrixStack channel,
+                     snapshots_ ? DrawSnapshots(model, {*snapshots_, doppler_hz_.value_or(0),
+                                                        interval_ms_.value_or(1)})
+                                : DrawChannel(model));
     std::vector<uint32_t> shape = {static_cast<uint32_t>(model.rx),
                                    static_cast<uint32_t>(model.tx)};
-    if (subcarriers_) shape.insert(shape.begin(), model.subcarriers);
+    if (subcarriers_ || snapshots_) shape.insert(shape.begin(), model.subcarriers);
+    if (snapshots_) shape.insert(shape.begin(), *snapshots_);
 
     Report report{.json = {{"model", model.profile}, {"seed", model.seed}, {"shape", shape}}};
-    report.AddLine(
-        "Drew", absl::StrFormat("(%srx, tx) from %s, seed %d", subcarriers_ ? "subcarriers, " : "",
-                                model.profile, model.seed));
+    report.AddLine("Drew", absl::StrFormat("(%srx, tx) from %s, seed %d",
+                                           snapshots_     ? "snapshots, subcarriers, "
+                                           : subcarriers_ ? "subcarriers, "
+                                                          : "",
+                                           model.profile, model.seed));
+    if (snapshots_) report.AddLine("Note", "read it with --axes snapshot,subcarrier,rx,tx");
     report.files = {
         OutputFile::OfArrays(out_, {{"channel", client::MakeArray(shape, channel.entries())}})};
     return report;
@@ -61,6 +76,9 @@ class Channel final : public Command {
  private:
   ChannelModel model_;
   std::optional<int> subcarriers_;
+  std::optional<int> snapshots_;
+  std::optional<double> doppler_hz_;
+  std::optional<double> interval_ms_;
   std::string out_;
 };
 

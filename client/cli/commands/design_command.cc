@@ -7,11 +7,13 @@
 #include "client/cli/calls/service.h"
 #include "client/cli/files/input_file.h"
 #include "client/cli/files/notices.h"
+#include "client/cli/flags/codebook_flags.h"
 #include "client/cli/flags/enums.h"
 #include "client/cli/flags/quantize_flags.h"
 #include "client/cli/flags/shared_flags.h"
 #include "client/cli/flags/stored_precoders.h"
 #include "client/cli/flags/sweep.h"
+#include "client/cli/output/radio_report.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/status_macros.h"
 #include "precoder/messages.h"
@@ -56,10 +58,10 @@ void AddRivals(const std::vector<Rival>& rivals, double bits, Report& report) {
 }
 
 // Every subcarrier has its own power, and its group's rate.
-std::vector<Chart> ChartBand(const Response& response) {
+std::vector<Chart> ChartBand(const v1::Link& link, const Response& response) {
   const v1::IndexLists& groups = response.groups();
   const size_t width = 1 + *std::max_element(groups.indices().begin(), groups.indices().end());
-  const size_t group_size = *std::max_element(groups.sizes().begin(), groups.sizes().end());
+  const size_t group_size = SubcarriersMixed(link, groups);
   const std::span<const std::complex<double>> entries = client::Entries(response.precoders());
   const size_t each = entries.size() / groups.sizes_size() / group_size;
   std::vector<double> powers(width);
@@ -68,7 +70,7 @@ std::vector<Chart> ChartBand(const Response& response) {
     for (size_t k = 0; k < groups.sizes(group); ++k) {
       const uint32_t subcarrier = groups.indices(next++);
       for (const std::complex<double> entry :
-           entries.subspan((group * group_size + k) * each, each))
+           entries.subspan((group * group_size + k % group_size) * each, each))
         powers[subcarrier] += std::norm(entry);
       if (response.has_rate()) rates[subcarrier] = response.rate().group_rates(group);
     }
@@ -86,7 +88,7 @@ class Design final : public Command {
         "design", "Design precoders for a channel or a band",
         "h.npy --modulation qpsk --snr-db 8 --group-size 2 --out g.npy",
         Join(noise_.DeclareForCapture("Link"), link_.Declare(), options_.Declare(kDesignHeadings),
-             StartFlag(start_),
+             StartFlag(start_), codebook_.Declare(),
              Section{"Output",
                      {{"--compare", "", &compare_,
                        "Show the rate and the SNR gain against the other methods"},
@@ -107,6 +109,7 @@ class Design final : public Command {
   absl::StatusOr<Report> Run(const Service& service) const override {
     v1::DesignPrecoderRequest request;
     RETURN_IF_ERROR(options_.Fill(request));
+    RETURN_IF_ERROR(codebook_.Fill(request));
     if (compare_) request.set_evaluate(true);
     if (compare_ && !request.power_caps().empty()) {
       return BadInput("--compare cannot go with --power-caps, which the other methods would break");
@@ -164,8 +167,9 @@ class Design final : public Command {
     Report& report = outcome.report;
     report.AddDesign(Counted(response.groups().sizes_size(), "precoder"), response, answer.seconds);
     if (response.has_rate()) report.AddGroupRates(response.rate(), IsBand(request.link()));
+    AddRadioSettings(request, response, report);
     report.json["groups"] = client::Unpack(response.groups());
-    if (IsBand(request.link())) report.charts = ChartBand(response);
+    if (IsBand(request.link())) report.charts = ChartBand(request.link(), response);
     RETURN_IF_ERROR(quantize_.Apply(request, response, out_, service, outcome));
     if (!compare_) return outcome;
 
@@ -175,12 +179,20 @@ class Design final : public Command {
     };
     ASSIGN_OR_RETURN(const std::vector<Rival> rivals, Compare(request, response, design));
     AddRivals(rivals, response.rate().bits(), report);
+    // The last rival of a codebook is auto without one.
+    if (const Rival& free = rivals.back(); request.has_codebook() && free.bits) {
+      const double loss = *free.bits - response.rate().bits();
+      report.json["codebook_loss"] = loss;
+      report.AddLine("Codebook", absl::StrFormat("loses %.3f bits against the free design", loss));
+    }
     return outcome;
   }
 
   LinkFlags link_{"DesignPrecoder.link"};
   NoiseFlags noise_;
-  OptionFlags options_ = OptionFlags::Of<v1::DesignPrecoderRequest>("DesignPrecoder.link");
+  OptionFlags options_ =
+      OptionFlags::Of<v1::DesignPrecoderRequest>("DesignPrecoder.link", {"codebook"});
+  CodebookFlags codebook_;
   std::string start_;
   bool compare_ = false;
   std::optional<int> parallel_;

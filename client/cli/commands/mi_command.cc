@@ -1,14 +1,34 @@
 #include "absl/strings/str_format.h"
+#include "client/cli/calls/delays.h"
 #include "client/cli/calls/service.h"
+#include "client/cli/files/text.h"
+#include "client/cli/flags/codebook_flags.h"
 #include "client/cli/flags/enums.h"
 #include "client/cli/flags/shared_flags.h"
 #include "client/cli/flags/stored_precoders.h"
 #include "client/cli/flags/sweep.h"
+#include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
 #include "precoder/messages.h"
 
 namespace precoder::cli {
 namespace {
+
+v1::Receiver ReceiverOf(v1::Metric metric) {
+  if (metric == v1::METRIC_BICM) return v1::RECEIVER_BICM;
+  return metric == v1::METRIC_MMSE ? v1::RECEIVER_MMSE : v1::RECEIVER_JOINT;
+}
+
+PrecoderSource SourceOf(std::string name, const v1::DesignPrecoderRequest& settings,
+                        const Service& service) {
+  return {std::move(name),
+          [settings, &service](int, const v1::Link& link) -> absl::StatusOr<v1::ComplexArray> {
+            v1::DesignPrecoderRequest request = settings;
+            *request.mutable_link() = link;
+            ASSIGN_OR_RETURN(const auto answer, service.Call(request));
+            return answer.response.precoders();
+          }};
+}
 
 class Mi final : public Command {
  public:
@@ -18,11 +38,19 @@ class Mi final : public Command {
         "h.npy --modulation qpsk --snr-db 0:5:20 --precoder g.npy",
         Join(noise_.DeclareForCapture("Link"), link_.Declare(),
              Section{"Rate", {PrecoderFlag(precoder_)}}, options_.Declare("Rate"),
+             Section{"An old estimate",
+                     {DelayFlag(delays_),
+                      {"--method", "NAMES", &methods_,
+                       "With --delay: a curve for each of those of design (default: auto, unless "
+                       "there is a --precoder or a --codebook)"}}},
+             codebook_.Declare(),
              Section{"Output",
                      {{"--mmse-out", "E.npy", &mmse_out_, "Where to write the MMSE matrices"}}})};
   }
 
-  const char* plot_help() const override { return "Draw the rate over an SNR sweep or a capture"; }
+  const char* plot_help() const override {
+    return "Draw the rate over an SNR sweep, a capture or the delays";
+  }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
     ASSIGN_OR_RETURN(Sweep sweep, Sweep::Create(noise_, {{mmse_out_, "mmse_matrices"}}));
@@ -34,6 +62,17 @@ class Mi final : public Command {
     request.set_mmse_matrices(!mmse_out_.empty());
 
     ASSIGN_OR_RETURN(const StoredPrecoders precoders, StoredPrecoders::Load(precoder_));
+    v1::DesignPrecoderRequest design;
+    RETURN_IF_ERROR(codebook_.Fill(design));
+    if (!delays_.empty()) {
+      if (sweep.levels() > 1 || !mmse_out_.empty())
+        return BadInput("--delay takes one SNR, and no --mmse-out");
+      *request.mutable_link()->mutable_noise() = sweep.level(0);
+      return OverDelays(input, request, precoders, design, service);
+    }
+    if (!methods_.empty() || design.has_codebook())
+      return BadInput(
+          "--method and --codebook go with --delay; or else give a design's --precoder");
     return sweep.Over(
         input.channels, request.mutable_link()->mutable_noise(),
         [&](int snapshot) -> absl::StatusOr<Outcome> {
@@ -60,11 +99,40 @@ class Mi final : public Command {
   }
 
  private:
+  // `design` has the codebook, if there is one.
+  absl::StatusOr<Report> OverDelays(const LinkInput& input,
+                                    const v1::MutualInformationRequest& request,
+                                    const StoredPrecoders& precoders,
+                                    v1::DesignPrecoderRequest design,
+                                    const Service& service) const {
+    ASSIGN_OR_RETURN(const std::vector<uint32_t> delays, ParseDelays(delays_, input.channels));
+    std::vector<PrecoderSource> sources;
+    if (!precoders.empty())
+      sources.push_back(
+          {"given", [&](int snapshot, const v1::Link&) { return precoders.For(input, snapshot); }});
+    design.set_receiver(ReceiverOf(request.metric()));
+    if (design.has_codebook()) sources.push_back(SourceOf("codebook", design, service));
+    if (methods_.empty() && !sources.empty())
+      return RateAgainstDelay(input, request, delays, sources, service);
+    for (const std::string& name : SplitList(methods_.empty() ? "auto" : methods_)) {
+      ASSIGN_OR_RETURN(const auto method, Parse<v1::Method>("--method", name));
+      if (method == v1::METHOD_UNSPECIFIED) return BadInput("--method has an empty name");
+      design.Clear();
+      design.set_method(method);
+      if (method == v1::METHOD_AUTO) design.set_receiver(ReceiverOf(request.metric()));
+      sources.push_back(SourceOf(Spell(method), design, service));
+    }
+    return RateAgainstDelay(input, request, delays, sources, service);
+  }
+
   LinkFlags link_{"MutualInformation.link"};
   NoiseFlags noise_;
   OptionFlags options_ =
       OptionFlags::Of<v1::MutualInformationRequest>("MutualInformation.link", {"mmse_matrices"});
   std::string precoder_;
+  std::string delays_;
+  std::string methods_;
+  CodebookFlags codebook_;
   std::string mmse_out_;
 };
 

@@ -33,8 +33,9 @@ constexpr Preset kPresets[] = {
     {"sionna-rt", kRayTraced},
     {"matlab-5g", "subcarrier,snapshot,rx,tx"},
     {"matlab-wlan", "subcarrier,tx,rx", false,
-     "an 802.11 estimate includes each stream's cyclic shift. With D the diagonal of the shifts, "
-     "load a design G as the steering matrix D G D^H"},
+     "an 802.11 estimate includes each stream's cyclic shift. With --cyclic-shifts, a design is "
+     "the "
+     "steering matrix to load"},
     {"quadriga", "rx,tx,subcarrier,snapshot"},
     {"csiread", "snapshot,subcarrier,rx,tx", true},
     {"deepmimo", "rx,tx,subcarrier"},

@@ -113,6 +113,13 @@ void NoticeMissing(const Channels& channels) {
                           DescribeIndices({any.begin(), any.end()})));
 }
 
+// Whether it has three unnamed axes, and the first is too short to be antennas for these streams.
+bool OnlyLastAxesHold(const Loaded& loaded, uint32_t streams) {
+  if (loaded.parts.size() != 1 || !loaded.annotations.axes.empty()) return false;
+  const Shape shape = ShapeOf(loaded.parts[0]);
+  return shape.size() == 3 && shape[0] < streams && streams <= std::min(shape[1], shape[2]);
+}
+
 // Makes one array of every used subcarrier of every snapshot.
 absl::Status PoolSamples(Channels& channels) {
   const Shape first = ShapeOf(channels.capture.snapshots[0]);
@@ -187,10 +194,12 @@ absl::StatusOr<Channels> CaptureFlags::Arrange(Loaded loaded, Layout layout) con
   return channels;
 }
 
-absl::StatusOr<Channels> CaptureFlags::Read(const std::string& path, Layout layout,
-                                            bool as_taps) const {
+absl::StatusOr<Channels> CaptureFlags::Read(const std::string& path, Layout layout, bool as_taps,
+                                            uint32_t streams) const {
   ASSIGN_OR_RETURN(Loaded loaded, Load(path, layout));
-  ASSIGN_OR_RETURN(Channels channels, Arrange(std::move(loaded), layout));
+  CaptureFlags settled = *this;
+  if (axes.empty() && OnlyLastAxesHold(loaded, streams)) settled.axes = "subcarrier,rx,tx";
+  ASSIGN_OR_RETURN(Channels channels, settled.Arrange(std::move(loaded), layout));
   RETURN_IF_ERROR(SettleTaps(as_taps, channels));
   return channels;
 }

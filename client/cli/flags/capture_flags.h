@@ -22,7 +22,9 @@ struct CaptureFlags {
   // With a layout, it refuses from the file's header what no request could hold.
   absl::StatusOr<Loaded> Load(const std::string& path, std::optional<Layout> layout) const;
   absl::StatusOr<Channels> Arrange(Loaded loaded, Layout layout) const;
-  absl::StatusOr<Channels> Read(const std::string& path, Layout layout, bool as_taps = false) const;
+  // A link's `streams` can rule out that its first axis is of antennas.
+  absl::StatusOr<Channels> Read(const std::string& path, Layout layout, bool as_taps = false,
+                                uint32_t streams = 0) const;
 
   std::string axes;
   std::string variable;

@@ -12,6 +12,8 @@ namespace precoder::cli {
 namespace {
 
 constexpr std::pair<const char*, const char*> kOtherNames[] = {
+    {"codebook.codewords", "--codebook's codewords"},
+    {"codebook.standard", "--codebook"},
     {"correlations.rx", "--rx-correlation"},
     {"correlations.tx", "--tx-correlation"},
     {"either rates", "either --rates"},

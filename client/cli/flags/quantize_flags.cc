@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/files/formats/fixed_point.h"
+#include "client/cli/flags/shared_flags.h"
 #include "core/model/rounding.h"
 #include "core/runtime/checks.h"
 #include "precoder/messages.h"
@@ -97,13 +98,15 @@ absl::Status QuantizeFlags::Apply(const v1::DesignPrecoderRequest& request,
                                   Outcome& outcome) const {
   if (!word_bits && std::none_of(outputs.begin(), outputs.end(), IsMemoryFile))
     return absl::OkStatus();
-  const auto& sizes = design.groups().sizes();
-  // No subcarrier may gain power, which keeps every kind of limit.
-  const size_t per_subcarrier = design.precoders().values_size() / 2 / sizes.size() /
-                                *std::max_element(sizes.begin(), sizes.end());
+  // No subcarrier may gain power, nor any antenna that has a limit.
+  const size_t per_limit = !request.link().antenna_power().empty()
+                               ? design.precoders().shape().end()[-1]
+                               : design.precoders().values_size() / 2 /
+                                     design.groups().sizes_size() /
+                                     SubcarriersMixed(request.link(), design.groups());
   ASSIGN_OR_RETURN(const FixedPoint memory,
                    FixedPoint::Of(design.precoders(), word_bits.value_or(kDefaultWordBits),
-                                  fraction_bits, per_subcarrier));
+                                  fraction_bits, per_limit));
   const v1::ComplexArray rounded = memory.Values();
   outcome.arrays[0] = {"precoders", rounded};
 

@@ -60,8 +60,9 @@ std::vector<Section> ChannelFlags::Declare(const char* heading, bool required) {
 
 absl::StatusOr<LinkInput> ChannelFlags::Read() const {
   LinkInput input;
-  ASSIGN_OR_RETURN(input.channels,
-                   capture.Read(path, Layout::kLink, /*as_taps=*/fft_size.has_value()));
+  ASSIGN_OR_RETURN(
+      input.channels,
+      capture.Read(path, Layout::kLink, /*as_taps=*/fft_size.has_value(), streams.value_or(0)));
   if (fft_size) input.link.mutable_channel_taps()->set_fft_size(*fft_size);
   if (streams) input.link.set_streams(*streams);
   return input;
@@ -69,13 +70,19 @@ absl::StatusOr<LinkInput> ChannelFlags::Read() const {
 
 std::vector<Section> LinkFlags::Declare() {
   return Join(modulation.Declare("Link"), channel.Declare("Link"),
-              options.Declare({{0, "Link"}, {v1::Link::kBandFieldNumber, "Band"}}));
+              options.Declare({{0, "Link"},
+                               {v1::Link::kBandFieldNumber, "Band"},
+                               {v1::Link::kStreamsFieldNumber, "Link"}}));
 }
 
 absl::StatusOr<LinkInput> LinkFlags::Read() const {
   ASSIGN_OR_RETURN(LinkInput input, channel.Read());
   ASSIGN_OR_RETURN(*input.link.mutable_modulations(), modulation.Read());
   RETURN_IF_ERROR(options.Fill(input.link));
+  if (input.link.band().cyclic_shifts() != 0 && input.link.band().subcarrier_numbers().empty()) {
+    const std::vector<double>& numbers = input.channels.capture.subcarrier_numbers;
+    input.link.mutable_band()->mutable_subcarrier_numbers()->Add(numbers.begin(), numbers.end());
+  }
   return input;
 }
 

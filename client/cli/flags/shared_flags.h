@@ -1,6 +1,7 @@
 #ifndef PRECODER_CLIENT_CLI_FLAGS_SHARED_FLAGS_H_
 #define PRECODER_CLIENT_CLI_FLAGS_SHARED_FLAGS_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -82,6 +83,11 @@ inline Section StartFlag(std::string& path) {
 
 // Whether the link has a subcarrier axis.
 inline bool IsBand(const v1::Link& link) { return link.channel().shape_size() != 2; }
+
+// The most subcarriers whose rows one of these groups' precoders has.
+inline uint32_t SubcarriersMixed(const v1::Link& link, const v1::IndexLists& groups) {
+  return link.band().subband_size() > 1 ? 1 : std::ranges::max(groups.sizes());
+}
 
 // "2 rx x 2 tx, 64 subcarriers".
 std::string DescribeChannel(const v1::Link& link);

@@ -16,7 +16,9 @@ Curve CurveOf(std::string name, v1::SimulateLinkRequest request) {
   if (request.method() != v1::METHOD_AUTO) {
     request.clear_effort();
     request.clear_receiver();
+    request.clear_same_rank();
   }
+  request.clear_codebook();
   return {std::move(name), std::move(request)};
 }
 
@@ -82,6 +84,15 @@ absl::StatusOr<std::vector<Curve>> PrecodedFlags::Curves(v1::SimulateLinkRequest
   std::vector<Curve> curves;
   bool designed = false;
   if (request.has_precoders()) curves.push_back(CurveOf("given", request));
+  if (request.has_codebook()) {
+    if (design_snr_db) design_noise.set_snr_db(*design_snr_db);
+    ASSIGN_OR_RETURN(Curve curve, CurveOfMethod("auto", request));
+    *curve.request.mutable_codebook() = request.codebook();
+    curve.request.clear_same_rank();
+    curves.push_back({"codebook", std::move(curve.request)});
+    designed = true;
+    if (design_snr_db) design_noise.Clear();
+  }
   if (!methods.empty() || curves.empty()) {
     for (const std::string& name : SplitList(methods)) {
       // Even with no precoding, one relay of several is chosen.
@@ -98,6 +109,9 @@ absl::StatusOr<std::vector<Curve>> PrecodedFlags::Curves(v1::SimulateLinkRequest
   if ((request.effort() != 0 || request.receiver() != 0) && std::ranges::none_of(curves, is_auto)) {
     return BadInput("--effort and --receiver are for precoders by --method auto");
   }
+  const auto keeps_rank = [](const Curve& curve) { return curve.request.same_rank(); };
+  if (request.same_rank() && std::ranges::none_of(curves, keeps_rank))
+    return BadInput("--same-rank is for precoders by --method auto");
   return curves;
 }
 

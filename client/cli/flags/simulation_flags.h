@@ -21,7 +21,7 @@ inline constexpr const char* kErrorPlotHelp =
 struct SimulationFlags {
   explicit SimulationFlags(const char* scenario, std::string_view except = "")
       : options(OptionFlags::Of<v1::SimulateLinkRequest>(
-            scenario, {"snr_db", "method", "power_method", "scheme", except})) {}
+            scenario, {"snr_db", "method", "power_method", "scheme", "codebook", except})) {}
 
   // With --alist where the code is a binary one.
   std::vector<Section> Declare(bool binary_code = true);
@@ -37,8 +37,8 @@ struct PrecodedFlags {
 
   std::vector<Section> Declare(const char* method_help);
 
-  // A curve for the precoders in `request`, if it has any, and one for each method. `design_noise`
-  // is the request's scenario's.
+  // A curve for the precoders in `request`, if it has any, one for its codebook, and one for each
+  // method. `design_noise` is the request's scenario's.
   absl::StatusOr<std::vector<Curve>> Curves(v1::SimulateLinkRequest& request,
                                             const NoiseFlags& noise, v1::Noise& design_noise) const;
 

@@ -74,6 +74,7 @@ v1::ComplexArray StoredPrecoders::For(const LinkInput& input, int snapshot) cons
   const std::vector<std::vector<uint32_t>> groups = GroupsFor(input, snapshot);
   uint32_t size = groups.empty() ? input.link.band().group_size() : 1;
   for (const std::vector<uint32_t>& group : groups) size = std::max<uint32_t>(size, group.size());
+  if (input.link.band().subband_size() > 1) size = 1;
   Shape kept = ShapeOf(own);
   if (axes == 3 && !groups.empty()) kept[0] = groups.size();
   kept.end()[-2] = std::max(size, 1u) * tx;
@@ -88,8 +89,8 @@ absl::Status StoredPrecoders::CheckGroups(const LinkInput& input, int snapshot,
   const auto [theirs, ours] = std::ranges::mismatch(stored, given);
   if (theirs == stored.end() || ours == given.end()) return absl::OkStatus();
   return BadInput(
-      "precoder %d of %s is for the subcarriers %s, but would be used on %s; give --grouping and "
-      "--unused as for its design",
+      "precoder %d of %s is for the subcarriers %s, but would be used on %s; give --grouping, "
+      "--subband-size and --unused as for its design",
       theirs - stored.begin(), Quoted(path_), DescribeIndices(*theirs), DescribeIndices(*ours));
 }
 

@@ -19,6 +19,12 @@ def test_labels_stay_as_typed(tmp_path):
     assert texts(tmp_path / "rate.svg") >= {*labels, "$x^$"}
 
 
+def test_rates_are_drawn_against_their_delays():
+    (axes,) = plot.rate_against_delay([0, 4], {"auto": [3, 2]}).axes
+    assert_allclose(axes.lines[0].get_xydata(), [[0, 3], [4, 2]])
+    assert "Delay" in axes.get_xlabel()
+
+
 def test_a_region_is_its_points_hull_closed_to_the_axes():
     figure = plot.capacity_regions({"a": [[3, 1], [1.5, 1.5], [1, 3]]})
     assert_allclose(figure.axes[0].lines[0].get_xydata(), [[0, 3], [1, 3], [3, 1], [3, 0]])

@@ -84,6 +84,15 @@ class LaneEqualizer {
     return sum;
   }
 
+  // The same if each stream is cancelled once it is decoded (MMSE-SIC), last first.
+  HWY_INLINE Floats RateWithCancelling(Entries* HWY_RESTRICT a) {
+    Factor(a);
+    Floats sum = Zeros<float>();
+    for (int s = 0; s < streams(); ++s)
+      sum += BitsAt(*tables_[s], Splat(1.0f) / d_[s] - Splat(1.0f)).bits;
+    return sum;
+  }
+
   // After Rate, turns Q into `weight` times the rate's derivatives by the real and imaginary parts
   // of A's entries: 2 A E W E = Q (D U^H 2 W E), where W holds what a lower MSE is worth.
   HWY_INLINE void Differentiate(Entries* HWY_RESTRICT q, Floats weight) {
@@ -121,8 +130,9 @@ class LaneEqualizer {
     for (int j = 0; j < streams(); ++j) {
       for (int k = j; k < streams(); ++k) u_[j][k] = Entries::Of(k == j ? 1 : 0);
     }
+    const int count = streams();
     HWY_UNROLL(4)
-    for (int j = 0; j < streams(); ++j) {
+    for (int j = 0; j < count; ++j) {
       // Column j's products with itself and with the later ones.
       Entries dots[kMost];
       for (int k = j; k < streams(); ++k) dots[k] = u_[j][k];

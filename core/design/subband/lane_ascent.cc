@@ -48,7 +48,7 @@ class MeanRate {
     const int tx = channels_.matrices.cols();
     LaneEqualizer<kStreams> equalizer(rx, tables_);
     const int streams = equalizer.streams();
-    const Floats weight = Load(channels_.weights.data());
+    const Floats weight = Splat(1.0f / channels_.matrices.count());
     Entries* HWY_RESTRICT a = EntriesOf(received_);
     Entries sums[LaneEqualizer<kStreams>::kMost];
     for (int k = 0; gradient != nullptr && k < tx * streams; ++k) gradient[k] = Entries::Zero();
@@ -178,7 +178,8 @@ class LaneCurvature {
     }
     const Floats curvature = Dot(s, y, size_);
     const Floats fall = Dot(y, y, size_);
-    const Flags usable = curvature > hn::MulAdd(Splat(1e-3f), hn::Sqrt(Dot(s, s, size_) * fall), Splat(1e-15f));
+    const Flags usable =
+        curvature > hn::MulAdd(Splat(1e-3f), hn::Sqrt(Dot(s, s, size_) * fall), Splat(1e-15f));
     weights_[updates_++ % kMemory] = hn::IfThenElseZero(usable, Splat(1.0f) / curvature);
     scale_ = hn::IfThenElse(usable, curvature / fall, scale_);
     return usable;
@@ -224,7 +225,7 @@ void RateAll(const LaneChannels& channels, const StreamTables& tables,
 }
 
 void AscendAll(const LaneChannels& channels, const StreamTables& tables,
-               const AntennaLimits& limits, int most_steps, float tolerance,
+               const AntennaLimits& limits, LaneEffort effort, const DesignContext& context,
                LaneMatrices& precoders, LaneAscent& result) {
   const int size = precoders.rows() * precoders.cols();
   const MeanRate rate(channels, tables);
@@ -240,18 +241,19 @@ void AscendAll(const LaneChannels& channels, const StreamTables& tables,
   boundary.Project(point);
   Floats bits = rate(point, gradient);
   boundary.MakeTangent(point, gradient);
-  LaneCurvature curvature(size, Splat(kFirstStep) / hn::Sqrt(Dot(gradient, gradient, size) + Splat(1e-12f)));
+  LaneCurvature curvature(
+      size, Splat(kFirstStep) / hn::Sqrt(Dot(gradient, gradient, size) + Splat(1e-12f)));
   Floats trust = one;
   Floats steps = zero;
   // How many steps in a row have promised next to nothing.
   Floats idle = zero;
   Flags moving = bits > zero;
-  for (int step = 0; step < most_steps; ++step) {
+  for (int step = 0; step < effort.most_steps && !context.ShouldStop(); ++step) {
     for (int k = 0; k < size; ++k) trial[k] = gradient[k];
     curvature.Apply(trial);
     const Floats length = hn::Sqrt(Dot(trial, trial, size) + Splat(kTiny));
     const Floats factor = hn::Min(trust, Splat(kLongestStep) / length);
-    const Flags promising = factor * Dot(trial, gradient, size) > bits * Splat(tolerance);
+    const Flags promising = factor * Dot(trial, gradient, size) > bits * Splat(effort.tolerance);
     idle = hn::IfThenZeroElse(promising, idle + one);
     moving = hn::And(moving, idle < Splat(3.0f));
     if (hn::AllFalse(Tag<float>(), moving)) break;
@@ -264,7 +266,9 @@ void AscendAll(const LaneChannels& channels, const StreamTables& tables,
     // A step that overshoots still measures the curvature, which shortens the next.
     const Flags concave = curvature.Update(point, trial, gradient, trial_gradient);
     const Flags better = hn::And(moving, trial_bits > bits);
-    trust = hn::IfThenElse(better, hn::IfThenElse(concave, hn::Min(factor + factor, one), Splat(3.0f) * factor), Splat(0.4f) * factor);
+    trust = hn::IfThenElse(
+        better, hn::IfThenElse(concave, hn::Min(factor + factor, one), Splat(3.0f) * factor),
+        Splat(0.4f) * factor);
     CopyWhere(better, trial, point, size);
     CopyWhere(better, trial_gradient, gradient, size);
     bits = hn::IfThenElse(better, trial_bits, bits);
@@ -281,15 +285,6 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace precoder {
-namespace {
-
-int LongestLane(std::span<const LaneMembers> lanes) {
-  size_t longest = 0;
-  for (const LaneMembers& lane : lanes) longest = std::max(longest, lane.members.size());
-  return static_cast<int>(longest);
-}
-
-}  // namespace
 
 HWY_EXPORT(CountLanes);
 HWY_EXPORT(RateAll);
@@ -297,20 +292,31 @@ HWY_EXPORT(AscendAll);
 
 int LaneCount() { return HWY_DYNAMIC_DISPATCH(CountLanes)(); }
 
-LaneChannels::LaneChannels(const MatrixStack& stack, std::span<const LaneMembers> lanes, int most)
-    : matrices(std::min(most, LongestLane(lanes)), stack.rows(), stack.cols()) {
+double LaneScale(const MatrixStack& channels, std::span<const int> members) {
+  long double strongest = 0;
+  for (const int k : members) {
+    const double energy = channels[k].squaredNorm();
+    strongest = std::max(strongest, std::isnormal(energy) ? energy : Energy(channels[k]));
+  }
+  if (strongest == 0) return 1;
+  const long double factor = std::sqrt(std::clamp(strongest, 1e-2L, 1e8L) / strongest);
+  return static_cast<double>(std::min(factor, 1e300L));
+}
+
+LaneChannels::LaneChannels(const Band& band, GroupBatch batch, int most,
+                           const PerLane<double>& scales)
+    : matrices(std::min<int>(most, band.precoder_groups()[batch.begin].size()), band.rx(),
+               band.tx()) {
   for (int index = 0; index < matrices.count(); ++index) {
-    for (int lane = 0; const auto& [members, scale] : lanes) {
-      const int count = std::min<int>(most, members.size());
-      if (index < count)
-        matrices.Set(index, lane, stack[EvenSample(members, index, count)], scale);
-      weights[lane++] = 1.0f / count;
+    for (int lane = 0; lane < batch.size(); ++lane) {
+      const int k = EvenSample(band.precoder_groups()[batch.begin + lane], index, matrices.count());
+      matrices.Set(index, lane, band.subcarriers()[k], scales[lane]);
     }
   }
 }
 
 double LaneRateWork(int rx, int tx, int streams) {
-  return 0.5 * streams * (2.0 * rx * tx + streams * (2.0 * rx + streams) + 16);
+  return 0.2 * streams * (2.0 * rx * tx + streams * (2.0 * rx + streams) + 16);
 }
 
 PerLane<float> RateLanes(const LaneChannels& channels, const StreamTables& tables,
@@ -321,10 +327,10 @@ PerLane<float> RateLanes(const LaneChannels& channels, const StreamTables& table
 }
 
 LaneAscent AscendLanes(const LaneChannels& channels, const StreamTables& tables,
-                       const AntennaLimits& limits, int most_steps, float tolerance,
+                       const AntennaLimits& limits, LaneEffort effort, const DesignContext& context,
                        LaneMatrices& precoders) {
   LaneAscent result = {};
-  HWY_DYNAMIC_DISPATCH(AscendAll)(channels, tables, limits, most_steps, tolerance, precoders, result);
+  HWY_DYNAMIC_DISPATCH(AscendAll)(channels, tables, limits, effort, context, precoders, result);
   return result;
 }
 

@@ -10,33 +10,23 @@
 // same bits in any company.
 
 #include <array>
-#include <span>
 
+#include "core/design/design.h"
 #include "core/design/subband/lane_matrices.h"
 #include "core/design/subband/stream_bits.h"
-#include "core/linalg/matrix_stack.h"
-#include "core/model/antenna_limits.h"
-#include "core/model/grouping.h"
+#include "core/model/band.h"
 
 namespace precoder {
 
 template <class T>
 using PerLane = std::array<T, kMostLanes>;
 
-// One lane's channels: `scale` times those of a stack that are listed in `members`.
-struct LaneMembers {
-  std::span<const int> members;
-  double scale = 1;
-};
-
-// The lanes' channels. A lane with fewer than another is filled up with zeros, which carry no rate.
+// The channels of a batch of subbands, one subband in each lane.
 struct LaneChannels {
-  // Takes at most `most` of each lane's members, evenly spread.
-  LaneChannels(const MatrixStack& stack, std::span<const LaneMembers> lanes, int most);
+  // Takes at most `most` of each one's subcarriers, evenly spread, times its scale.
+  LaneChannels(const Band& band, GroupBatch batch, int most, const PerLane<double>& scales);
 
   LaneMatrices matrices;
-  // 1 over each lane's count.
-  PerLane<float> weights = {};
 };
 
 // The cost of one evaluation with its gradient, in terms for each lane and channel.
@@ -54,10 +44,15 @@ struct LaneAscent {
   PerLane<float> converged;
 };
 
-// Moves `precoders` onto the limits' boundary and then uphill, until a step gains less than
-// `tolerance` times the rate.
+struct LaneEffort {
+  int most_steps;
+  // A lane has converged when its steps promise less than this share of its rate.
+  float tolerance;
+};
+
+// Moves `precoders` onto the limits' boundary and then uphill.
 LaneAscent AscendLanes(const LaneChannels& channels, const StreamTables& tables,
-                       const AntennaLimits& limits, int most_steps, float tolerance,
+                       const AntennaLimits& limits, LaneEffort effort, const DesignContext& context,
                        LaneMatrices& precoders);
 
 }  // namespace precoder

@@ -2,9 +2,10 @@
 #define PRECODER_CORE_DESIGN_SUBBAND_LANE_MATRICES_H_
 
 #include <algorithm>
+#include <span>
 
 #include "core/information/kernels/scratch.h"
-#include "core/linalg/matrix.h"
+#include "core/linalg/matrix_stack.h"
 
 namespace precoder {
 
@@ -15,6 +16,10 @@ inline constexpr int kMostLaneStreams = 16;
 
 // How many this processor has.
 int LaneCount();
+
+// The factor that brings these channels' strongest into the range in which single precision can
+// rank precoders. It is 1 from -20 to 80 dB.
+double LaneScale(const MatrixStack& channels, std::span<const int> members);
 
 // `count` matrices for each SIMD lane, in single precision and at first all zeros. The layout is
 // [matrix][row][col][real or imaginary part][lane], which a kernel reads as complex vectors.
@@ -40,6 +45,11 @@ class LaneMatrices {
         part[lanes_] = static_cast<float>(scale * matrix(row, col).imag());
       }
     }
+  }
+
+  // From matrices of the same shape.
+  void CopyLane(const LaneMatrices& from, int lane) {
+    for (size_t at = lane; at < Offset(count_); at += lanes_) data()[at] = from.data()[at];
   }
 
   Matrix Get(int index, int lane) const {

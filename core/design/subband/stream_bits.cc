@@ -27,7 +27,7 @@ absl::StatusOr<StreamTables> TabulateStreams(const Alphabet& alphabet,
   static auto* const known = new Memo<Constellation, StreamBits>(64);
   StreamTables tables;
   for (const Constellation& constellation : alphabet) {
-    RETURN_IF_ERROR(cancellation.status());
+    RETURN_IF_ERROR(ScalarCurve::Prepare(constellation, /*bitwise=*/true, cancellation));
     tables.push_back(known->Get(constellation, [&] {
       return StreamBits(*ScalarCurve::For(constellation, /*bitwise=*/true));
     }));

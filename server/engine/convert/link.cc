@@ -18,6 +18,22 @@ constexpr EnumRow<v1::Grouping, Grouping> kGroupings[] = {
     {v1::GROUPING_STRENGTH, Grouping::kStrength},
 };
 
+constexpr EnumRow<v1::WlanFormat, WlanFormat> kWlanFormats[] = {
+    {v1::WLAN_FORMAT_HT, WlanFormat::kHt},
+    {v1::WLAN_FORMAT_VHT, WlanFormat::kVht},
+    {v1::WLAN_FORMAT_HE, WlanFormat::kHe},
+};
+
+std::vector<double> ReadSubcarrierNumbers(const v1::Link& link, int count) {
+  if (!link.band().subcarrier_numbers().empty()) return ReadList(link.band().subcarrier_numbers());
+  // An FFT has the carrier first, and the negative frequencies in its second half.
+  const int rotation = link.has_channel_taps() ? count / 2 : 0;
+  const int lowest = -(count / 2);
+  std::vector<double> numbers(count);
+  for (int k = 0; k < count; ++k) numbers[k] = lowest + (k + rotation) % count;
+  return numbers;
+}
+
 absl::StatusOr<MatrixStack> ReadChannel(const v1::Link& link,
                                         const std::optional<AnyEntries>& outside,
                                         const Cancellation& cancellation) {
@@ -89,6 +105,12 @@ absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const Cancellation& can
   spec.grouping = ReadEnum(band.grouping(), kGroupings);
   spec.unused.assign(band.unused().begin(), band.unused().end());
   if (band.has_group_size()) spec.group_size = band.group_size();
+  if (band.has_subband_size()) spec.subband_size = band.subband_size();
+  if (band.cyclic_shifts() != v1::WLAN_FORMAT_UNSPECIFIED) {
+    spec.cyclic_shifts = ReadEnum(band.cyclic_shifts(), kWlanFormats);
+    spec.subcarrier_numbers = ReadSubcarrierNumbers(link, spec.channel.count());
+  }
+  spec.antenna_power = ReadList(link.antenna_power());
   if (precoders == nullptr) return input;
 
   ASSIGN_OR_RETURN(input.precoders, ReadStack(*precoders, precoders_field,

@@ -25,12 +25,16 @@ template <class AnyLink>
 bool StatesPower(const AnyLink& link) {
   return link.has_power() || link.noise().has_snr_db();
 }
+inline bool StatesPower(const v1::Link& link) {
+  return StatesPower<v1::Link>(link) || !link.antenna_power().empty();
+}
 
 // The fields that become a Band and its precoders. A cache key takes those in their place, so that
 // a group's key is free of the other groups.
 inline constexpr absl::string_view kLinkFields[] = {
-    "channel",    "channel_taps", "modulations", "noise",      "power",     "streams",
-    "group_size", "grouping",     "unused",      "power_caps", "precoders", "start_precoders"};
+    "channel",    "channel_taps", "modulations",    "noise",  "power",
+    "streams",    "group_size",   "grouping",       "unused", "subcarrier_numbers",
+    "power_caps", "precoders",    "start_precoders"};
 
 // A link, and the precoders that came with it if there were any.
 struct LinkInput {

@@ -12,6 +12,7 @@
 #include "core/runtime/checks.h"
 #include "proto/wire/packing.h"
 #include "server/engine/convert/arrays.h"
+#include "server/engine/convert/codebook.h"
 #include "server/engine/convert/fields.h"
 #include "server/engine/convert/link.h"
 #include "server/engine/scenarios/scenarios.h"
@@ -28,9 +29,15 @@ absl::StatusOr<DesignJob> ReadLinkDesign(const v1::DesignPrecoderRequest& reques
                             search.has_start_precoders() ? &search.start_precoders() : nullptr,
                             "search.start_precoders", channel));
   input.spec.power_caps = ReadList(request.power_caps());
+  if (!input.spec.streams) input.spec.streams = StreamsOf(request.codebook());
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
-  return DesignJob::Create(std::move(band), std::move(input.precoders), ReadOptions(request),
-                           bounds.max_work);
+  const DesignOptions options = ReadOptions(request);
+  std::optional<Codebook> codebook;
+  if (request.has_codebook()) {
+    ASSIGN_OR_RETURN(codebook, ReadCodebook(request.codebook(), options, band));
+  }
+  return DesignJob::Create(std::move(band), std::move(input.precoders), options, bounds.max_work,
+                           std::move(codebook));
 }
 
 // Keeps the precoders' entries far from both ends of a float's range.
@@ -39,8 +46,8 @@ absl::Status CheckFitsSinglePrecision(const Band& band) {
 }
 
 size_t CountPrecoderEntries(const Band& band) {
-  return size_t{1} * band.groups().count() * band.group_size() * band.tx() * band.group_size() *
-         band.streams();
+  return size_t{1} * band.precoder_groups().count() * band.group_size() * band.tx() *
+         band.group_size() * band.streams();
 }
 
 // The band, the precoders, and what is kept of each group until the response is written. Floats
@@ -52,6 +59,16 @@ int64_t BytesToRunInPlace(const DesignJob& job) {
   return static_cast<int64_t>(band.subcarriers().entries().size_bytes() +
                               entry_bytes * CountPrecoderEntries(band) +
                               kGroupBytes * band.groups().count());
+}
+
+// The band also in single precision, a codebook in its several forms, and the precoders a few
+// times: more often where they share the band's power, and so are searched together.
+int64_t BytesToRunBySubbands(const DesignJob& job, const v1::Codebook& codebook) {
+  const size_t copies = job.options().power_scope == PowerScope::kBand ? 20 : 4;
+  return BytesToRunInPlace(job) +
+         static_cast<int64_t>(job.band().subcarriers().entries().size_bytes() +
+                              6 * codebook.ByteSizeLong() +
+                              copies * sizeof(Complex) * CountPrecoderEntries(job.band()));
 }
 
 // Makes room for the precoders in the form that was asked for, and returns write(room).
@@ -67,9 +84,10 @@ auto WithRoomForPrecoders(const DesignJob& job, v1::DesignPrecoderResponse& resp
 void DescribeBandDesign(const DesignJob& job, const BandDesign& design,
                         v1::DesignPrecoderResponse& response) {
   const MatrixStack& precoders = design.precoders;
-  for (const int length : ShapeOverBand(job.band(), {precoders.rows(), precoders.cols()}))
-    response.mutable_precoders()->add_shape(length);
-  WriteGroups(job.band().groups(), *response.mutable_groups());
+  if (!job.band().single_matrix()) response.mutable_precoders()->add_shape(precoders.count());
+  response.mutable_precoders()->add_shape(precoders.rows());
+  response.mutable_precoders()->add_shape(precoders.cols());
+  WriteGroups(job.band().precoder_groups(), *response.mutable_groups());
   v1::IndexLists& active = *response.mutable_active_streams();
   active.mutable_sizes()->Reserve(precoders.count());
   active.mutable_indices()->Reserve(precoders.count() * precoders.cols());
@@ -82,6 +100,8 @@ void DescribeBandDesign(const DesignJob& job, const BandDesign& design,
   response.set_fell_back_to_search(design.fell_back);
   response.set_iterations(design.iterations);
   response.set_converged(design.converged);
+  if (design.choice)
+    WriteChoice(*job.codebook(), *design.choice, job.options(), *response.mutable_codebook());
 }
 
 v1::DesignPrecoderResponse WriteBandDesign(const DesignJob& job, const BandDesign& design) {
@@ -151,6 +171,10 @@ PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, const
       run, core->work() + core->curve_work(), [core, &request] {
         return CacheKey::OfFields(request, kLinkFields).With('W', core->band(), core->starts());
       }};
+  if (core->is_by_subbands()) {
+    job.bytes = BytesToRunBySubbands(*core, request.codebook());
+    return job;
+  }
   // One changed group moves every group's share of a band's power.
   if (core->options().power_scope == PowerScope::kBand) return job;
   if (!core->is_quick() && IsWorthCachingEachGroup(core->work(), core->band().groups().count())) {

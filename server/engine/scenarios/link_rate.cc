@@ -16,7 +16,7 @@ v1::MutualInformationResponse WriteMeasurement(const MeasureJob& job,
   v1::MutualInformationResponse response;
   WriteRate(measurement.rate, *response.mutable_rate());
   response.set_metric(static_cast<v1::Metric>(job.options().metric));
-  WriteGroups(job.band().groups(), *response.mutable_groups());
+  WriteGroups(job.band().precoder_groups(), *response.mutable_groups());
   response.set_noise_variance(job.band().noise_variance());
   if (job.options().mmse_matrices) {
     WriteStack(measurement.mmse_matrices, job.band().single_matrix(),

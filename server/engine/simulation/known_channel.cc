@@ -1,5 +1,9 @@
 // A link, and users who send to one receiver.
 
+#include <algorithm>
+
+#include "absl/strings/str_join.h"
+#include "server/engine/convert/codebook.h"
 #include "server/engine/convert/networks.h"
 #include "server/engine/simulation/precoded.h"
 
@@ -10,16 +14,42 @@ const v1::ComplexArray* GivenPrecoders(const v1::SimulateLinkRequest& request) {
   return request.has_precoders() ? &request.precoders() : nullptr;
 }
 
+v1::ComplexArray* MatricesOf(v1::Link& link) {
+  return link.has_channel_taps() ? link.mutable_channel_taps()->mutable_taps()
+                                 : link.mutable_channel();
+}
+
+// The link, with a stream for each column of its own codewords unless it says otherwise.
+v1::Link LinkAt(const v1::SimulateLinkRequest& request, const v1::Noise& noise) {
+  v1::Link link = With(request.link(), noise);
+  if (const auto streams = StreamsOf(request.codebook()); streams && !link.has_streams())
+    link.set_streams(*streams);
+  return link;
+}
+
+absl::Status CheckEstimate(const v1::SimulateLinkRequest& request) {
+  const v1::Link& link = request.link();
+  const auto& shape =
+      (link.has_channel_taps() ? link.channel_taps().taps() : link.channel()).shape();
+  if (!request.has_estimate() || std::ranges::equal(request.estimate().shape(), shape))
+    return absl::OkStatus();
+  return BadInput("estimate must have the shape of the link's channel, (%s)",
+                  absl::StrJoin(shape, ", "));
+}
+
 absl::StatusOr<AtNoise> DesignLink(const v1::Noise& noise, const Designer& designer) {
   const v1::SimulateLinkRequest& request = designer.request;
   v1::DesignPrecoderRequest design;
-  *design.mutable_link() = With(request.link(), noise);
+  v1::Link& designed = *design.mutable_link() = LinkAt(request, noise);
+  if (request.has_estimate()) *MatricesOf(designed) = request.estimate();
+  if (request.has_codebook()) *design.mutable_codebook() = request.codebook();
+  design.set_same_rank(request.same_rank());
   ASSIGN_OR_RETURN(const auto precoders, designer.Precoders(design));
   return [=, &request](const v1::Noise& at, const CodingOptions& coding,
                        const Cancellation& cancellation) -> absl::StatusOr<Point> {
-    ASSIGN_OR_RETURN(const PrecodedBand link,
-                     PrecodedBand::Of(With(request.link(), at), precoders ? &*precoders : nullptr,
-                                      cancellation));
+    ASSIGN_OR_RETURN(
+        const PrecodedBand link,
+        PrecodedBand::Of(LinkAt(request, at), precoders ? &*precoders : nullptr, cancellation));
     const auto subcarriers = static_cast<double>(link.band.groups().subcarriers().size());
     return PointOf(link.Simulate(request, subcarriers, coding, cancellation),
                    link.band.noise_variance());
@@ -59,10 +89,11 @@ absl::StatusOr<AtNoise> DesignUplink(const v1::Noise& noise, const Designer& des
 absl::StatusOr<MakePoint> LinkPoints(const Simulation& simulation) {
   const v1::SimulateLinkRequest& request = simulation.request;
   const auto check = [&](const v1::Noise& noise) {
-    return PrecodedBand::Of(With(request.link(), noise), GivenPrecoders(request),
+    return PrecodedBand::Of(LinkAt(request, noise), GivenPrecoders(request),
                             simulation.bounds.cancellation)
         .status();
   };
+  RETURN_IF_ERROR(CheckEstimate(request));
   return PrecodedPoints(simulation, {request.link().noise(), check, DesignLink});
 }
 

@@ -17,6 +17,12 @@ bool ChoosesAnything(const Simulation& simulation) {
          (simulation.request.has_relay() && !simulation.request.has_precoders());
 }
 
+// Whether its precoders mix all the streams, whatever a detector can take.
+bool HasNoBlocks(const v1::DesignPrecoderRequest& request) {
+  return request.link().band().subband_size() > 1 || !request.link().antenna_power().empty() ||
+         request.same_rank() || request.has_codebook();
+}
+
 // A modulation that is not valid counts as one bit, and is refused by the design.
 int LargestStreamBits(const v1::DesignPrecoderRequest& design) {
   int bits = 1;
@@ -37,7 +43,8 @@ absl::StatusOr<v1::DesignPrecoderResponse> Designer::Design(
   design.set_receiver(request.receiver());
   if (request.has_block_size()) {
     design.set_block_size(request.block_size());
-  } else if (options.method == Method::kAuto && !design.has_multiple_access()) {
+  } else if (options.method == Method::kAuto && !design.has_multiple_access() &&
+             !HasNoBlocks(design)) {
     const auto bits = DetectableBits(options, LargestStreamBits(design));
     if (bits) design.set_max_block_bits(*bits);
   }

@@ -29,7 +29,16 @@ from precoder.errors import (
     UnavailableError,
     UnimplementedError,
 )
-from precoder.results import Allocation, Design, IndexLists, Information, Rate, Region
+from precoder.results import (
+    Allocation,
+    Codewords,
+    Design,
+    IndexLists,
+    Information,
+    Pmi,
+    Rate,
+    Region,
+)
 from precoder.server import local_server
 
 __all__ = [
@@ -41,6 +50,7 @@ __all__ = [
     "CancelledError",
     "ChannelAllocation",
     "Client",
+    "Codewords",
     "Coding",
     "DeadlineExceededError",
     "Design",
@@ -59,6 +69,7 @@ __all__ = [
     "Outage",
     "OutageCurve",
     "PermissionDeniedError",
+    "Pmi",
     "PrecoderError",
     "Progress",
     "Proportion",

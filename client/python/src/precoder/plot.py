@@ -39,6 +39,7 @@ __all__ = [
     "exit_charts",
     "outage_against_power",
     "power_per_subcarrier",
+    "rate_against_delay",
     "rate_against_snr",
     "save",
 ]
@@ -56,15 +57,20 @@ def rate_against_snr(
     unit: str = "bits per channel use",
 ) -> Figure:
     """Draws a curve for each label in `rates`, which has the bits at each of `snr_db`."""
-    snrs = flat("snr_db", snr_db)
-    figure, axes = _canvas(title, "SNR (dB)", f"Rate ({unit})")
-    for (label, bits), marker in zip(rates.items(), itertools.cycle(_MARKERS)):
-        curve = flat(label, bits)
-        if len(curve) != len(snrs):
-            raise InvalidArgumentError(f"{label!r} has {len(curve)} rates for {len(snrs)} SNRs")
-        axes.plot(snrs, curve, marker=marker, markersize=4)
-    axes.set_ylim(bottom=min(0.0, axes.dataLim.ymin))
-    return _finish(figure, axes, list(rates), path)
+    canvas = _canvas(title, "SNR (dB)", f"Rate ({unit})")
+    return _draw_rates(canvas, flat("snr_db", snr_db), "SNRs", rates, path)
+
+
+def rate_against_delay(
+    delays: ArrayLike,
+    rates: Mapping[str, ArrayLike],
+    path: FilePath | None = None,
+    *,
+    title: str = "",
+) -> Figure:
+    """The same for precoders that were designed each of `delays` snapshots before their use."""
+    canvas = _canvas(title, "Delay (snapshots)", "Rate (bits per channel use)")
+    return _draw_rates(canvas, flat("delays", delays), "delays", rates, path)
 
 
 def capacity_regions(
@@ -196,6 +202,23 @@ def save(figure: Figure, path: FilePath) -> None:
         metadata = {"Date": None, "Creator": None} if kind == "svg" else None
         figure.savefig(picture, format=kind, dpi=130, metadata=metadata)
     Path(path).write_bytes(picture.getvalue())
+
+
+def _draw_rates(
+    canvas: tuple[Figure, Axes],
+    places: Reals,
+    what: str,
+    rates: Mapping[str, ArrayLike],
+    path: FilePath | None,
+) -> Figure:
+    figure, axes = canvas
+    for (label, bits), marker in zip(rates.items(), itertools.cycle(_MARKERS)):
+        curve = flat(label, bits)
+        if len(curve) != len(places):
+            raise InvalidArgumentError(f"{label!r} has {len(curve)} rates for {len(places)} {what}")
+        axes.plot(places, curve, marker=marker, markersize=4)
+    axes.set_ylim(bottom=min(0.0, axes.dataLim.ymin))
+    return _finish(figure, axes, list(rates), path)
 
 
 def _boundary(points: Reals) -> Reals:

@@ -2,14 +2,14 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self, overload
 
 import numpy as np
 
 from precoder._arrays import Complexes, Indices, Reals, indices, read_complexes, read_reals, reals
 from precoder._fields import enum_name
-from precoder.v1 import array_pb2, design_pb2, information_pb2, power_pb2, region_pb2
+from precoder.v1 import array_pb2, codebook_pb2, design_pb2, information_pb2, power_pb2, region_pb2
 
 
 class IndexLists(Sequence[Indices]):
@@ -80,6 +80,48 @@ class Rate:
 
 
 @dataclass(frozen=True, eq=False)
+class Pmi:
+    """A Type I codeword's indices in 3GPP TS 38.214. One that the codebook lacks is 0.
+
+    Attributes:
+        i11: The beam along N1, for the whole band.
+        i12: The same along N2.
+        i13: The second beam's offset, or the phase between the panel's halves.
+        i2: Each subband's phase between the polarisations.
+    """
+
+    i11: int
+    i12: int
+    i13: int
+    i2: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Codewords:
+    """The choice from a codebook. Only the attribute for its kind is not None.
+
+    Attributes:
+        pmi: For "nr-type1".
+        tpmi: For "nr-uplink": the one for the whole band.
+        indices: For your own codewords: each subband's.
+    """
+
+    pmi: Pmi | None
+    tpmi: int | None
+    indices: Indices | None
+
+    @classmethod
+    def from_message(cls, details: codebook_pb2.CodebookDetails) -> Self:
+        """Converts the message."""
+        pmi = details.pmi
+        return cls(
+            Pmi(pmi.i11, pmi.i12, pmi.i13, indices(pmi.i2)) if details.HasField("pmi") else None,
+            details.tpmi if details.HasField("tpmi") else None,
+            indices(details.indices) if details.indices else None,
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
     """Precoders, and how they were obtained.
 
@@ -99,6 +141,7 @@ class Design:
         iterations: Steps taken, over all groups and starts.
         converged: False if a search or an estimate stopped short.
         cached: Whether the whole answer came from the server's cache.
+        codewords: Their indices, if a link's design had a codebook.
     """
 
     precoders: Complexes
@@ -112,11 +155,14 @@ class Design:
     iterations: int
     converged: bool
     cached: bool
+    codewords: Codewords | None = field(default=None, kw_only=True)
 
     @classmethod
     def from_message(cls, response: design_pb2.DesignPrecoderResponse, **details: Any) -> Self:
         """Converts the response. `details` are the fields that a subclass adds."""
         details.setdefault("method", enum_name(response, "method"))
+        if response.HasField("codebook"):
+            details["codewords"] = Codewords.from_message(response.codebook)
         if "precoders" not in details:
             details["precoders"] = read_complexes(response.precoders)
         return cls(

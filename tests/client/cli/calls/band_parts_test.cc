@@ -48,6 +48,16 @@ class Drawer {
     if (Below(2) == 0) request.set_receiver(DrawEnum<v1::Receiver>());
     if (Below(2) == 0) request.set_method(DrawEnum<v1::Method>());
     DrawMethodOptions(request);
+    if (subcarriers < 10 && Below(4) == 0) {
+      link.mutable_band()->clear_group_size();
+      Merge(request, {"link { band { subband_size: 4 } }", "link { antenna_power: 0.3 }",
+                      "link { antenna_power: 0.3 band { subband_size: 2 } }"});
+      if (Below(2) == 0) {
+        request.clear_power_caps();
+        request.clear_block_size();
+        request.clear_max_block_bits();
+      }
+    }
     return request;
   }
 
@@ -162,13 +172,16 @@ TEST(BandParts, EqualTheWholeForEveryOption) {
   }
   // A new option must be drawn above, or keep a band whole.
   EXPECT_EQ(untried, Fields({"statistical", "relay", "multiple_access", "broadcast", "channel_taps",
-                             "align_phases", "time_budget_seconds", "start_precoders"}));
+                             "align_phases", "time_budget_seconds", "start_precoders", "same_rank",
+                             "codebook", "cyclic_shifts", "subcarrier_numbers"}));
 }
 
 TEST(BandParts, AreNotMadeWhereGroupsDependOnEachOtherOrOnTheirPlace) {
-  for (const char* text : {"link { channel_taps { fft_size: 4 } }", "align_phases: true",
-                           "power_caps: [1, 2, 1, 2]", "power_scope: POWER_SCOPE_BAND",
-                           "search { time_budget_seconds: 1 }", "search { start_precoders {} }"}) {
+  for (const char* text :
+       {"link { channel_taps { fft_size: 4 } }", "align_phases: true", "power_caps: [1, 2, 1, 2]",
+        "power_scope: POWER_SCOPE_BAND", "search { time_budget_seconds: 1 }",
+        "search { start_precoders {} }", "same_rank: true", "codebook {}",
+        "link { band { cyclic_shifts: WLAN_FORMAT_HT } }"}) {
     Request request = BandRequest(4, "qpsk", v1::METHOD_AUTO);
     ASSERT_TRUE(google::protobuf::TextFormat::MergeFromString(text, &request));
     EXPECT_FALSE(cli::BandParts::CanSplit(request)) << text;

@@ -8,7 +8,10 @@ from precoder._arrays import shaped
 from precoder._call import Call, EncodedCall
 from precoder._fields import fill, fill_noise
 from precoder._responses import LinkDesignParser
+from precoder.errors import InvalidArgumentError
 from precoder.options import (
+    CodebookStandard,
+    Coherence,
     Dtype,
     Effort,
     Grouping,
@@ -17,9 +20,10 @@ from precoder.options import (
     Modulations,
     PowerScope,
     Receiver,
+    WlanFormat,
 )
 from precoder.results import Design, Information
-from precoder.v1 import design_pb2, information_pb2, link_pb2
+from precoder.v1 import codebook_pb2, design_pb2, information_pb2, link_pb2
 
 _PRECODER_LAYOUTS = ("tx, streams", "groups, K tx, K streams")
 
@@ -36,6 +40,10 @@ def design(
     group_size: int | None = None,
     grouping: Grouping | None = None,
     unused: ArrayLike | None = None,
+    subband_size: int | None = None,
+    antenna_power: ArrayLike | None = None,
+    cyclic_shifts: WlanFormat | None = None,
+    subcarrier_numbers: ArrayLike | None = None,
     method: Method | None = None,
     effort: Effort | None = None,
     receiver: Receiver | None = None,
@@ -43,6 +51,12 @@ def design(
     max_block_bits: int | None = None,
     power_scope: PowerScope | None = None,
     power_caps: ArrayLike | None = None,
+    same_rank: bool = False,
+    codebook: CodebookStandard | None = None,
+    codewords: ArrayLike | None = None,
+    panel: ArrayLike | None = None,
+    restriction: str | None = None,
+    coherence: Coherence | None = None,
     align_phases: bool = False,
     evaluate: bool = False,
     tolerance: float | None = None,
@@ -68,6 +82,11 @@ def design(
         group_size: K, the subcarriers that share a precoder. Default: 1.
         grouping: Which subcarriers go together. Default: "interleaved".
         unused: Indices of those that carry no data. Their entries are never read.
+        subband_size: The neighbouring subcarriers that each send through one matrix. Default: 1.
+        antenna_power: The most that an antenna may send: one for all, or one for each.
+        cyclic_shifts: The kind of 802.11 packet, if `channel` is its raw estimate. The precoders
+            are then the steering matrices to load.
+        subcarrier_numbers: For those shifts, the standard's numbers. Default: centred on 0.
         method: "auto" is the best; the others are the published ones.
         effort: How hard "auto" tries. Default: "fast".
         receiver: Whose rate is maximised and reported. Default: "joint".
@@ -75,6 +94,12 @@ def design(
         max_block_bits: Instead: the most bits in those streams. Default: no limit.
         power_scope: What shares a power budget. Default: "group".
         power_caps: The most that a subcarrier may send: one for all, or one for each.
+        same_rank: Whether "auto" sends the same number of streams all over the band.
+        codebook: The standard codebook to choose from. The result's `codewords` names the choice.
+        codewords: Instead: your own, shaped (codewords, tx, streams).
+        panel: For "nr-type1": (N1, N2), unless only one panel has that many ports.
+        restriction: A bit string whose zeros forbid beams or codewords, such as "0xff0f".
+        coherence: For "nr-uplink": which ports a layer may share. Default: "full".
         align_phases: Whether each mode's phase follows the subcarrier before it.
         evaluate: Whether to estimate the rate on fresh samples. "auto" has a rate even without.
         tolerance: With `evaluate`: the standard error wanted for each group. Default: 0.01.
@@ -92,10 +117,16 @@ def design(
     arrays = _channel_arrays(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
+    fill(link, antenna_power=antenna_power)
+    fill(link.band, group_size=group_size, grouping=grouping, subband_size=subband_size)
+    fill(
+        link.band, unused=unused, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers
+    )
     fill(request, method=method, effort=effort, receiver=receiver)
     fill(request, block_size=block_size, max_block_bits=max_block_bits)
     fill(request, power_scope=power_scope, power_caps=power_caps, align_phases=align_phases)
+    fill(request, same_rank=same_rank)
+    fill_codebook(request.codebook, codebook, codewords, panel, restriction, coherence)
     fill(request, evaluate=evaluate, tolerance=tolerance, seed=seed, precoder_dtype=precoder_dtype)
     fill(
         request.search,
@@ -124,6 +155,10 @@ def mutual_information(
     group_size: int | None = None,
     grouping: Grouping | None = None,
     unused: ArrayLike | None = None,
+    subband_size: int | None = None,
+    antenna_power: ArrayLike | None = None,
+    cyclic_shifts: WlanFormat | None = None,
+    subcarrier_numbers: ArrayLike | None = None,
     metric: Metric | None = None,
     tolerance: float | None = None,
     seed: int | None = None,
@@ -144,10 +179,29 @@ def mutual_information(
     arrays = _channel_arrays(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
+    fill(link, antenna_power=antenna_power)
+    fill(link.band, group_size=group_size, grouping=grouping, subband_size=subband_size)
+    fill(
+        link.band, unused=unused, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers
+    )
     arrays["precoders"] = shaped("precoders", precoders, *_PRECODER_LAYOUTS)
     fill(request, metric=metric, tolerance=tolerance, seed=seed, mmse_matrices=mmse_matrices)
     return EncodedCall.of("MutualInformation", request, arrays, Information.from_message)
+
+
+def fill_codebook(
+    message: codebook_pb2.Codebook,
+    standard: CodebookStandard | None,
+    codewords: ArrayLike | None,
+    panel: ArrayLike | None,
+    restriction: str | None,
+    coherence: Coherence | None,
+) -> None:
+    """Sets the fields that are given."""
+    if standard is not None and not isinstance(standard, str):
+        raise InvalidArgumentError("codebook is a standard's name; give an array as codewords")
+    fill(message, standard=standard, panel=panel, restriction=restriction, coherence=coherence)
+    fill(message, codewords=shaped("codewords", codewords, "codewords, tx, streams"))
 
 
 def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None) -> None:

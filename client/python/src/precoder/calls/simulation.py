@@ -9,7 +9,7 @@ from precoder._arrays import shaped
 from precoder._call import Call
 from precoder._fields import fill
 from precoder.calls.equalizer import Coding, fill_equalizer
-from precoder.calls.link import fill_channel
+from precoder.calls.link import fill_channel, fill_codebook
 from precoder.calls.multiple_access import fill_users
 from precoder.calls.relay import fill_network
 from precoder.calls.simulation_options import (
@@ -26,11 +26,14 @@ from precoder.calls.simulation_options import (
 from precoder.error_rates import Simulation
 from precoder.options import (
     BasicMethod,
+    CodebookStandard,
+    Coherence,
     Grouping,
     Method,
     Modulation,
     Modulations,
     RelayPowerMethod,
+    WlanFormat,
 )
 from precoder.v1.simulation_pb2 import SimulateLinkRequest
 
@@ -46,20 +49,37 @@ def simulate_link(
     group_size: int | None = None,
     grouping: Grouping | None = None,
     unused: ArrayLike | None = None,
+    subband_size: int | None = None,
+    antenna_power: ArrayLike | None = None,
+    cyclic_shifts: WlanFormat | None = None,
+    subcarrier_numbers: ArrayLike | None = None,
+    same_rank: bool = False,
+    codebook: CodebookStandard | None = None,
+    codewords: ArrayLike | None = None,
+    panel: ArrayLike | None = None,
+    restriction: str | None = None,
+    coherence: Coherence | None = None,
+    estimate: ArrayLike | None = None,
     **options: Unpack[PrecodedOptions],
 ) -> Call[Simulation]:
     """Measures the error rates of a link or a band. Its arguments are those of `design`.
 
     Args:
-        method: How to design the precoders. Default: "none".
+        method: How to design the precoders. Default: "none". A codebook needs "auto".
+        estimate: The channel to design them for, such as an older one. Default: `channel`.
         options: The noise, precoders, code, detector and when to stop: see `PrecodedOptions`.
     """
     request = SimulateLinkRequest()
     link = request.link
     fill_channel(link, channel, fft_size)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, group_size=group_size, grouping=grouping, unused=unused)
-    fill(request, method=method)
+    fill(link, antenna_power=antenna_power)
+    fill(link.band, group_size=group_size, grouping=grouping, subband_size=subband_size)
+    fill(
+        link.band, unused=unused, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers
+    )
+    fill(request, method=method, same_rank=same_rank, estimate=estimate)
+    fill_codebook(request.codebook, codebook, codewords, panel, restriction, coherence)
     return finish_precoded(request, link.noise, options)
 
 
