@@ -19,6 +19,7 @@ namespace precoder::server {
 class EncodedResponse {
  public:
   template <class Response>
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): it takes the precoders of those with any.
   explicit EncodedResponse(Response response) {
     if constexpr (requires { response.active_streams(); }) groups_ = response.groups().sizes_size();
     if constexpr (requires { response.precoders(); }) {

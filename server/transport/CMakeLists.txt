@@ -17,7 +17,7 @@ precoder_library(server
   PUBLIC precoder::scheduling
   PRIVATE
     absl::flat_hash_map absl::random_random absl::time gRPC::grpc nlohmann_json::nlohmann_json
-    OpenSSL::Crypto precoder_standard_protos prometheus-cpp::core precoder::wire)
+    OpenSSL::Crypto precoder_standard_protos prometheus-cpp::core precoder::wire ZLIB::ZLIB)
 target_compile_definitions(precoder_server PRIVATE PRECODER_VERSION="${PROJECT_VERSION}")
 precoder_unity(precoder_server)
 # GCC takes the files of a unity build for headers.

@@ -9,6 +9,7 @@
 #include "core/runtime/errors.h"
 #include "proto/wire/parse.h"
 #include "server/engine/prepare.h"
+#include "server/transport/inflate.h"
 
 namespace precoder::server {
 namespace {
@@ -31,11 +32,15 @@ absl::Status ParseRequest(grpc::ByteBuffer& bytes, google::protobuf::Message& re
 }
 
 absl::Status ParseSmallRequest(grpc::ByteBuffer& bytes, google::protobuf::Message& request) {
-  constexpr size_t kMostBytes = 4096;
-  if (bytes.Length() <= kMostBytes) return ParseRequest(bytes, request);
-  return absl::ResourceExhaustedError(
-      absl::StrFormat("the message has %d bytes; the limit for a %s is %d", bytes.Length(),
-                      request.GetDescriptor()->name(), kMostBytes));
+  constexpr int kMostBytes = 4096;
+  const auto allow = [&](int64_t size) {
+    if (size <= kMostBytes) return absl::OkStatus();
+    return absl::ResourceExhaustedError(
+        absl::StrFormat("the message is past the limit of %d bytes for a %s", kMostBytes,
+                        request.GetDescriptor()->name()));
+  };
+  RETURN_IF_ERROR(Inflate(bytes, allow));
+  return ParseRequest(bytes, request);
 }
 
 grpc::ByteBuffer ToByteBuffer(const Answer& answer, const std::string& prefix) {

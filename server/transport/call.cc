@@ -7,6 +7,7 @@
 #include "absl/random/random.h"
 #include "server/scheduling/busy.h"
 #include "server/transport/dispatcher.h"
+#include "server/transport/request_log.h"
 
 namespace precoder::server {
 namespace {
@@ -45,9 +46,9 @@ void Call::OnAccepted(bool ok) {
   dispatcher_.OnCallStarted();
 }
 
-void Call::Read() {
+void Call::Read(bool may_be_idle) {
   ++events_;
-  dispatcher_.watchdog().BeginRead(reading_);
+  dispatcher_.watchdog().BeginRead(reading_, may_be_idle);
   stream_.Read(&received_, &read_);
 }
 
@@ -74,6 +75,11 @@ void Call::Finish(const absl::Status& status) {
 void Call::WriteAndFinish(const grpc::ByteBuffer& message) {
   dispatcher_.watchdog().BeginWrite(writing_, static_cast<int64_t>(message.Length()));
   stream_.WriteAndFinish(message, {}, grpc::Status::OK, &written_and_finished_);
+}
+
+void Call::LogRefusal(const absl::Status& status) const {
+  LogCall(dispatcher_.log_level(), context_.method().c_str(), {.unreadable = true}, status,
+          context_.peer());
 }
 
 void Call::OnWrittenAndFinished(bool /*ok*/) { dispatcher_.watchdog().End(writing_); }

@@ -52,10 +52,14 @@ class Call {
 
   grpc::GenericServerContext& context() { return context_; }
 
-  void Read();
+  // A read `may_be_idle` if its caller need not be sending anything, as between a stream's chunks.
+  void Read(bool may_be_idle = false);
   void Write(const grpc::ByteBuffer& message);
   void Finish(const absl::Status& status);
   void WriteAndFinish(const grpc::ByteBuffer& message);
+
+  // For handlers that keep no record of their calls.
+  void LogRefusal(const absl::Status& status) const;
 
  private:
   void OnAccepted(bool ok);

@@ -34,8 +34,12 @@ void DeliverEvents(grpc::CompletionQueue* queue) {
 
 }  // namespace
 
-Dispatcher::Dispatcher(grpc::ServerBuilder& builder, Routes routes, Watchdog& watchdog)
-    : routes_(std::move(routes)), watchdog_(watchdog), queue_(builder.AddCompletionQueue()) {
+Dispatcher::Dispatcher(grpc::ServerBuilder& builder, Routes routes, Watchdog& watchdog,
+                       LogLevel log_level)
+    : routes_(std::move(routes)),
+      watchdog_(watchdog),
+      log_level_(log_level),
+      queue_(builder.AddCompletionQueue()) {
   builder.RegisterAsyncGenericService(&service_);
 }
 

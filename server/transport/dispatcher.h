@@ -14,6 +14,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "server/transport/call.h"
+#include "server/transport/options.h"
 #include "server/transport/watchdog.h"
 
 namespace precoder::server {
@@ -26,7 +27,7 @@ using Routes = absl::flat_hash_map<std::string, std::function<std::unique_ptr<Ha
 class Dispatcher {
  public:
   // The watchdog must outlive it.
-  Dispatcher(grpc::ServerBuilder& builder, Routes routes, Watchdog& watchdog);
+  Dispatcher(grpc::ServerBuilder& builder, Routes routes, Watchdog& watchdog, LogLevel log_level);
 
   // Once the builder's server has started.
   void Start();
@@ -43,9 +44,11 @@ class Dispatcher {
   void OnCallStarted();
   void OnCallDeleted(bool was_accepted);
   Watchdog& watchdog() const { return watchdog_; }
+  LogLevel log_level() const { return log_level_; }
 
   const Routes routes_;
   Watchdog& watchdog_;
+  const LogLevel log_level_;
   grpc::AsyncGenericService service_;
   const std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::atomic<int> awaited_ = 0;

@@ -9,6 +9,7 @@
 #include "precoder/v1/stream.pb.h"
 #include "server/engine/validate.h"
 #include "server/transport/buffers.h"
+#include "server/transport/inflate.h"
 #include "server/transport/request_log.h"
 
 namespace precoder::server {
@@ -29,10 +30,10 @@ class TaskHandler : public Handler {
  protected:
   // Only for a caller that has a token. On a stream that is asked again for each chunk, since the
   // token may have been withdrawn.
-  void ReadNext() {
+  void ReadNext(bool may_be_idle) {
     task_.reset();
     const absl::Status allowed = parts_.tokens.Check(call_.context());
-    allowed.ok() ? call_.Read() : Refuse(allowed);
+    allowed.ok() ? call_.Read(may_be_idle) : Refuse(allowed);
   }
 
   Call& call() const { return call_; }
@@ -45,17 +46,13 @@ class TaskHandler : public Handler {
   virtual void Listen(Caller& /*caller*/) {}
   virtual void OnTaskEnd(const absl::Status& status) = 0;
 
-  void OnStart() override { ReadNext(); }
+  void OnStart() override { ReadNext(/*may_be_idle=*/false); }
 
  private:
   void OnMessage(grpc::ByteBuffer& message) override {
+    if (const absl::Status status = Receive(message); !status.ok())
+      return Refuse(status, {.unreadable = !absl::IsUnavailable(status)});
     const auto bytes = static_cast<int64_t>(message.Length());
-    if (const int limit = parts_.resources.limits.message_bytes; bytes > limit) {
-      return Refuse(absl::ResourceExhaustedError(absl::StrFormat(
-                        "the message has %d bytes; this server's limit is %d MiB. Send it in parts",
-                        bytes, limit >> 20)),
-                    {.unreadable = true});
-    }
     const auto on_end = [this](const absl::Status& status, const CallRecord& record) {
       Report(status, record);
       OnTaskEnd(status);
@@ -64,6 +61,19 @@ class TaskHandler : public Handler {
     Listen(caller);
     task_.emplace(parts_.resources, std::move(caller)).Start(bytes, [&](Request& request) {
       return Parse(message, request);
+    });
+  }
+
+  // Checks the message's size, and decompresses it within the budget.
+  absl::Status Receive(grpc::ByteBuffer& message) const {
+    const int limit = parts_.resources.limits.message_bytes;
+    const auto compressed = static_cast<int64_t>(message.Length());
+    MemoryBudget::Share share(parts_.resources.memory);
+    return Inflate(message, [&](int64_t bytes) {
+      if (bytes <= limit) return bytes > compressed ? share.Resize(2 * bytes) : absl::OkStatus();
+      return absl::ResourceExhaustedError(absl::StrFormat(
+          "the message has at least %d bytes; this server's limit is %d MiB. Send it in parts",
+          bytes, limit >> 20));
     });
   }
 
@@ -120,7 +130,7 @@ class StreamHandler final
  private:
   void OnStart() override {
     call().context().AddInitialMetadata(kPackingHeader, "1");
-    ReadNext();
+    ReadNext(/*may_be_idle=*/true);
   }
 
   void OnNoMessage() override { call().Finish(absl::OkStatus()); }
@@ -186,7 +196,7 @@ class StreamHandler final
       call().Finish(absl::CancelledError());
     } else {
       ++chunk_;
-      ReadNext();
+      ReadNext(/*may_be_idle=*/true);
     }
   }
 

@@ -39,12 +39,15 @@ class Health::Inquiry final : public Handler {
   }
 
   void OnStart() override { call_.Read(); }
+  void OnGivenUp(const absl::Status& status) override { call_.LogRefusal(status); }
   void OnNoMessage() override { call_.Finish(absl::CancelledError()); }
 
   void OnMessage(grpc::ByteBuffer& message) override {
     grpc::health::v1::HealthCheckRequest request;
-    if (const absl::Status parsed = ParseSmallRequest(message, request); !parsed.ok())
+    if (const absl::Status parsed = ParseSmallRequest(message, request); !parsed.ok()) {
+      call_.LogRefusal(parsed);
       return call_.Finish(parsed);
+    }
     const std::lock_guard lock(health_.mutex_);
     known_ = request.service().empty() || request.service() == health_.service_;
     if (watches_) {

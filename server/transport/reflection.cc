@@ -78,14 +78,17 @@ class ReflectionHandler final : public Handler {
 
  private:
   void OnStart() override { call_.Read(); }
+  void OnGivenUp(const absl::Status& status) override { call_.LogRefusal(status); }
   void OnNoMessage() override { call_.Finish(absl::OkStatus()); }
   void OnWritten(bool ok) override { ok ? call_.Read() : call_.Finish(absl::CancelledError()); }
 
   void OnMessage(grpc::ByteBuffer& message) override {
     ServerReflectionResponse response;
     ServerReflectionRequest& request = *response.mutable_original_request();
-    if (const absl::Status parsed = ParseSmallRequest(message, request); !parsed.ok())
+    if (const absl::Status parsed = ParseSmallRequest(message, request); !parsed.ok()) {
+      call_.LogRefusal(parsed);
       return call_.Finish(parsed);
+    }
     response.set_valid_host(request.host());
     if (const absl::Status status = Reflect(request, services_, response); !status.ok()) {
       response.mutable_error_response()->set_error_code(status.raw_code());

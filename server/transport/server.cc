@@ -33,6 +33,8 @@ void ConfigureConnections(const ServerOptions& options, grpc::ServerBuilder& bui
     builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS, age);
   // gRPC would check the size no sooner than the handlers do, and neither count nor log it.
   builder.SetMaxReceiveMessageSize(-1);
+  // See inflate.h.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
   // A last resort, for what callers send ahead of any read. Past it gRPC cancels calls at random,
   // so it lies well beyond where the watchdog acts.
   constexpr int64_t kConnectionBytes = 64 << 20;
@@ -94,7 +96,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
     builder.AddListeningPort(address, parts->credentials, &parts->port);
   }
   ConfigureConnections(options, builder);
-  Dispatcher& dispatcher = parts->dispatcher.emplace(builder, parts->MakeRoutes(), parts->watchdog);
+  Dispatcher& dispatcher =
+      parts->dispatcher.emplace(builder, parts->MakeRoutes(), parts->watchdog, options.log_level);
   parts->server = builder.BuildAndStart();
   if (!parts->server) {
     dispatcher.Stop();

@@ -85,23 +85,34 @@ int64_t Watchdog::MeasureResident() {
   return resident_after_trim_ = ResidentBytes();
 }
 
-void Watchdog::ShedReads(int64_t resident) {
-  // Those that have waited while memory grew. Small messages come and go too quickly for that.
+// The reads that have waited while memory grew. Small messages come and go too quickly for that.
+std::vector<Watchdog::Wait*> Watchdog::FindSuspects(int64_t resident, bool may_be_idle) {
   std::vector<Wait*> suspects;
   for (Wait* wait : waits_) {
     Wait::State& state = wait->state_;
-    if (state.deadline) continue;
+    if (state.deadline || state.may_be_idle != may_be_idle) continue;
     state.least_resident = std::min(state.least_resident, resident);
     if (resident - state.least_resident > slack_) suspects.push_back(wait);
   }
   for (Wait* wait : suspects) wait->state_.had_company |= suspects.size() > 1;
+  return suspects;
+}
+
+void Watchdog::ShedReads(int64_t resident) {
+  std::vector<Wait*> suspects = FindSuspects(resident, /*may_be_idle=*/false);
+  const std::vector<Wait*> streams = FindSuspects(resident, /*may_be_idle=*/true);
+  // Admitted requests can pass their estimates a little, which is no fault of those that wait.
+  const int64_t unexplained = resident - resident_at_start_ - cache_.bytes() - budget_.reserved();
+  const bool is_over = resident > Ceiling() && unexplained > 2 * slack_;
+  const bool blames_streams = is_over && suspects.empty() && resident > resident_excused_ + slack_;
+  resident_excused_ =
+      suspects.empty() && !blames_streams ? std::min(resident_excused_, resident) : resident;
+  if (blames_streams) suspects = streams;
   std::erase_if(suspects, [](const Wait* wait) { return wait->state_.given_up; });
-  if (suspects.empty() || resident <= Ceiling()) return;
+  if (!is_over || suspects.empty()) return;
 
   // A message that fills the budget by itself would do so again on every retry.
-  const Wait::State& oldest = suspects[0]->state_;
-  if (!oldest.had_company &&
-      resident - oldest.least_resident - budget_.reserved() > budget_.bytes() / 2) {
+  if (!suspects[0]->state_.had_company && unexplained > budget_.bytes() / 2) {
     return GiveUp(*suspects[0],
                   absl::ResourceExhaustedError(absl::StrFormat(
                       "the message does not fit the server's budget of %d MiB. Send it in parts",

@@ -41,6 +41,7 @@ class Watchdog {
     struct State {
       // Of a write. A read has none.
       std::optional<Clock::time_point> deadline;
+      bool may_be_idle = false;
       // The least resident memory since a read was first seen. Its message is no more than the
       // rise.
       int64_t least_resident = INT64_MAX;
@@ -56,7 +57,7 @@ class Watchdog {
   Watchdog(const MemoryBudget& budget, const Cache& cache, std::chrono::milliseconds send_timeout);
   ~Watchdog();
 
-  void BeginRead(Wait& wait) { Begin(wait, {}); }
+  void BeginRead(Wait& wait, bool may_be_idle) { Begin(wait, {.may_be_idle = may_be_idle}); }
   void BeginWrite(Wait& wait, int64_t bytes);
   // False if it was given up.
   bool End(Wait& wait);
@@ -66,6 +67,7 @@ class Watchdog {
   void Run();
   void TimeOutWrites();
   int64_t MeasureResident();
+  std::vector<Wait*> FindSuspects(int64_t resident, bool may_be_idle);
   void ShedReads(int64_t resident);
   int64_t Ceiling() const { return resident_at_start_ + budget_.bytes() + cache_.bytes(); }
   static void GiveUp(Wait& wait, const absl::Status& status);
@@ -77,6 +79,8 @@ class Watchdog {
   // Memory that grows by less than this is not worth acting on.
   const int64_t slack_;
   int64_t resident_after_trim_ = 0;
+  // Streams are blamed only for memory beyond this, which nothing else accounts for.
+  int64_t resident_excused_ = 0;
 
   std::mutex mutex_;
   std::condition_variable woken_;

@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "precoder/v1/stream.pb.h"
 #include "tests/support/daemon.h"
 #include "tests/support/requests.h"
 
@@ -25,6 +26,12 @@ std::string BandOf100Megabytes(uint32_t antennas) {
   *request.mutable_link()->mutable_channel() =
       testing::RandomArray({100'000'000 / 16 / antennas / antennas, antennas, antennas}, 1);
   return request.SerializeAsString();
+}
+
+std::string AsChunk(const std::string& request) {
+  v1::StreamDesignsRequest message;
+  message.mutable_chunk()->ParseFromString(request);
+  return message.SerializeAsString();
 }
 
 // Each caller tries again for as long as the server says when to. Returns whether the target held.
@@ -63,6 +70,7 @@ bool Crowd(const char* name, const std::string& method, const std::string& token
 
 // NOLINTNEXTLINE(bugprone-exception-escape): a server that does not start should end it loudly.
 int main() {
+  using precoder::benchmarks::AsChunk;
   using precoder::benchmarks::BandOf100Megabytes;
   using precoder::benchmarks::Crowd;
   const std::string band = BandOf100Megabytes(8);
@@ -70,6 +78,7 @@ int main() {
       Crowd("no token", "DesignPrecoder", "", band),
       Crowd("a token", "DesignPrecoder", "right", band),
       Crowd("a token, past the budget", "DesignPrecoder", "right", BandOf100Megabytes(2)),
+      Crowd("the same, on streams", "StreamDesigns", "right", AsChunk(BandOf100Megabytes(2))),
       Crowd("to the health service", "/grpc.health.v1.Health/Check", "", band)};
   return std::ranges::count(held, false) == 0 ? 0 : 1;
 }

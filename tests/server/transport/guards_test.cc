@@ -62,17 +62,48 @@ TEST(Guards, UnreadableMessagesAreRefusedCountedAndLogged) {
 TEST(Guards, AMessageThatOutgrowsTheBudgetIsStoppedAsItArrives) {
   const Daemon daemon({"--memory-mib=16", "--log-level=off"});
   const std::string message(256 << 20, 'x');
-  for (const char* method : {"DesignPrecoder", "/grpc.health.v1.Health/Check"}) {
+  RawCall idle(Connect(daemon), "StreamDesigns");
+  for (const char* method : {"DesignPrecoder", "DesignPrecoder", "/grpc.health.v1.Health/Check"}) {
     RawCall call(Connect(daemon), method);
     call.Write(message);
-    // Had it all arrived, it would have been OUT_OF_RANGE, or named its size.
+    // Had it all arrived, it would have been OUT_OF_RANGE, or named another limit.
     const absl::Status status = call.Finish();
     EXPECT_TRUE(absl::IsResourceExhausted(status) || absl::IsUnavailable(status)) << status;
-    EXPECT_THAT(status.ToString(), ::testing::Not(HasSubstr("268435456")));
+    EXPECT_THAT(status.ToString(), ::testing::Not(HasSubstr("limit")));
   }
+  idle.Write(Chunk(BandRequest(2, "qpsk", v1::METHOD_AUTO)));
+  EXPECT_TRUE(idle.Read());
   EXPECT_TRUE(client::Client(daemon.address)
                   .DesignPrecoder(BandRequest(2048, "qpsk", v1::METHOD_AUTO))
                   .ok());
+}
+
+TEST(Guards, ACompressedMessageIsAnsweredAlikeAndInflatedOnlyWithinTheLimits) {
+  Daemon daemon({"--memory-mib=16", "--cache-mib=0"});
+  const auto answer_to = [&](grpc_compression_algorithm compression, const char* method,
+                             const std::string& message) {
+    grpc::ChannelArguments arguments;
+    arguments.SetCompressionAlgorithm(compression);
+    RawCall call(Connect(daemon, arguments), method);
+    call.Write(message);
+    const std::optional<std::string> answer = call.Read();
+    return answer ? *answer : call.Finish().ToString();
+  };
+  v1::DesignPrecoderRequest request = BandRequest(4096, "qpsk", v1::METHOD_AUTO);
+  for (double& part : *request.mutable_link()->mutable_channel()->mutable_values())
+    part = std::round(4 * part);
+  const std::string band = request.SerializeAsString();
+  const std::string zeros(64 << 20, 0);
+  for (const auto compression : {GRPC_COMPRESS_GZIP, GRPC_COMPRESS_DEFLATE}) {
+    EXPECT_TRUE(answer_to(compression, "DesignPrecoder", band) ==
+                answer_to(GRPC_COMPRESS_NONE, "DesignPrecoder", band));
+    EXPECT_THAT(answer_to(compression, "DesignPrecoder", zeros),
+                ::testing::ContainsRegex("about 1[789] MiB; the server's budget is 16"));
+    EXPECT_THAT(daemon.process.Read('\n'), HasSubstr("DesignPrecoder"));
+    EXPECT_THAT(answer_to(compression, "/grpc.health.v1.Health/Check", zeros.substr(0, 1 << 20)),
+                HasSubstr("limit of 4096 bytes"));
+    EXPECT_THAT(daemon.process.Read('\n'), HasSubstr("Health/Check"));
+  }
 }
 
 TEST(Guards, ABudgetTakesABandOfAThirdOfItsSize) {
