@@ -37,6 +37,12 @@ const char* Alternative(const DesignOptions& options) {
   return "Use a smaller block_size or a looser tolerance";
 }
 
+const char* SubbandAlternative(const DesignOptions& options) {
+  if (options.method != Method::kAuto) return "Use the method auto";
+  if (options.receiver != Receiver::kMmse) return "Use the mmse receiver, or fewer streams";
+  return options.effort == Effort::kBest ? "Use the fast effort" : "Use fewer streams";
+}
+
 // The constellations of each set of streams that the method's precoder leaves interfering.
 std::vector<Alphabet> CoupledBlocks(const Link& link, const DesignOptions& options) {
   std::vector<Alphabet> blocks;
@@ -138,8 +144,7 @@ absl::Status DesignJob::CheckAffordable(double max_work) {
   return TooLarge(
       "%s would take about %.2g terms for %d %s; the limit is %.2g. %s%s", NameOf(options_.method),
       work_, groups, groups == 1 ? "group" : "groups", max_work,
-      is_by_subbands_ ? "Use auto with the mmse receiver and the fast effort"
-                      : Alternative(options_),
+      is_by_subbands_ ? SubbandAlternative(options_) : Alternative(options_),
       work_ / std::min(paying, groups) <= max_work ? ", or send the band in parts" : "");
 }
 

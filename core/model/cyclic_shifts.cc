@@ -9,7 +9,7 @@
 namespace precoder {
 namespace {
 
-// IEEE 802.11-2020, table 21-11. HT has the first four (table 19-10), and HE and EHT take them all.
+// By stream. HT has the first four, and VHT, HE and EHT take them all.
 constexpr double kShiftsNs[] = {0, -400, -200, -600, -350, -650, -100, -750};
 
 }  // namespace

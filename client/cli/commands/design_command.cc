@@ -109,7 +109,6 @@ class Design final : public Command {
   absl::StatusOr<Report> Run(const Service& service) const override {
     v1::DesignPrecoderRequest request;
     RETURN_IF_ERROR(options_.Fill(request));
-    RETURN_IF_ERROR(codebook_.Fill(request));
     if (compare_) request.set_evaluate(true);
     if (compare_ && !request.power_caps().empty()) {
       return BadInput("--compare cannot go with --power-caps, which the other methods would break");
@@ -128,6 +127,7 @@ class Design final : public Command {
       return BadInput("a memory file holds one design; give one SNR, and choose one --snapshot");
     }
     *request.mutable_link() = input.link;
+    RETURN_IF_ERROR(codebook_.Fill(request));
     ASSIGN_OR_RETURN(const StoredPrecoders starts, StoredPrecoders::Load(start_));
     const auto fill = [&](int snapshot, v1::DesignPrecoderRequest& target) {
       input.SetSnapshot(snapshot, *target.mutable_link());
@@ -164,8 +164,10 @@ class Design final : public Command {
     outcome.arrays.emplace_back("precoders", response.precoders()).is_complex64 =
         request.precoder_dtype() == v1::DTYPE_COMPLEX64;
     outcome.arrays.emplace_back("groups", response.groups());
+    if (response.has_codebook()) outcome.arrays.emplace_back("indices", IndicesOf(response));
     Report& report = outcome.report;
-    report.AddDesign(Counted(response.groups().sizes_size(), "precoder"), response, answer.seconds);
+    report.AddDesign(Counted(response.groups().sizes_size(), "precoder"), response, answer.seconds,
+                     request.link().band().subband_size() > 1);
     if (response.has_rate()) report.AddGroupRates(response.rate(), IsBand(request.link()));
     AddRadioSettings(request, response, report);
     report.json["groups"] = client::Unpack(response.groups());

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "absl/strings/str_format.h"
 #include "client/cli/calls/delays.h"
 #include "client/cli/calls/service.h"
@@ -30,6 +32,24 @@ PrecoderSource SourceOf(std::string name, const v1::DesignPrecoderRequest& setti
           }};
 }
 
+PrecoderSource SourceOf(const StoredPrecoders& precoders, const LinkInput& input,
+                        const Service& service) {
+  return {"given", [&](int snapshot, const v1::Link& link) -> absl::StatusOr<v1::ComplexArray> {
+            v1::Link own = link;
+            input.SetSnapshot(snapshot, own);
+            const auto unused = [](const v1::Link& each) {
+              return std::set(each.band().unused().begin(), each.band().unused().end());
+            };
+            if (const std::set<uint32_t> all = unused(link); all != unused(own)) {
+              return BadInput(
+                  "later snapshots lack subcarriers that its --precoder is for; design and measure "
+                  "with --unused %s",
+                  DescribeIndices({all.begin(), all.end()}));
+            }
+            return precoders.CheckedFor(input, snapshot, link, service);
+          }};
+}
+
 class Mi final : public Command {
  public:
   Usage Describe() override {
@@ -42,7 +62,9 @@ class Mi final : public Command {
                      {DelayFlag(delays_),
                       {"--method", "NAMES", &methods_,
                        "With --delay: a curve for each of those of design (default: auto, unless "
-                       "there is a --precoder or a --codebook)"}}},
+                       "there is a --precoder or a --codebook)"},
+                      {"--same-rank", "", &same_rank_,
+                       "With --delay: auto keeps one rank over the band"}}},
              codebook_.Declare(),
              Section{"Output",
                      {{"--mmse-out", "E.npy", &mmse_out_, "Where to write the MMSE matrices"}}})};
@@ -63,16 +85,19 @@ class Mi final : public Command {
 
     ASSIGN_OR_RETURN(const StoredPrecoders precoders, StoredPrecoders::Load(precoder_));
     v1::DesignPrecoderRequest design;
+    *design.mutable_link() = request.link();
     RETURN_IF_ERROR(codebook_.Fill(design));
+    request.mutable_link()->Swap(design.mutable_link());
     if (!delays_.empty()) {
       if (sweep.levels() > 1 || !mmse_out_.empty())
         return BadInput("--delay takes one SNR, and no --mmse-out");
       *request.mutable_link()->mutable_noise() = sweep.level(0);
       return OverDelays(input, request, precoders, design, service);
     }
-    if (!methods_.empty() || design.has_codebook())
+    if (!methods_.empty() || design.has_codebook() || same_rank_)
       return BadInput(
-          "--method and --codebook go with --delay; or else give a design's --precoder");
+          "--method, --codebook and --same-rank go with --delay; or else give a design's "
+          "--precoder");
     return sweep.Over(
         input.channels, request.mutable_link()->mutable_noise(),
         [&](int snapshot) -> absl::StatusOr<Outcome> {
@@ -107,21 +132,25 @@ class Mi final : public Command {
                                     const Service& service) const {
     ASSIGN_OR_RETURN(const std::vector<uint32_t> delays, ParseDelays(delays_, input.channels));
     std::vector<PrecoderSource> sources;
-    if (!precoders.empty())
-      sources.push_back(
-          {"given", [&](int snapshot, const v1::Link&) { return precoders.For(input, snapshot); }});
+    if (!precoders.empty()) sources.push_back(SourceOf(precoders, input, service));
     design.set_receiver(ReceiverOf(request.metric()));
     if (design.has_codebook()) sources.push_back(SourceOf("codebook", design, service));
-    if (methods_.empty() && !sources.empty())
-      return RateAgainstDelay(input, request, delays, sources, service);
-    for (const std::string& name : SplitList(methods_.empty() ? "auto" : methods_)) {
+    const bool has_methods = !methods_.empty() || sources.empty() || same_rank_;
+    bool has_auto = false;
+    for (const std::string& name : has_methods ? SplitList(methods_.empty() ? "auto" : methods_)
+                                               : std::vector<std::string>()) {
       ASSIGN_OR_RETURN(const auto method, Parse<v1::Method>("--method", name));
       if (method == v1::METHOD_UNSPECIFIED) return BadInput("--method has an empty name");
       design.Clear();
       design.set_method(method);
-      if (method == v1::METHOD_AUTO) design.set_receiver(ReceiverOf(request.metric()));
+      if (method == v1::METHOD_AUTO) {
+        design.set_receiver(ReceiverOf(request.metric()));
+        design.set_same_rank(same_rank_);
+        has_auto = true;
+      }
       sources.push_back(SourceOf(Spell(method), design, service));
     }
+    if (same_rank_ && !has_auto) return BadInput("--same-rank is for precoders by --method auto");
     return RateAgainstDelay(input, request, delays, sources, service);
   }
 
@@ -132,6 +161,7 @@ class Mi final : public Command {
   std::string precoder_;
   std::string delays_;
   std::string methods_;
+  bool same_rank_ = false;
   CodebookFlags codebook_;
   std::string mmse_out_;
 };

@@ -13,10 +13,13 @@ class CodebookFlags {
  public:
   std::vector<Section> Declare();
 
-  // Sets the request's codebook, if there is one.
+  // Sets the request's codebook, if there is one. A file's codewords also give the request's link
+  // its streams by default, so that whatever is compared with them has as many.
   absl::Status Fill(auto& request) const {
     v1::Codebook codebook;
     const absl::Status status = Read(codebook);
+    if (codebook.codewords().shape_size() == 3 && !request.link().has_streams())
+      request.mutable_link()->set_streams(codebook.codewords().shape(2));
     if (!name_.empty()) *request.mutable_codebook() = std::move(codebook);
     return status;
   }

@@ -132,7 +132,7 @@ absl::StatusOr<std::shared_ptr<Journal>> OpenJournal(const Usage& usage, const c
   }
   const Facts facts = WithInputs(flags, paths.inputs);
   if (Journal::HeadingOf(path) != ToHeading(facts)) return RefuseToResume(stem, facts);
-  const auto journal = std::make_shared<Journal>(path, [facts] { return ToHeading(facts); });
+  auto journal = std::make_shared<Journal>(path, [facts] { return ToHeading(facts); });
   journal->Resume();
   return journal;
 }

@@ -119,16 +119,10 @@ absl::Status LoadPrecoders(const std::string& path, const LinkInput& input, cons
                            v1::Link& link, v1::SimulateLinkRequest& request) {
   ASSIGN_OR_RETURN(const StoredPrecoders precoders, StoredPrecoders::Load(path));
   if (precoders.empty()) return absl::OkStatus();
-  // The cheapest call that tells the groups.
-  v1::MutualInformationRequest measure;
-  *measure.mutable_link() = link;
-  *measure.mutable_precoders() = *request.mutable_precoders() = precoders.For(input, 0);
-  measure.mutable_link()->mutable_noise()->set_variance(1);
-  measure.set_metric(v1::METRIC_GAUSSIAN);
-  ASSIGN_OR_RETURN(const auto answer, service.Call(measure));
+  ASSIGN_OR_RETURN(*request.mutable_precoders(), precoders.CheckedFor(input, 0, link, service));
   const uint32_t tx = input.channels.capture.snapshots[0].shape().end()[-1];
   link.mutable_band()->set_group_size(request.precoders().shape().end()[-2] / tx);
-  return precoders.CheckGroups(input, 0, answer.response.groups());
+  return absl::OkStatus();
 }
 
 absl::Status FillNoise(const NoiseFlags& noise, v1::SimulateLinkRequest& request, v1::Noise& own) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "client/cli/calls/service.h"
 #include "client/cli/files/input_file.h"
 #include "client/cli/files/output_files.h"
 #include "client/cli/files/text.h"
@@ -92,6 +93,20 @@ absl::Status StoredPrecoders::CheckGroups(const LinkInput& input, int snapshot,
       "precoder %d of %s is for the subcarriers %s, but would be used on %s; give --grouping, "
       "--subband-size and --unused as for its design",
       theirs - stored.begin(), Quoted(path_), DescribeIndices(*theirs), DescribeIndices(*ours));
+}
+
+absl::StatusOr<v1::ComplexArray> StoredPrecoders::CheckedFor(const LinkInput& input, int snapshot,
+                                                             const v1::Link& link,
+                                                             const Service& service) const {
+  // The cheapest call that tells the groups.
+  v1::MutualInformationRequest measure;
+  *measure.mutable_link() = link;
+  *measure.mutable_precoders() = For(input, snapshot);
+  measure.mutable_link()->mutable_noise()->set_variance(1);
+  measure.set_metric(v1::METRIC_GAUSSIAN);
+  ASSIGN_OR_RETURN(const auto answer, service.Call(measure));
+  RETURN_IF_ERROR(CheckGroups(input, snapshot, answer.response.groups()));
+  return std::move(*measure.mutable_precoders());
 }
 
 }  // namespace precoder::cli

@@ -22,6 +22,10 @@ class StoredPrecoders {
   // Refuses groups other than those that the file records, if it records any.
   absl::Status CheckGroups(const LinkInput& input, int snapshot, const v1::IndexLists& used) const;
 
+  // For, after that check against the groups that the service makes of this link.
+  absl::StatusOr<v1::ComplexArray> CheckedFor(const LinkInput& input, int snapshot,
+                                              const v1::Link& link, const Service& service) const;
+
  private:
   std::vector<std::vector<uint32_t>> GroupsFor(const LinkInput& input, int snapshot) const;
 

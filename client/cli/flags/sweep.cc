@@ -169,7 +169,8 @@ v1::Noise Sweep::level(int index) const {
 absl::StatusOr<Outcome> Sweep::OverSnapshots(const Channels& channels, int level, Run run) const {
   const auto is_unwanted = [&](const OutputArray& array) {
     const auto asks = [&](const Output& output) {
-      return array.name == output.array || array.name == "groups" || array.name == "scale";
+      return array.name == output.array || array.name == "groups" || array.name == "scale" ||
+             array.name == "indices";
     };
     return std::none_of(outputs_.begin(), outputs_.end(), asks);
   };
@@ -228,7 +229,7 @@ absl::StatusOr<Report> Sweep::Over(const Channels& channels, v1::Noise* noise, R
 
   for (const Output& output : outputs_) {
     std::vector<OutputArray> arrays;
-    for (const char* name : {output.array, "groups", "scale", "subcarrier_numbers"}) {
+    for (const char* name : {output.array, "groups", "scale", "indices", "subcarrier_numbers"}) {
       std::copy_if(all.arrays.begin(), all.arrays.end(), std::back_inserter(arrays),
                    [&](const OutputArray& array) { return array.name == name; });
     }

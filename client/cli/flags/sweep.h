@@ -36,7 +36,8 @@ struct Outcome {
   // What the channel was taken for.
   std::string input;
   Report report;
-  // Those that outputs ask for, by name; and perhaps "groups" and "scale", which go with each.
+  // Those that outputs ask for, by name; and perhaps "groups", "scale" and "indices", which go with
+  // each.
   std::vector<OutputArray> arrays;
 };
 

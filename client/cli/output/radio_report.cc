@@ -82,4 +82,18 @@ void AddRadioSettings(const v1::DesignPrecoderRequest& request,
   if (!request.link().antenna_power().empty()) AddAntennas(request, response, report);
 }
 
+v1::IndexLists IndicesOf(const v1::DesignPrecoderResponse& response) {
+  const v1::CodebookDetails& details = response.codebook();
+  const v1::Pmi& pmi = details.pmi();
+  v1::IndexLists lists;
+  for (int k = 0; k < response.groups().sizes_size(); ++k) {
+    const std::vector<uint32_t> row =
+        details.has_pmi() ? std::vector{pmi.i11(), pmi.i12(), pmi.i13(), pmi.i2(k)}
+                          : std::vector{details.has_tpmi() ? details.tpmi() : details.indices(k)};
+    lists.add_sizes(row.size());
+    lists.mutable_indices()->Add(row.begin(), row.end());
+  }
+  return lists;
+}
+
 }  // namespace precoder::cli

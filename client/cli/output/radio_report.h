@@ -10,6 +10,9 @@ namespace precoder::cli {
 void AddRadioSettings(const v1::DesignPrecoderRequest& request,
                       const v1::DesignPrecoderResponse& response, Report& report);
 
+// For each subband: i11, i12, i13 and i2; or the TPMI; or the place of the user's own codeword.
+v1::IndexLists IndicesOf(const v1::DesignPrecoderResponse& response);
+
 }  // namespace precoder::cli
 
 #endif  // PRECODER_CLIENT_CLI_OUTPUT_RADIO_REPORT_H_

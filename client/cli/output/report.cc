@@ -9,12 +9,13 @@
 namespace precoder::cli {
 namespace {
 
-void AddActiveStreams(const v1::DesignPrecoderResponse& response, Report& report) {
-  const auto& shape = response.precoders().shape();
-  const int group_size =
-      *std::max_element(response.groups().sizes().begin(), response.groups().sizes().end());
-  const int64_t each = shape[shape.size() - 1] / std::max(group_size, 1);
-  const int64_t all = each * response.groups().indices_size();
+void AddActiveStreams(const v1::DesignPrecoderResponse& response, bool has_subbands,
+                      Report& report) {
+  const v1::IndexLists& groups = response.groups();
+  const int64_t columns = response.precoders().shape().end()[-1];
+  const int64_t all = has_subbands ? columns * groups.sizes_size()
+                                   : columns / std::max(std::ranges::max(groups.sizes()), 1U) *
+                                         groups.indices_size();
   const auto& active = response.active_streams().indices();
   if (active.size() >= all) return;
   std::string text = absl::StrFormat("%d of %d are on", active.size(), all);
@@ -87,7 +88,7 @@ void Report::AddCall(const char* label, const std::string& what, double seconds,
 }
 
 void Report::AddDesign(const std::string& what, const v1::DesignPrecoderResponse& response,
-                       double seconds) {
+                       double seconds, bool has_subbands) {
   const auto& shape = response.precoders().shape();
   json["method"] = Spell(response.method());
   json["shape"] = shape;
@@ -103,7 +104,7 @@ void Report::AddDesign(const std::string& what, const v1::DesignPrecoderResponse
   if (response.method() == v1::METHOD_AUTO && response.block_size() < shape[shape.size() - 1]) {
     AddLine("Blocks", "of up to " + Counted(response.block_size(), "stream"));
   }
-  AddActiveStreams(response, *this);
+  AddActiveStreams(response, has_subbands, *this);
   if (response.fell_back_to_search()) {
     AddLine("Note", "the atlas lacks this case, so it was searched for");
   }

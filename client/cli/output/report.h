@@ -52,7 +52,7 @@ struct Report {
 
   // The same for a design, with how it was obtained.
   void AddDesign(const std::string& what, const v1::DesignPrecoderResponse& response,
-                 double seconds);
+                 double seconds, bool has_subbands = false);
 
   // The same for powers, with their sum.
   void AddAllocation(const std::string& method, const v1::PowerAllocationResponse& response,

@@ -64,8 +64,8 @@ BlockDesign CandidateShapes::Choice::Fit(const BlockProblem& problem, Matrix spa
 Choice CandidateShapes::Best(const BlockProblem& problem, double power, bool whole_curve) const {
   Choice best;
   if (!(problem.gains[0] > 0 && power > 0)) return best;
-  for (auto place = sets_.rbegin(); place != sets_.rend(); ++place) {
-    const ShapeSet& set = **place;
+  for (size_t place = sets_.size(); place-- > 0;) {
+    const ShapeSet& set = *sets_[place];
     if (set.streams() > problem.size() || set.total_bits() < best.bits) continue;
     ShapeSet::Wanted wanted{.whole_curve = whole_curve};
     if (best.bits > 0 && set.size() > 1)

@@ -12,7 +12,6 @@
 #include "core/design/subband/linear_search.h"
 #include "core/design/subband/sampled_ascent.h"
 #include "core/design/subband/subband_rate.h"
-#include "core/information/estimators/closed_forms.h"
 #include "core/linalg/modes.h"
 #include "core/power/water_filling.h"
 #include "core/runtime/pool.h"
@@ -86,15 +85,24 @@ class Field {
   std::vector<Matrix> precoders_;
 };
 
-// More streams than SampledStreams are slow to sample, and gain only where those are nearly full.
-int StreamsToMix(const SubbandTask& task, const Link& typical) {
-  if (task.rank) return *task.rank;
-  const int usual = SampledStreams(task.band);
-  const Modes modes = FindModes(typical.subcarriers, usual);
-  const double capacity =
-      GaussianRate(modes.gains.cwiseProduct(WaterFill(modes.gains, 1).cwiseSqrt()).asDiagonal());
-  const bool is_full = capacity > 0.9 * TotalBits(WithFirstStreams(typical, usual).alphabet);
-  return is_full ? std::min(task.band.streams(), kMostLaneStreams) : usual;
+int UsualStreams(const Band& band) {
+  return std::max(LinearStreams(band), std::min(band.streams(), 4));
+}
+
+// More streams than usual are slow to sample, and gain only where the usual ones may be nearly
+// full. That is judged by the capacity of equal modes with the subband's mean energy, which is a
+// bound.
+int StreamsToMix(const Band& band, std::span<const int> members) {
+  const int usual = UsualStreams(band);
+  const int most = std::min(band.streams(), kMostLaneStreams);
+  if (usual == most) return usual;
+  double energy = 0;
+  for (const int k : members) energy += band.subcarriers()[k].squaredNorm() / members.size();
+  double capacity = 0;
+  for (int modes = 1; modes <= std::min(band.rx(), band.tx()); ++modes)
+    capacity = std::max(capacity, modes * std::log2(1 + energy / (modes * modes)));
+  const Alphabet& alphabet = band.alphabet();
+  return capacity > 0.9 * TotalBits({alphabet.begin(), alphabet.begin() + usual}) ? most : usual;
 }
 
 absl::Status SearchSubband(const SubbandTask& task, int subband, const DesignContext& context,
@@ -102,7 +110,7 @@ absl::Status SearchSubband(const SubbandTask& task, int subband, const DesignCon
   const Band& band = task.band;
   const std::span<const int> members = task.subbands()[subband];
   const Link typical = LinkWith(band, TypicalChannel(band, members));
-  const int streams = StreamsToMix(task, typical);
+  const int streams = task.rank ? *task.rank : StreamsToMix(band, members);
   const Link link = WithFirstStreams(typical, streams);
   Field field(task, members, design);
 
@@ -142,7 +150,7 @@ absl::Status SearchSubband(const SubbandTask& task, int subband, const DesignCon
 // Auto's design for the subbands' typical channels, sharing the power but with no antenna limits.
 absl::StatusOr<MatrixStack> ShareOverTypicalChannels(const SubbandTask& task) {
   const Band& band = task.band;
-  const Link link = WithFirstStreams(band.link(0), task.rank.value_or(SampledStreams(band)));
+  const Link link = WithFirstStreams(band.link(0), task.rank.value_or(UsualStreams(band)));
   BandSpec spec{.channel = MatrixStack(task.subbands().count(), band.rx(), band.tx()),
                 .modulations = link.alphabet,
                 .power = 1,
@@ -200,28 +208,43 @@ absl::Status ShareBySampling(const SubbandTask& task, std::vector<Design> linear
   return absl::OkStatus();
 }
 
-}  // namespace
-
-int SampledStreams(const Band& band) {
-  return std::max(LinearStreams(band), std::min(band.streams(), 4));
-}
-
-absl::StatusOr<double> SampledSearchWork(const Band& band, const DesignOptions& options) {
-  const int streams = SampledStreams(band);
+absl::StatusOr<double> WorkOfASubband(const Band& band, const DesignOptions& options, int streams) {
   const Link link = WithFirstStreams(band.link(0), streams);
   const Groups& subbands = band.precoder_groups();
   const int members = static_cast<int>(subbands[0].size());
   ASSIGN_OR_RETURN(const double automatic, AutomaticWork(link, MeanChannelOptions(options)));
   ASSIGN_OR_RETURN(const double draw, DrawWork(band, options.receiver, streams));
   ASSIGN_OR_RETURN(const double measure, MeasureSubbandsWork(band, options, streams));
-  double each =
-      automatic + 4 * members * link.AlgebraWork() + draw * RaceDraws(4 + streams, members);
-  if (options.effort == Effort::kBest) {
-    ASSIGN_OR_RETURN(const double ascent, SampledAscentWork(link.alphabet, options));
-    if (!options.time_budget_seconds)
-      each += kClimbers * ascent + 8 * draw * RaceDraws(kClimbers, 16);
-  }
-  return subbands.count() * each + measure;
+  const double fast = automatic + 4 * members * link.AlgebraWork() +
+                      draw * RaceDraws(4 + streams, members) + measure / subbands.count();
+  if (options.effort != Effort::kBest) return fast;
+  ASSIGN_OR_RETURN(const double ascent, SampledAscentWork(link.alphabet, options));
+  return options.time_budget_seconds
+             ? fast
+             : fast + kClimbers * ascent + 8 * draw * RaceDraws(kClimbers, 16);
+}
+
+int CountWideSubbands(const Band& band) {
+  int count = 0;
+  for (int k = 0; k < band.precoder_groups().count(); ++k)
+    count += StreamsToMix(band, band.precoder_groups()[k]) > UsualStreams(band);
+  return count;
+}
+
+}  // namespace
+
+int SampledStreams(const Band& band) {
+  return CountWideSubbands(band) > 0 ? std::min(band.streams(), kMostLaneStreams)
+                                     : UsualStreams(band);
+}
+
+absl::StatusOr<double> SampledSearchWork(const Band& band, const DesignOptions& options) {
+  const int count = band.precoder_groups().count();
+  ASSIGN_OR_RETURN(const double usual, WorkOfASubband(band, options, UsualStreams(band)));
+  const int wide = CountWideSubbands(band);
+  if (wide == 0) return count * usual;
+  ASSIGN_OR_RETURN(const double most, WorkOfASubband(band, options, SampledStreams(band)));
+  return options.same_rank ? count * most : wide * most + (count - wide) * usual;
 }
 
 absl::StatusOr<std::vector<Design>> SearchBySampling(const SubbandTask& task,

@@ -16,7 +16,7 @@ namespace precoder {
 // The likely cost in terms for one rank, without the linear search; or OUT_OF_RANGE.
 absl::StatusOr<double> SampledSearchWork(const Band& band, const DesignOptions& options);
 
-// The most streams that it usually mixes.
+// The most streams that it mixes on any subband.
 int SampledStreams(const Band& band);
 
 // `linear` are SearchLinear's designs. Shares the band's power if the options ask for that.

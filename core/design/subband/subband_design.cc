@@ -45,14 +45,14 @@ absl::StatusOr<std::vector<Design>> SearchSubbands(const SubbandTask& task) {
   return designs;
 }
 
-// The rate rises with the rank and then falls, so ranks are tried downwards until it does.
+// From the highest down, so that the search can end at the first rank too low to hold the best
+// rate.
 absl::StatusOr<std::vector<Design>> SearchEachRank(const SubbandTask& task) {
   std::vector<Design> best;
   double most_bits = -1;
   SubbandTask ranked = task;
   ranked.progress = nullptr;
   for (int rank = SubbandBlockSize(task.band, task.options); rank >= 1; --rank) {
-    // No subband can gain from a lower rank that could not hold this rate.
     const Alphabet& alphabet = task.band.alphabet();
     if (TotalBits({alphabet.begin(), alphabet.begin() + rank}) *
             task.subbands().subcarriers().size() <=
@@ -62,8 +62,9 @@ absl::StatusOr<std::vector<Design>> SearchEachRank(const SubbandTask& task) {
     ASSIGN_OR_RETURN(std::vector<Design> designs, SearchSubbands(ranked));
     double bits = 0;
     for (const Design& design : designs) bits += design.rate->bits;
-    // Well above the best rank, the rate is flat and searches end a little apart.
-    if (bits < 0.97 * most_bits) break;
+    // With one constellation the rate rises with the rank and then falls, so it is past its peak.
+    if (bits < 0.97 * most_bits && std::ranges::count(alphabet, alphabet[0]) == alphabet.size())
+      break;
     if (bits < most_bits) continue;
     most_bits = bits;
     best = std::move(designs);
@@ -123,7 +124,7 @@ absl::StatusOr<double> SubbandDesignWork(const Band& band, const DesignOptions& 
     ASSIGN_OR_RETURN(const double sampled, SampledSearchWork(band, options));
     work += sampled;
   }
-  return work * (options.same_rank ? std::min(3, SubbandBlockSize(band, options)) : 1);
+  return work * (options.same_rank ? (1 + SubbandBlockSize(band, options)) / 2.0 : 1);
 }
 
 int SubbandBlockSize(const Band& band, const DesignOptions& options) {

@@ -20,7 +20,7 @@ absl::Status CheckWithoutModes(const Band& band, const DesignOptions& options, c
 // Checks the options, and returns the likely cost in terms.
 absl::StatusOr<double> SubbandDesignWork(const Band& band, const DesignOptions& options);
 
-// The most streams that are usually mixed with each other.
+// The most streams that are mixed with each other.
 int SubbandBlockSize(const Band& band, const DesignOptions& options);
 
 // Methods other than auto design for the mean covariance, and are scaled by the hottest antenna.

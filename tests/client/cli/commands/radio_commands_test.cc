@@ -41,6 +41,21 @@ TEST_F(Radio, ASubbandsPrecodersAreMeasuredAsDesigned) {
               HasSubstr("--subband-size cannot go with --group-size"));
 }
 
+TEST_F(Radio, TheSummaryCountsEachSubbandsStreams) {
+  EXPECT_THAT(Run("design h.npy --modulation 16qam --snr-db -25 --subband-size 48 --receiver mmse"),
+              HasSubstr("3 of 12 are on"));
+}
+
+TEST_F(Radio, DelayedPrecodersMustBeForTheSameSubcarriers) {
+  Run("channel --subcarriers 6 --snapshots 3 --doppler-hz 9 --out c.npy");
+  const std::string capture = " c.npy --axes snapshot,subcarrier,rx,tx --noise 1 --modulation qpsk";
+  Run("design --receiver mmse --subband-size 3 --out g.npz" + capture);
+  const std::string measure = "mi --metric mmse --delay 0,1 --precoder g.npz" + capture;
+  const nlohmann::json curves = Json(measure + " --subband-size 3 --method auto")["curves"];
+  EXPECT_EQ(curves[0]["rates"], curves[1]["rates"]);
+  EXPECT_THAT(Run(measure + " --subband-size 4", 2), HasSubstr("as for its design"));
+}
+
 TEST_F(Radio, RoundingKeepsEachAntennasLimit) {
   const std::string limited = design + " --antenna-power 0.5,3,0.25,3";
   EXPECT_THAT(Run(limited), HasSubstr("at their limits: 0,2;"));
@@ -71,9 +86,11 @@ TEST_F(Radio, ACodebookGivesItsIndicesAndItsLoss) {
 
   // A free design's own precoders are the best codebook for it.
   const nlohmann::json free = Json(design + " --streams 2 --out g.npy");
-  const nlohmann::json own = Json(design + " --codebook g.npy");
+  const nlohmann::json own = Json(design + " --codebook g.npy --compare --out own.npz");
   EXPECT_EQ(own["codewords"], nlohmann::json({0, 1, 2}));
   EXPECT_NEAR(own["rate"], free["rate"], 1e-3);
+  EXPECT_NEAR(own["codebook_loss"], 0, 1e-3);
+  EXPECT_THAT(cli::LoadArray("own.npz:indices")->values(), ElementsAre(0, 0, 1, 0, 2, 0));
   EXPECT_THAT(Run(design + " --codebook nr-type1 --panel 2,2", 2), HasSubstr("--panel is 2,2"));
   EXPECT_THAT(Run(design + " --codebook type1", 2), HasSubstr("nr-type1, nr-uplink, or a file"));
   EXPECT_THAT(Run(design + " --panel 2,1", 2), HasSubstr("go with --codebook"));

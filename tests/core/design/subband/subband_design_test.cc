@@ -135,6 +135,25 @@ TEST(Subbands, SwitchStreamsOffUnlessTheRankIsToBeTheSame) {
     EXPECT_EQ(RankOf(weak.precoders[k].leftCols(1)), RankOf(weak.precoders[k]));
 }
 
+TEST(Subbands, OneRankIsTheBestOfAllForMixedConstellationsAndPastTheReceiversAntennas) {
+  for (int draw = 0; draw < 20; ++draw) {
+    BandSpec spec = Selective(24, 4, 4, Qam(64), 2.0 * draw - 5, 12, draw);
+    const Alphabet all = {Qam(64), Qam(64), Bpsk(), Qpsk()};
+    double most = 0;
+    for (int streams = 1; streams <= 4; ++streams) {
+      spec.streams = streams;
+      spec.modulations.assign(all.begin(), all.begin() + streams);
+      const double rate =
+          TryDesign(spec, {.receiver = Receiver::kMmse, .same_rank = true})->rate->bits;
+      EXPECT_GE(rate, most) << draw << " " << streams;
+      most = rate;
+    }
+  }
+  BandSpec wide = Selective(1, 1, 6, Bpsk(), 25, 1);
+  wide.streams = 6;
+  EXPECT_GT(TryDesign(wide, {.same_rank = true})->rate->bits, 5.5);
+}
+
 TEST(Subbands, SampledReceiversAreNeverBelowTheSimpleDesigns) {
   for (int draw = 0; draw < 8; ++draw) {
     const Receiver receiver = draw % 2 == 0 ? Receiver::kJoint : Receiver::kBicm;
