@@ -34,6 +34,13 @@ long double Energy(const Eigen::MatrixBase<Derived>& matrix) {
   return energy;
 }
 
+// The same in double precision, which is several times quicker, wherever that has the range.
+template <class Derived>
+long double QuickEnergy(const Eigen::MatrixBase<Derived>& matrix) {
+  const double energy = matrix.squaredNorm();
+  return energy > 1e-280 && energy < 1e280 ? energy : Energy(matrix);
+}
+
 // Multiplies by a factor that a double might not hold.
 template <class Entries>
 void Rescale(Entries&& entries, long double factor) {

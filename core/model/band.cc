@@ -101,7 +101,7 @@ absl::StatusOr<std::vector<long double>> CheckedEnergies(const BandSpec& spec,
   const int each = channel.rows() * channel.cols();
   std::vector<long double> energies(channel.count());
   for (const int k : used) {
-    energies[k] = Energy(Eigen::VectorXcd::Map(channel[k].data(), each));
+    energies[k] = QuickEnergy(Eigen::VectorXcd::Map(channel[k].data(), each));
     if (std::isfinite(energies[k])) continue;
     const auto bad = channel.FindNonFinite(k, k + 1);
     if (!bad) continue;
@@ -122,11 +122,16 @@ MatrixStack Scaled(MatrixStack channel, long double factor) {
                                          : std::move(channel);
   if (scaled.entries().data() != given.data())
     Prefault(scaled.entries().data(), given.size_bytes());
-  // Part by part, since a complex long double would go through memory.
   const auto* parts = reinterpret_cast<const double*>(given.data());
-  std::transform(parts, parts + 2 * given.size(),
-                 reinterpret_cast<double*>(scaled.entries().data()),
-                 [factor](double part) { return static_cast<double>(factor * part); });
+  auto* products = reinterpret_cast<double*>(scaled.entries().data());
+  const Eigen::Index count = 2 * std::ssize(given);
+  // Long doubles have no SIMD, so they are only for a factor that a double cannot hold.
+  if (const auto rounded = static_cast<double>(factor); std::isnormal(rounded)) {
+    RealVector::Map(products, count) = rounded * RealVector::Map(parts, count);
+  } else {
+    std::transform(parts, parts + count, products,
+                   [factor](double part) { return static_cast<double>(factor * part); });
+  }
   return scaled;
 }
 

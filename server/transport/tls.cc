@@ -108,8 +108,9 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
     const std::optional<TlsFiles> files = std::exchange(self.unfetched_, std::nullopt);
     if (!files) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     const grpc_ssl_pem_key_cert_pair identity{files->key.c_str(), files->chain.c_str()};
-    *config = grpc_ssl_server_certificate_config_create(
-        files->client_ca.empty() ? nullptr : files->client_ca.c_str(), &identity, 1);
+    // gRPC aborts without an authority, even where it asks no client for a certificate.
+    const std::string& authorities = files->client_ca.empty() ? files->chain : files->client_ca;
+    *config = grpc_ssl_server_certificate_config_create(authorities.c_str(), &identity, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 

@@ -35,7 +35,12 @@ COMMANDS = {
 NOT_FIELDS = {"channels", "coding", "design_snr_db", "rx_correlation", "tx_correlation"}
 # The command line takes these as its file, or spells them out in flags of their own.
 NOT_FLAGS = {"channel", "channels", "taps", "coding"}
-OTHER_FLAGS = {"precoders": "--precoder", "mmse_matrices": "--mmse-out"}
+OTHER_FLAGS = {
+    "precoders": "--precoder",
+    "mmse_matrices": "--mmse-out",
+    "codewords": "--codebook",
+    "estimate": "--delay",
+}
 
 
 def field_names(message):

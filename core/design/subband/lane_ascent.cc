@@ -255,7 +255,7 @@ void AscendAll(const LaneChannels& channels, const StreamTables& tables,
     const Floats factor = hn::Min(trust, Splat(kLongestStep) / length);
     const Flags promising = factor * Dot(trial, gradient, size) > bits * Splat(effort.tolerance);
     idle = hn::IfThenZeroElse(promising, idle + one);
-    moving = hn::And(moving, idle < Splat(3.0f));
+    moving = hn::And(moving, idle < Splat(2.0f));
     if (hn::AllFalse(Tag<float>(), moving)) break;
 
     Scale(hn::IfThenElseZero(moving, factor), trial, size);
@@ -294,10 +294,7 @@ int LaneCount() { return HWY_DYNAMIC_DISPATCH(CountLanes)(); }
 
 double LaneScale(const MatrixStack& channels, std::span<const int> members) {
   long double strongest = 0;
-  for (const int k : members) {
-    const double energy = channels[k].squaredNorm();
-    strongest = std::max(strongest, std::isnormal(energy) ? energy : Energy(channels[k]));
-  }
+  for (const int k : members) strongest = std::max(strongest, QuickEnergy(channels[k]));
   if (strongest == 0) return 1;
   const long double factor = std::sqrt(std::clamp(strongest, 1e-2L, 1e8L) / strongest);
   return static_cast<double>(std::min(factor, 1e300L));
