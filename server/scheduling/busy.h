@@ -19,7 +19,8 @@ inline constexpr char kRetryDelayPayload[] = "precoder/retry-delay-ms";
 inline absl::Status Busy(const char* why, std::chrono::milliseconds retry_delay) {
   absl::Status status =
       absl::UnavailableError(absl::StrCat("the server is busy: ", why, ". Try again shortly"));
-  status.SetPayload(kRetryDelayPayload, absl::Cord(absl::StrCat(retry_delay.count())));
+  status.SetPayload(kRetryDelayPayload,
+                    absl::Cord(absl::string_view(absl::StrCat(retry_delay.count()))));
   return status;
 }
 

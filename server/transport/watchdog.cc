@@ -104,9 +104,13 @@ void Watchdog::ShedReads(int64_t resident) {
   // Admitted requests can pass their estimates a little, which is no fault of those that wait.
   const int64_t unexplained = resident - resident_at_start_ - cache_.bytes() - budget_.reserved();
   const bool is_over = resident > Ceiling() && unexplained > 2 * slack_;
-  const bool blames_streams = is_over && suspects.empty() && resident > resident_excused_ + slack_;
+  // What a refused message has in flight still arrives for a while, and is no stream's fault.
+  constexpr int kTicksToSettle = 20;
+  ticks_excused_ = suspects.empty() ? std::max(ticks_excused_ - 1, 0) : kTicksToSettle;
+  const bool blames_streams =
+      is_over && ticks_excused_ == 0 && resident > resident_excused_ + slack_;
   resident_excused_ =
-      suspects.empty() && !blames_streams ? std::min(resident_excused_, resident) : resident;
+      ticks_excused_ > 0 || blames_streams ? resident : std::min(resident_excused_, resident);
   if (blames_streams) suspects = streams;
   std::erase_if(suspects, [](const Wait* wait) { return wait->state_.given_up; });
   if (!is_over || suspects.empty()) return;

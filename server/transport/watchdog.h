@@ -81,6 +81,7 @@ class Watchdog {
   int64_t resident_after_trim_ = 0;
   // Streams are blamed only for memory beyond this, which nothing else accounts for.
   int64_t resident_excused_ = 0;
+  int ticks_excused_ = 0;
 
   std::mutex mutex_;
   std::condition_variable woken_;
