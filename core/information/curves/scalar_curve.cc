@@ -1,6 +1,7 @@
 #include "core/information/curves/scalar_curve.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -109,6 +110,12 @@ Memo<std::pair<Constellation, bool>, ScalarCurve>& CachedCurves() {
   return *curves;
 }
 
+// Only 2^k points have labels. For others, the symbols' own rate stands in where a joint receiver's
+// search starts from a linear one's.
+bool HasLabels(const Constellation& constellation) {
+  return std::has_single_bit<unsigned>(constellation.size());
+}
+
 bool NeedsPreparing(const Constellation& constellation, bool bitwise) {
   return IntegratedLevels(constellation) == 0 && !CachedCurves().Find({constellation, bitwise});
 }
@@ -139,6 +146,7 @@ double ScalarCurve::LogMarginal(double snr) const {
 
 std::shared_ptr<const ScalarCurve> ScalarCurve::For(const Constellation& constellation,
                                                     bool bitwise) {
+  bitwise &= HasLabels(constellation);
   // One stream is never too large, so only a cancel could make it fail.
   return CachedCurves().Get({constellation, bitwise},
                             [&] { return *Build(constellation, bitwise, Cancellation::Never()); });
@@ -146,6 +154,7 @@ std::shared_ptr<const ScalarCurve> ScalarCurve::For(const Constellation& constel
 
 absl::Status ScalarCurve::Prepare(const Constellation& constellation, bool bitwise,
                                   const Cancellation& cancellation) {
+  bitwise &= HasLabels(constellation);
   if (NeedsPreparing(constellation, bitwise)) {
     ASSIGN_OR_RETURN(ScalarCurve built, Build(constellation, bitwise, cancellation));
     CachedCurves().Put({constellation, bitwise}, std::move(built));
@@ -156,8 +165,9 @@ absl::Status ScalarCurve::Prepare(const Constellation& constellation, bool bitwi
 double ScalarCurve::Work(const Alphabet& alphabet, bool bitwise) {
   double work = 0;
   for (auto stream = alphabet.begin(); stream != alphabet.end(); ++stream) {
-    if (std::find(alphabet.begin(), stream, *stream) == stream && NeedsPreparing(*stream, bitwise))
-      work += CurveWork(*stream, bitwise);
+    const bool by_bits = bitwise && HasLabels(*stream);
+    if (std::find(alphabet.begin(), stream, *stream) == stream && NeedsPreparing(*stream, by_bits))
+      work += CurveWork(*stream, by_bits);
   }
   return work;
 }

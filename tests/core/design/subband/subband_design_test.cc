@@ -270,6 +270,13 @@ TEST(CyclicShifts, AreUndoneInTheMatrixToLoad) {
                   .isApprox(std::sqrt(1.5) * Matrix::Identity(3, 2)));
 }
 
+TEST(Subbands, TakeAJointReceiversConstellationOfAnySize) {
+  const BandSpec spec = Selective(4, 2, 2, Psk(3), 4, 4);
+  const double rate = RateOver(spec, TryDesign(spec, {})->precoders, Receiver::kJoint);
+  EXPECT_GT(rate, BestEigenbeams(spec, Receiver::kJoint) - 0.02);
+  EXPECT_NEAR(TryDesign(Selective(4, 2, 2, Psk(3), 40, 4), {})->rate->bits, 2 * std::log2(3), 1e-3);
+}
+
 TEST(Subbands, TakeDeadAndExtremeChannels) {
   for (const double scale : {0.0, 1e-200, 1e200}) {
     for (const DesignOptions& options : {kLinear,
