@@ -17,7 +17,8 @@ add_subdirectory(power)
 add_subdirectory(design)
 add_subdirectory(region)
 add_subdirectory(simulation)
+add_subdirectory(adaptation)
 
 precoder_unity(
   precoder_linalg precoder_model precoder_optimize precoder_information precoder_power
-  precoder_design precoder_region precoder_simulation precoder_atlas_builder)
+  precoder_design precoder_region precoder_simulation precoder_adaptation precoder_atlas_builder)

@@ -15,7 +15,8 @@ foreach(name proto client engine)
     ARCHIVE COMPONENT development INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 endforeach()
 # What those link. These have no headers there, and may change in any release.
-foreach(name options wire runtime linalg model optimize information power design region simulation)
+foreach(name options wire runtime linalg model optimize information power design region simulation
+    adaptation)
   set_target_properties(precoder_${name} PROPERTIES EXPORT_NAME internal_${name})
   install(TARGETS precoder_${name} EXPORT precoder ARCHIVE COMPONENT development)
 endforeach()

@@ -48,11 +48,12 @@ std::vector<Section> SimulationFlags::Declare(bool binary_code) {
     sections.push_back(
         {"Code",
          {{"--alist", "FILE", &alist, "Instead of --code, a parity-check matrix of your own"}}});
-  return sections;
+  return binary_code ? Join(sections, transport.Declare("Code")) : sections;
 }
 
 absl::Status SimulationFlags::Fill(v1::SimulateLinkRequest& request) const {
   RETURN_IF_ERROR(options.Fill(request));
+  RETURN_IF_ERROR(transport.Fill(request));
   if (alist.empty()) return absl::OkStatus();
   if (request.has_code()) return BadInput("--code excludes --alist; give one of them");
   const absl::StatusOr<std::string> text = ReadText(alist);

@@ -8,6 +8,7 @@
 #include "client/cli/command.h"
 #include "client/cli/flags/shared_flags.h"
 #include "client/cli/flags/sweep.h"
+#include "client/cli/flags/transport_flags.h"
 #include "client/cli/output/error_curves.h"
 
 namespace precoder::cli {
@@ -21,13 +22,15 @@ inline constexpr const char* kErrorPlotHelp =
 struct SimulationFlags {
   explicit SimulationFlags(const char* scenario, std::string_view except = "")
       : options(OptionFlags::Of<v1::SimulateLinkRequest>(
-            scenario, {"snr_db", "method", "power_method", "scheme", "codebook", except})) {}
+            scenario, {"snr_db", "method", "power_method", "scheme", "codebook", "transport", except})),
+ transport(scenario) {}
 
   // With --alist where the code is a binary one.
   std::vector<Section> Declare(bool binary_code = true);
   absl::Status Fill(v1::SimulateLinkRequest& request) const;
 
   OptionFlags options;
+  TransportFlags transport;
   std::string alist;
 };
 

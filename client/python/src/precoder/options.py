@@ -38,6 +38,13 @@ Code = Literal[
     "wimax-3/4a",
     "wimax-3/4b",
     "wimax-5/6",
+    "nr",
+    "wifi-1/2",
+    "wifi-2/3",
+    "wifi-3/4",
+    "wifi-5/6",
 ]
+McsTable = Literal["nr-64qam", "nr-256qam", "nr-64qam-low", "nr-1024qam", "wifi"]
+CodeStandard = Literal["nr", "wifi"]
 Detector = Literal["map", "mmse", "sphere"]
 Scheme = Literal["nested-turbo", "nested-mean", "nested-tcq", "thp-ttcm", "thp", "ttcm"]

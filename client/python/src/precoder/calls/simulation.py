@@ -23,12 +23,15 @@ from precoder.calls.simulation_options import (
     finish,
     finish_precoded,
 )
+from precoder.calls.transport import fill_transport
 from precoder.error_rates import Simulation
 from precoder.options import (
     BasicMethod,
     CodebookStandard,
+    CodeStandard,
     Coherence,
     Grouping,
+    McsTable,
     Method,
     Modulation,
     Modulations,
@@ -40,7 +43,7 @@ from precoder.v1.simulation_pb2 import SimulateLinkRequest
 
 def simulate_link(
     channel: ArrayLike,
-    modulation: Modulations,
+    modulation: Modulations | None = None,
     *,
     method: Method | None = None,
     power: float | None = None,
@@ -60,6 +63,10 @@ def simulate_link(
     restriction: str | None = None,
     coherence: Coherence | None = None,
     estimate: ArrayLike | None = None,
+    mcs: int | None = None,
+    mcs_table: McsTable | None = None,
+    mcs_rows: ArrayLike | None = None,
+    code_standard: CodeStandard | None = None,
     **options: Unpack[PrecodedOptions],
 ) -> Call[Simulation]:
     """Measures the error rates of a link or a band. Its arguments are those of `design`.
@@ -67,6 +74,10 @@ def simulate_link(
     Args:
         method: How to design the precoders. Default: "none". A codebook needs "auto".
         estimate: The channel to design them for, such as an older one. Default: `channel`.
+        mcs: A row of the MCS table, in place of `modulation`, `code` and `length`.
+        mcs_table: A standard's table.
+        mcs_rows: Instead, your own: rows of bits per symbol and code rate.
+        code_standard: Whose code carries your own rows. Default: "nr".
         options: The noise, precoders, code, detector and when to stop: see `PrecodedOptions`.
     """
     request = SimulateLinkRequest()
@@ -80,6 +91,8 @@ def simulate_link(
     )
     fill(request, method=method, same_rank=same_rank, estimate=estimate)
     fill_codebook(request.codebook, codebook, codewords, panel, restriction, coherence)
+    fill(request, mcs=mcs)
+    fill_transport(request.transport, mcs_table, mcs_rows, code_standard, None)
     return finish_precoded(request, link.noise, options)
 
 

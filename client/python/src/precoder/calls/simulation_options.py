@@ -58,6 +58,7 @@ class DetectedOptions(CodeOptions, total=False):
         detector: Default: "map".
         nodes: The sphere decoder's branches at each level, such as [1, 1, 4, 4].
         list_size: The candidates that it keeps. Default: 16.
+        block_bits: A block's information bits, for an MCS or a code of NR or 802.11.
     """
 
     noise: float | None
@@ -67,6 +68,7 @@ class DetectedOptions(CodeOptions, total=False):
     detector: Detector | None
     nodes: ArrayLike | None
     list_size: int | None
+    block_bits: int | None
 
 
 class MacOptions(DetectedOptions, total=False):
@@ -146,4 +148,5 @@ def finish_precoded(
         raise InvalidArgumentError("design_snr_db goes with snr_db, not with noise")
     fill_levels(request, own, noise, rest.pop("snr_db", None))
     fill(own, snr_db=design_snr_db)
+    fill(request.transport, block_bits=rest.pop("block_bits", None))
     return finish(request, rest, PrecodedOptions)

@@ -1,0 +1,1 @@
+precoder_library(adaptation PUBLIC precoder::design precoder::simulation)

@@ -1,0 +1,38 @@
+#ifndef PRECODER_CORE_ADAPTATION_BLOCK_ERROR_MODEL_H_
+#define PRECODER_CORE_ADAPTATION_BLOCK_ERROR_MODEL_H_
+
+// Predicts a block error rate (BLER) from the mean mutual information per coded bit (MMIB).
+//
+// That mean is the bit-wise (BICM) rate of the constellation at each stream's and subcarrier's SINR
+// after a linear MMSE receiver, averaged over all of them and divided by the bits in a symbol. It
+// assumes that each block is spread evenly over them. See docs/adaptation.md.
+
+#include "absl/status/statusor.h"
+#include "core/model/mcs.h"
+
+namespace precoder {
+
+// The waterfall of one code at one block size. Immutable and cheap to copy.
+class BlockErrorCurve {
+ public:
+  // Refuses what CheckCarries does.
+  static absl::StatusOr<BlockErrorCurve> For(CodeStandard standard, const Mcs& mcs, int block_bits);
+
+  // Falls from 1 to 0 as the information per coded bit rises from 0 to 1.
+  double ErrorRateAt(double information) const;
+
+  // The inverse, for an error rate between 0 and 1.
+  double InformationFor(double error_rate) const;
+
+ private:
+  BlockErrorCurve(double threshold, double spread, int codewords)
+      : threshold_(threshold), spread_(spread), codewords_(codewords) {}
+
+  double threshold_;
+  double spread_;
+  int codewords_;
+};
+
+}  // namespace precoder
+
+#endif  // PRECODER_CORE_ADAPTATION_BLOCK_ERROR_MODEL_H_
