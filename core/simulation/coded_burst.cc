@@ -8,6 +8,7 @@
 #include "core/runtime/errors.h"
 #include "core/simulation/codes/sum_product.h"
 #include "core/simulation/draws.h"
+#include "core/simulation/interleaver.h"
 
 namespace precoder {
 namespace {
@@ -23,7 +24,7 @@ int64_t ChoosePeriods(const std::vector<int64_t>& bits,
   int64_t least = 1;
   int64_t all = 0;
   for (size_t user = 0; user < bits.size(); ++user) {
-    least = std::max(least, (codes[user]->length() - 1) / bits[user] + 1);
+    least = std::max(least, (codes[user]->sent_length() - 1) / bits[user] + 1);
     all += bits[user];
   }
   std::pair<double, int64_t> best = {1, least};
@@ -33,7 +34,7 @@ int64_t ChoosePeriods(const std::vector<int64_t>& bits,
     for (size_t user = 0; user < bits.size(); ++user) {
       const int64_t room = periods * bits[user];
       padding = std::max(
-          padding, static_cast<double>(room % codes[user]->length()) / static_cast<double>(room));
+          padding, static_cast<double>(room % codes[user]->sent_length()) / static_cast<double>(room));
     }
     best = std::min(best, {padding, periods});
   }
@@ -60,13 +61,13 @@ double LlrInformation(std::span<const BatchReal> llrs, std::span<const BatchBit>
 // again, and its bits are known to the detector from then on.
 class CodedBurst::Receiver {
  public:
-  Receiver(const CodedBurst& burst, std::span<const BatchBit> sent,
+  Receiver(const CodedBurst& burst, const Sent& sent,
            const Cancellation& cancellation)
       : burst_(burst),
         sent_(sent),
         cancellation_(cancellation),
-        priors_(sent.size(), BatchReal::Of(kMaxPriorLlr)),
-        llrs_(sent.size(), BatchReal::Of(0)),
+        priors_(sent.bits.size(), BatchReal::Of(kMaxPriorLlr)),
+        llrs_(sent.bits.size(), BatchReal::Of(0)),
         active_(burst.frames_.size(), kEveryBurst),
         errors_(burst.frames_.size()) {
     // Only the padding keeps the prior of a certain 0.
@@ -83,7 +84,7 @@ class CodedBurst::Receiver {
       for (std::vector<FrameErrors>& own : outcome.errors) own.emplace_back();
       for (size_t k = 0; k < active_.size(); ++k) {
         if (cancellation_.cancelled()) return outcome;
-        if (active_[k] != 0) Decode(burst_.frames_[k], active_[k], errors_[k]);
+        if (active_[k] != 0) Decode(burst_.frames_[k], sent_.messages[k], active_[k], errors_[k]);
         outcome.errors[burst_.frames_[k].user].back().push_back(errors_[k]);
       }
       if (burst_.traced_) Trace(outcome);
@@ -92,19 +93,23 @@ class CodedBurst::Receiver {
   }
 
  private:
-  void Decode(const Frame& frame, BatchBit& active, BatchCount& errors) {
+  void Decode(const Frame& frame, std::span<const BatchBit> message, BatchBit& active, BatchCount& errors) {
     const std::vector<int>& places = frame.places;
     const bool may_freeze = !burst_.traced_;
-    word_.resize(places.size());
-    for (size_t bit = 0; bit < places.size(); ++bit) word_[bit] = llrs_[places[bit]];
+    const std::span<const int> sent = frame.code->sent();
+    // A punctured bit's LLR is 0, and a repeated one's is the sum.
+    word_.assign(frame.code->length(), BatchReal::Of(0));
+    for (size_t bit = 0; bit < places.size(); ++bit) {
+      for (int k = 0; k < kBatch; ++k) word_[sent[bit]][k] += llrs_[places[bit]][k];
+    }
     const BatchBit valid =
         DecodeSumProduct(frame.code->checks(),
                          {static_cast<int>(burst_.options_.decoder_iterations), may_freeze, active},
                          word_, cancellation_);
 
     BatchCount wrong = {};
-    for (const int bit : frame.code->message_places())
-      Count((Decide(word_[bit]) ^ sent_[places[bit]]) & active, wrong);
+    for (size_t k = 0; k < message.size(); ++k)
+      Count((Decide(word_[frame.code->message_places()[k]]) ^ message[k]) & active, wrong);
     // Weights that choose each lane's next prior without a branch: the old prior if it was frozen,
     // the extrinsic LLR if it is still active, or the posterior, saturated, if it freezes now.
     BatchReal if_frozen, if_active, if_freezes;
@@ -121,10 +126,11 @@ class CodedBurst::Receiver {
       const auto of = [](const BatchReal& all) {
         return Eigen::Array<float, kBatch, 1>::Map(all.data());
       };
+      const BatchReal& posterior = word_[sent[bit]];
       BatchReal& prior = priors_[places[bit]];
       Eigen::Array<float, kBatch, 1>::Map(prior.data()) =
-          (of(if_frozen) * of(prior) + of(if_active) * (of(word_[bit]) - of(llrs_[places[bit]])) +
-           of(if_freezes) * of(word_[bit]))
+          (of(if_frozen) * of(prior) + of(if_active) * (of(posterior) - of(llrs_[places[bit]])) +
+           of(if_freezes) * of(posterior))
               .max(-kMaxPriorLlr)
               .min(kMaxPriorLlr);
     }
@@ -137,14 +143,14 @@ class CodedBurst::Receiver {
     for (const Frame& frame : burst_.frames_) {
       const auto frames = static_cast<double>(outcome.errors[frame.user][0].size());
       trajectories[frame.user].back().detector +=
-          LlrInformation(llrs_, sent_, frame.places) / frames;
+          LlrInformation(llrs_, sent_.bits, frame.places) / frames;
       trajectories[frame.user].back().decoder +=
-          LlrInformation(priors_, sent_, frame.places) / frames;
+          LlrInformation(priors_, sent_.bits, frame.places) / frames;
     }
   }
 
   const CodedBurst& burst_;
-  const std::span<const BatchBit> sent_;
+  const Sent& sent_;
   const Cancellation& cancellation_;
   std::vector<BatchReal> priors_;
   std::vector<BatchReal> llrs_;
@@ -158,7 +164,7 @@ class CodedBurst::Receiver {
 absl::StatusOr<CodedBurst> CodedBurst::Create(std::span<const int> owners,
                                               std::vector<std::shared_ptr<const Code>> codes,
                                               const SimulationOptions& options,
-                                              std::optional<int> periods, bool traced) {
+                                              std::optional<int> periods, bool traced, std::span<const int> streams) {
   std::vector<int64_t> bits(codes.size());
   for (const int user : owners) ++bits[user];
   if (const auto idle = std::ranges::find(bits, 0); idle != bits.end()) {
@@ -178,7 +184,7 @@ absl::StatusOr<CodedBurst> CodedBurst::Create(std::span<const int> owners,
   // The interleaver is part of the system, so it does not depend on the request's seed.
   Random random(0);
   for (int user = 0; user < codes.size(); ++user) {
-    const int length = codes[user]->length();
+    const int length = codes[user]->sent_length();
     std::vector<int>& own = places[user];
     if (own.size() < length) {
       return BadInput("length is %d, but a burst has room for only %d bits of each stream", length,
@@ -188,10 +194,10 @@ absl::StatusOr<CodedBurst> CodedBurst::Create(std::span<const int> owners,
       return TooLarge("a burst would hold more codewords than the limit of %d. Use a longer length",
                       kMaxFrames);
     }
-    Shuffle(own, random);
-    for (auto next = own.begin(); own.end() - next >= length; next += length) {
-      burst.frames_.push_back({user, codes[user].get(), {next, next + length}});
-    }
+    const std::optional<SymbolFormat>& format = codes[user]->format();
+    for (std::vector<int>& frame : format ? SpreadSymbols(own, length, format->bits, streams, random)
+                                          : SpreadBits(std::move(own), length, random))
+      burst.frames_.push_back({user, codes[user].get(), std::move(frame)});
   }
   burst.codes_ = std::move(codes);
   return burst;
@@ -214,24 +220,25 @@ BurstShape CodedBurst::Shape(double uses, double detection_work) const {
   for (const Frame& frame : frames_) {
     ++shape.users[frame.user].frames;
     // A rough cost: converting each bit's LLR, and a term for each edge in each iteration.
-    round += kBatch * (20.0 * frame.code->length() +
+    round += kBatch * (20.0 * frame.code->sent_length() +
                        1.0 * options_.decoder_iterations * frame.code->checks().ones());
   }
   shape.work = round * options_.turbo_iterations;
   return shape;
 }
 
-std::vector<BatchBit> CodedBurst::Draw(Random& random) const {
-  std::vector<BatchBit> sent(static_cast<size_t>(periods_) * bits_per_period_);
+CodedBurst::Sent CodedBurst::Draw(Random& random) const {
+  Sent sent{std::vector<BatchBit>(static_cast<size_t>(periods_) * bits_per_period_)};
   for (const Frame& frame : frames_) {
-    const std::vector<BatchBit> word =
-        frame.code->Encode(DrawBits(static_cast<int>(frame.code->message_places().size()), random));
-    for (size_t bit = 0; bit < word.size(); ++bit) sent[frame.places[bit]] = word[bit];
+    const Code& code = *frame.code;
+    sent.messages.push_back(DrawBits(static_cast<int>(code.message_places().size()), random));
+    const std::vector<BatchBit> word = code.Encode(sent.messages.back());
+    for (int k = 0; k < code.sent_length(); ++k) sent.bits[frame.places[k]] = word[code.sent()[k]];
   }
   return sent;
 }
 
-BatchOutcome CodedBurst::Receive(std::span<const BatchBit> sent, Detect detect,
+BatchOutcome CodedBurst::Receive(const Sent& sent, Detect detect,
                                  const Cancellation& cancellation) const {
   return Receiver(*this, sent, cancellation).Run(detect);
 }

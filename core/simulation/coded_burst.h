@@ -20,7 +20,7 @@
 
 namespace precoder {
 
-// The users' codewords, randomly interleaved over the bits of a burst. A burst is a whole number of
+// The users' codewords, randomly interleaved over a burst: see interleaver.h. A burst is a whole number of
 // periods, such as OFDM symbols. Bits that no codeword fills are zero padding that the receiver
 // knows. Immutable.
 class CodedBurst {
@@ -31,14 +31,22 @@ class CodedBurst {
   using Detect =
       absl::FunctionRef<void(std::span<const BatchReal> priors, std::span<BatchReal> llrs)>;
 
+  struct Sent {
+    // Every bit of the burst.
+    std::vector<BatchBit> bits;
+    // Each frame's information bits, some of which may be punctured.
+    std::vector<std::vector<BatchBit>> messages;
+  };
+
   // `owners` has the user of each bit of a period, and `codes` one for each user. Unless `periods`
   // is given, it is the fewest that leave little padding. `traced` measures the EXIT trajectory,
-  // which turns off early stopping.
+  // which turns off early stopping. A code with a symbol format needs `streams`, which has the
+  // stream of each bit of a period.
   static absl::StatusOr<CodedBurst> Create(std::span<const int> owners,
                                            std::vector<std::shared_ptr<const Code>> codes,
                                            const SimulationOptions& options,
                                            std::optional<int> periods = std::nullopt,
-                                           bool traced = false);
+                                           bool traced = false, std::span<const int> streams = {});
 
   // The error for a burst past kMaxBits.
   static absl::Status TooLong(int64_t bits);
@@ -50,17 +58,17 @@ class CodedBurst {
   BurstShape Shape(double uses, double detection_work) const;
 
   // Encodes random messages.
-  std::vector<BatchBit> Draw(Random& random) const;
+  Sent Draw(Random& random) const;
 
   // `sent` serves only to count errors and to measure information.
-  BatchOutcome Receive(std::span<const BatchBit> sent, Detect detect,
+  BatchOutcome Receive(const Sent& sent, Detect detect,
                        const Cancellation& cancellation) const;
 
  private:
   struct Frame {
     int user;
     const Code* code;
-    // The interleaver: where each of its bits is in the burst.
+    // The interleaver: where each bit that it sends is in the burst.
     std::vector<int> places;
   };
   class Receiver;

@@ -1,6 +1,7 @@
 #include "core/simulation/codes/code.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/runtime/errors.h"
@@ -18,8 +19,15 @@ void ForEachOne(const boost::dynamic_bitset<>& bits, auto visit) {
 
 }  // namespace
 
-absl::StatusOr<Code> Code::Create(ParityChecks checks, const Cancellation& cancellation) {
-  Code code(std::move(checks));
+Code::Code(CodeSpec spec)
+    : checks_(std::move(spec.checks)), sent_(std::move(spec.sent)), format_(spec.format) {
+  if (!sent_.empty()) return;
+  sent_.resize(length());
+  std::iota(sent_.begin(), sent_.end(), 0);
+}
+
+absl::StatusOr<Code> Code::Create(CodeSpec spec, const Cancellation& cancellation) {
+  Code code(std::move(spec));
   std::vector<int> free_bits = code.Triangulate();
   if (code.gap_checks_.size() > kMaxGap) {
     return TooLarge(

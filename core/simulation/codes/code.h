@@ -9,13 +9,15 @@
 // dense Gaussian elimination over GF(2). A codeword c has H c = 0.
 
 #include <boost/dynamic_bitset.hpp>
+#include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/runtime/cancellation.h"
 #include "core/simulation/batch.h"
-#include "core/simulation/codes/parity_checks.h"
+#include "core/simulation/codes/code_spec.h"
 
 namespace precoder {
 
@@ -23,14 +25,20 @@ namespace precoder {
 class Code {
  public:
   // The checks need not be independent.
-  static absl::StatusOr<Code> Create(ParityChecks checks,
+  static absl::StatusOr<Code> Create(CodeSpec spec,
                                      const Cancellation& cancellation = Cancellation::Never());
+  static absl::StatusOr<Code> Create(ParityChecks checks) { return Create(CodeSpec{std::move(checks)}); }
 
   const ParityChecks& checks() const { return checks_; }
   int length() const { return checks_.length(); }
   // Where the message stands in a codeword: at the start, if the checks allow.
   std::span<const int> message_places() const { return message_places_; }
+  // The codeword's bits in the order sent, after any puncturing and repetition.
+  std::span<const int> sent() const { return sent_; }
+  int sent_length() const { return static_cast<int>(sent_.size()); }
+  const std::optional<SymbolFormat>& format() const { return format_; }
 
+  // The whole codeword.
   std::vector<BatchBit> Encode(std::span<const BatchBit> message) const;
 
  private:
@@ -50,7 +58,7 @@ class Code {
     Bitset flips;
   };
 
-  explicit Code(ParityChecks checks) : checks_(std::move(checks)) {}
+  explicit Code(CodeSpec spec);
 
   std::vector<int> Triangulate();
   std::vector<Bitset> EffectsOnGap() const;
@@ -59,6 +67,8 @@ class Code {
   void BackSubstitute(std::span<BatchBit> word) const;
 
   ParityChecks checks_;
+  std::vector<int> sent_;
+  std::optional<SymbolFormat> format_;
   std::vector<int> message_places_;
   std::vector<Step> steps_;
   std::vector<int> gap_checks_;

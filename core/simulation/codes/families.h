@@ -14,7 +14,7 @@ namespace precoder {
 // A codeword's length is a multiple of this.
 int LengthStep(CodeKind family);
 
-// The information bits come first.
+// For a family that is not a standard's: see standard_codes.h. The information bits come first.
 absl::StatusOr<ParityChecks> ChecksOf(CodeKind family, int64_t length);
 
 }  // namespace precoder

@@ -1,7 +1,6 @@
 #include "core/simulation/detectors/detector.h"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 
 #include "core/linalg/decompositions.h"
@@ -49,31 +48,6 @@ absl::Status CheckInvertible(const Matrix& a) {
 
 }  // namespace
 
-absl::StatusOr<const Mapping*> Mappings::Of(const Constellation& constellation) {
-  for (const auto& [each, mapping] : known_) {
-    if (each == constellation) return mapping.get();
-  }
-  const auto size = static_cast<unsigned>(constellation.size());
-  if (!std::has_single_bit(size)) {
-    return BadInput("a modulation has %d points; to carry bits it must have a power of two", size);
-  }
-  Mapping mapping{std::countr_zero(size), std::vector<std::complex<float>>(size)};
-  for (int k = 0; k < size; ++k) mapping.points[constellation.label(k)] = constellation.points()[k];
-  return known_.emplace_back(constellation, std::make_shared<const Mapping>(std::move(mapping)))
-      .second.get();
-}
-
-BatchComplex Modulate(const Mapping& mapping, const BatchBit* bits) {
-  BatchComplex symbols;
-  for (int burst = 0; burst < kBatch; ++burst) {
-    int label = 0;
-    for (int bit = 0; bit < mapping.bits; ++bit) label |= (bits[bit] >> burst & 1) << bit;
-    symbols.re[burst] = mapping.points[label].real();
-    symbols.im[burst] = mapping.points[label].imag();
-  }
-  return symbols;
-}
-
 absl::Status CheckDetectable(double gain) {
   // 100 dB. A float's rounding of the signal is then under 1% of the noise's amplitude.
   constexpr double kMaxGain = 1e10;
@@ -93,17 +67,22 @@ absl::StatusOr<Detector> Detector::Create(const Matrix& a, std::span<const Mappi
   }
   RETURN_IF_ERROR(CheckDetectable(a.colwise().squaredNorm().maxCoeff()));
   Detector detector;
-  detector.kind_ = options.detector;
+  // With no other stream the MMSE detector is exact, and much quicker on large square QAM.
+  const bool is_lone_qam = size == 1 && mappings[0]->factors.size() > 1 && mappings[0]->bits > 4;
+  detector.kind_ = options.detector == DetectorKind::kMap && is_lone_qam ? DetectorKind::kMmse : options.detector;
   detector.order_.resize(size);
   std::iota(detector.order_.begin(), detector.order_.end(), 0);
   for (const Mapping* mapping : mappings) {
     detector.bits_ += mapping->bits;
-    detector.work_ += kBatch * (10.0 * mapping->bits + 4.0 * mapping->points.size() + size * size);
+    const size_t points = detector.kind_ == DetectorKind::kMmse
+                              ? mapping->factors.size() * mapping->factors[0].points.size()
+                              : mapping->points.size();
+    detector.work_ += kBatch * (10.0 * mapping->bits + 4.0 * static_cast<double>(points) + size * size);
   }
   if (options.detector == DetectorKind::kSphere)
     RETURN_IF_ERROR(detector.PlanSphere(a, mappings, options));
   if (options.detector == DetectorKind::kMmse) RETURN_IF_ERROR(CheckInvertible(a));
-  if (options.detector == DetectorKind::kMap) {
+  if (detector.kind_ == DetectorKind::kMap) {
     if (detector.bits_ > kMaxMapBits) {
       return TooLarge(
           "streams of %d bits in all interfere with each other; the limit of the detector map "

@@ -4,7 +4,6 @@
 // Chooses and plans one of the soft detectors of kernels.h for a channel.
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -16,19 +15,6 @@
 #include "generated/options.h"
 
 namespace precoder {
-
-// Keeps one mapping for each different constellation.
-class Mappings {
- public:
-  // Refuses a size that is not a power of two. The result lasts as long as this.
-  absl::StatusOr<const Mapping*> Of(const Constellation& constellation);
-
- private:
-  std::vector<std::pair<Constellation, std::shared_ptr<const Mapping>>> known_;
-};
-
-// Maps each burst's label bits, lowest first, to their constellation point.
-BatchComplex Modulate(const Mapping& mapping, const BatchBit* bits);
 
 // Refuses a stream's SNR, as a ratio, that is too high for the single-precision detectors.
 absl::Status CheckDetectable(double gain);

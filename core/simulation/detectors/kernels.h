@@ -8,19 +8,12 @@
 //
 //   ln(sum over x with b = 0 of p(y | x) P(x) / the same with b = 1) - prior(b).
 
-#include <complex>
 #include <span>
-#include <vector>
 
 #include "core/simulation/batch.h"
+#include "core/simulation/detectors/mapping.h"
 
 namespace precoder {
-
-// A constellation of 2^bits points, in the order of their labels.
-struct Mapping {
-  int bits;
-  std::vector<std::complex<float>> points;
-};
 
 // A sufficient statistic, from the MMSE-regularised QR decomposition of [A; I]: the upper triangle
 // R with R^H R = I + A^H A, and z = R^-H A^H y. Then |y - A x|^2 is |z - R x|^2 - |x|^2 plus a

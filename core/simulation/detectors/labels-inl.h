@@ -28,11 +28,11 @@ inline size_t CountPoints(const Observation& observation) {
   return points;
 }
 
-// Each label's a priori metric: minus the sum of the LLRs of its 1 bits.
-inline void SetLogPriors(int bits, const BatchReal* priors, int first, Floats* metrics) {
+// Each label's a priori metric: minus the sum of the LLRs of its 1 bits, which are `stride` apart.
+inline void SetLogPriors(int bits, const BatchReal* priors, int first, Floats* metrics, ptrdiff_t stride = 1) {
   metrics[0] = Zeros<float>();
   for (int bit = 0; bit < bits; ++bit) {
-    const Floats prior = Part(priors[bit], first);
+    const Floats prior = Part(priors[bit * stride], first);
     for (int label = 0; label < 1 << bit; ++label)
       metrics[(1 << bit) + label] = metrics[label] - prior;
   }
@@ -55,7 +55,7 @@ HWY_INLINE Floats Extrinsic(Floats zero, Floats one, Floats prior, float max_llr
 // The soft demapper: extrinsic LLRs from the posterior metrics of all 2^bits labels, which it
 // overwrites. Summing out the top bit halves the table for the next.
 inline void Marginalize(int bits, Floats* metrics, const BatchReal* priors, int first,
-                        BatchReal* llrs) {
+                        BatchReal* llrs, ptrdiff_t stride = 1) {
   ToLikelihoods(size_t{1} << bits, metrics);
   for (int bit = bits - 1; bit >= 0; --bit) {
     Floats zero = Zeros<float>();
@@ -65,7 +65,7 @@ inline void Marginalize(int bits, Floats* metrics, const BatchReal* priors, int 
       one += metrics[(1 << bit) + label];
       metrics[label] += metrics[(1 << bit) + label];
     }
-    SetPart(Extrinsic(zero, one, Part(priors[bit], first), kMaxLlr), llrs[bit], first);
+    SetPart(Extrinsic(zero, one, Part(priors[bit * stride], first), kMaxLlr), llrs[bit * stride], first);
   }
 }
 

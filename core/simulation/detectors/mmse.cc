@@ -11,6 +11,7 @@
 //   -(1 / C_ii - 1 / V_ii) |x - s_i|^2 + 2 Re((x - s_i)^* d_i) / C_ii,
 //
 // which is demapped over the constellation. The first factor is the SINR at the filter's output.
+// For square QAM it is a sum of a term in I and one in Q, so the two are demapped apart.
 
 #include "core/simulation/detectors/kernels.h"
 
@@ -31,23 +32,31 @@ constexpr float kLeastVariance = 1e-4f;
 struct Moments {
   Complexes mean;
   Floats variance;
+  // Each factor's part of the mean.
+  Complexes parts[Mapping::kMaxFactors];
 };
 
-// The soft mapper. `weights` is scratch space for each point.
+// The soft mapper. `weights` is scratch space for each point of a factor.
 Moments SoftMap(const Mapping& mapping, const BatchReal* priors, int first, Floats* weights) {
-  const std::span<const std::complex<float>> points = mapping.points;
-  SetLogPriors(mapping.bits, priors, first, weights);
-  ToLikelihoods(points.size(), weights);
-  Floats total = Zeros<float>();
-  Floats energy = Zeros<float>();
-  Complexes sum = Complexes::Zero();
-  for (size_t label = 0; label < points.size(); ++label) {
-    total += weights[label];
-    energy = hn::MulAdd(weights[label], Splat(std::norm(points[label])), energy);
-    sum = sum.Plus(weights[label], Complexes::Of(points[label]));
+  Moments moments{Complexes::Zero(), Zeros<float>()};
+  for (Complexes* part = moments.parts; const Mapping::Factor& factor : mapping.factors) {
+    const std::span<const std::complex<float>> points = factor.points;
+    SetLogPriors(factor.bits, priors + factor.first_bit, first, weights, factor.stride);
+    ToLikelihoods(points.size(), weights);
+    Floats total = Zeros<float>();
+    Floats energy = Zeros<float>();
+    Complexes sum = Complexes::Zero();
+    for (size_t label = 0; label < points.size(); ++label) {
+      total += weights[label];
+      energy = hn::MulAdd(weights[label], Splat(std::norm(points[label])), energy);
+      sum = sum.Plus(weights[label], Complexes::Of(points[label]));
+    }
+    *part = sum * (Splat(1.0f) / total);
+    moments.mean = moments.mean.Plus(Splat(1.0f), *part);
+    moments.variance += part++->SubtractNormFrom(energy / total);
   }
-  const Complexes mean = sum * (Splat(1.0f) / total);
-  return {mean, hn::Max(mean.SubtractNormFrom(energy / total), Splat(kLeastVariance))};
+  moments.variance = hn::Max(moments.variance, Splat(kLeastVariance));
+  return moments;
 }
 
 // Gauss-Jordan inversion in place. W is positive semidefinite, so no exact pivot is below 1 / V_kk;
@@ -90,18 +99,21 @@ void NormalEquations(const Observation& observation, int first, const Complexes*
 
 void Mmse(const Observation& observation) {
   const int size = static_cast<int>(observation.streams.size());
-  Scratch scratch(CountPoints(observation) * sizeof(Floats) + size * size * sizeof(Complexes));
-  auto* metrics = scratch.Take<Floats>(CountPoints(observation));
+  size_t points = 0;
+  for (const Mapping* mapping : observation.streams)
+    points = std::max(points, mapping->factors[0].points.size());
+  Scratch scratch(points * sizeof(Floats) + size * size * sizeof(Complexes));
+  auto* metrics = scratch.Take<Floats>(points);
   auto* covariance = scratch.Take<Complexes>(size * size);
   for (int first = 0; first < kBatch; first += kLanes<float>) {
     // Soft symbols: s and V^-1.
+    Moments soft[kMaxStreams];
     Complexes means[kMaxStreams];
     Floats precisions[kMaxStreams];
     for (int i = 0, bit = 0; i < size; bit += observation.streams[i++]->bits) {
-      const Moments prior =
-          SoftMap(*observation.streams[i], observation.priors + bit, first, metrics);
-      means[i] = prior.mean;
-      precisions[i] = Splat(1.0f) / prior.variance;
+      soft[i] = SoftMap(*observation.streams[i], observation.priors + bit, first, metrics);
+      means[i] = soft[i].mean;
+      precisions[i] = Splat(1.0f) / soft[i].variance;
     }
     // The filter: C.
     Complexes matched[kMaxStreams];
@@ -117,12 +129,16 @@ void Mmse(const Observation& observation) {
       const Floats sinr = hn::Max(precision - precisions[i], Zeros<float>());
       const Complexes slope = d_i * (precision + precision);
       // Soft demapping.
-      SetLogPriors(mapping.bits, observation.priors + bit, first, metrics);
-      for (size_t label = 0; label < mapping.points.size(); ++label) {
-        const Complexes offset = Complexes::Of(mapping.points[label]).Plus(Splat(-1.0f), means[i]);
-        metrics[label] += offset.re * slope.re + offset.im * slope.im - sinr * offset.Norm();
+      for (const Complexes* mean = soft[i].parts; const Mapping::Factor& factor : mapping.factors) {
+        const int own = bit + factor.first_bit;
+        SetLogPriors(factor.bits, observation.priors + own, first, metrics, factor.stride);
+        for (size_t label = 0; label < factor.points.size(); ++label) {
+          const Complexes offset = Complexes::Of(factor.points[label]).Plus(Splat(-1.0f), *mean);
+          metrics[label] += offset.re * slope.re + offset.im * slope.im - sinr * offset.Norm();
+        }
+        Marginalize(factor.bits, metrics, observation.priors + own, first, observation.llrs + own, factor.stride);
+        ++mean;
       }
-      Marginalize(mapping.bits, metrics, observation.priors + bit, first, observation.llrs + bit);
     }
   }
 }

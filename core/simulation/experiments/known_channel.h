@@ -16,6 +16,10 @@ namespace precoder {
 
 // One group's effective channel A = H G / sigma, (rx, streams).
 struct PrecodedChannel {
+  // The user of a column that carries random symbols for some other receiver. The detector whitens
+  // them as Gaussian noise, which makes the MMSE detector the interference-rejection combiner.
+  static constexpr int kInterference = -1;
+
   Matrix a;
   // For each column.
   Alphabet alphabet;
@@ -33,13 +37,16 @@ struct KnownChannel {
 
 // How a coded link is sent and received.
 struct CodingOptions {
-  // Every user's.
-  std::shared_ptr<const Code> code;
+  const std::shared_ptr<const Code>& CodeOf(int user) const { return codes[codes.size() == 1 ? 0 : user]; }
+
+  // One for all users, or one for each.
+  std::vector<std::shared_ptr<const Code>> codes;
   SimulationOptions options;
 };
 
 // Each user interleaves its codewords over all its streams in all groups. Streams that do not
-// interfere are detected apart, and the bits of a stream with no gain are erasures.
+// interfere are detected apart, and the bits of a stream with no gain are erasures. A code with a symbol
+// format needs that constellation on all its user's streams.
 NewExperiment SimulateKnownChannel(const KnownChannel& channel, const CodingOptions& coding,
                                    const Cancellation& cancellation = Cancellation::Never());
 

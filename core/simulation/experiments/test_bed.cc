@@ -104,8 +104,8 @@ class TestBedExperiment final : public Experiment {
   }
 
   BatchOutcome Run(Random& random, const Cancellation& cancellation) const override {
-    const std::vector<BatchBit> sent = burst_.Draw(random);
-    const std::vector<Baseband::Symbols> tones = Precode(sent);
+    const CodedBurst::Sent sent = burst_.Draw(random);
+    const std::vector<Baseband::Symbols> tones = Precode(sent.bits);
     std::vector<Observed> observed(layout_.groups.size());
     BasebandModem modem;
     Readings readings;
@@ -212,7 +212,7 @@ NewExperiment SimulateTestBed(MultipathChannel channel, int window, const Band& 
     for (const int column : detector.order())
       owners.insert(owners.end(), mappings[column]->bits, column % Baseband::kAntennas);
   }
-  ASSIGN_OR_RETURN(CodedBurst burst, CodedBurst::Create(owners, {Baseband::kAntennas, coding.code},
+  ASSIGN_OR_RETURN(CodedBurst burst, CodedBurst::Create(owners, {coding.CodeOf(0), coding.CodeOf(1)},
                                                         coding.options, kSymbols));
   return std::make_unique<TestBedExperiment>(std::move(channel), window, std::move(layout),
                                              std::move(burst));

@@ -142,20 +142,20 @@ class EqualizerExperiment final : public Experiment {
   }
 
   BatchOutcome Run(Random& random, const Cancellation& cancellation) const override {
-    const std::vector<BatchBit> sent = burst_.Draw(random);
+    const CodedBurst::Sent sent = burst_.Draw(random);
     std::vector<Equalizer> equalizers;
     std::vector<std::vector<Bins>> received;
     for (size_t stream = 0; stream < block_.runs.size(); ++stream) {
       equalizers.emplace_back(block_.snrs[stream], block_.runs[stream]);
-      for (size_t bit = 0; bit < sent.size(); bit += burst_.bits_per_period()) {
+      for (size_t bit = 0; bit < sent.bits.size(); bit += burst_.bits_per_period()) {
         if (cancellation.cancelled()) return {};
-        received.push_back(equalizers.back().Send(&sent[bit], random));
+        received.push_back(equalizers.back().Send(&sent.bits[bit], random));
       }
     }
     const auto detect = [&](std::span<const BatchReal> priors, std::span<BatchReal> llrs) {
       auto next = received.begin();
       for (Equalizer& equalizer : equalizers) {
-        for (size_t bit = 0; bit < sent.size() && !cancellation.cancelled();
+        for (size_t bit = 0; bit < sent.bits.size() && !cancellation.cancelled();
              bit += burst_.bits_per_period()) {
           equalizer.Detect(*next++, &priors[bit], &llrs[bit], cancellation);
         }

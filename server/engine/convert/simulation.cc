@@ -1,7 +1,18 @@
 #include "server/engine/convert/simulation.h"
 
+#include <bit>
+#include <optional>
+#include <utility>
+
+#include "core/runtime/errors.h"
+#include "core/runtime/status_macros.h"
 #include "core/simulation/codes/alist.h"
 #include "core/simulation/codes/families.h"
+#include "core/simulation/codes/standard_codes.h"
+#include "core/simulation/detectors/mapping.h"
+#include "server/engine/convert/fields.h"
+#include "server/engine/convert/link.h"
+#include "server/engine/convert/mcs.h"
 
 namespace precoder::server {
 namespace {
@@ -20,11 +31,56 @@ void WriteRates(const ErrorRates& rates, v1::ErrorRates& message) {
   WriteProportion(rates.frames, *message.mutable_frames());
 }
 
+// The bits of a symbol, if all streams of a link or of multiple access have one constellation, for
+// which the standards have labels. A modulation that is not valid is refused by the scenario.
+std::optional<int> StandardSymbolBits(const v1::SimulateLinkRequest& request) {
+  std::vector lists = {&request.link().modulations()};
+  for (const v1::MultipleAccessUser& user : request.multiple_access().users()) lists.push_back(&user.modulations());
+  std::optional<Constellation> common;
+  for (const auto* list : lists) {
+    for (const v1::Modulation& modulation : *list) {
+      const absl::StatusOr<Constellation> read = ReadModulation(modulation, "modulations");
+      if (!read.ok() || !HasStandardLabels(*read) || (common && *common != *read)) return std::nullopt;
+      common = *read;
+    }
+  }
+  if (!common) return std::nullopt;
+  return std::countr_zero(static_cast<unsigned>(common->size()));
+}
+
 }  // namespace
 
-absl::StatusOr<ParityChecks> ReadChecks(const v1::SimulateLinkRequest& request,
-                                        const SimulationOptions& options) {
-  return request.has_alist() ? ParseAlist(request.alist()) : ChecksOf(options.code, options.length);
+absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request) {
+  for (const auto& [is_set, name] : {std::pair{!request.link().modulations().empty(), "modulations"},
+                                     {request.code() != 0, "code"},
+                                     {request.has_alist(), "alist"},
+                                     {request.has_length(), "length"}}) {
+    if (is_set) return BadInput("mcs excludes %s, which the MCS table decides; give one of them", name);
+  }
+  ASSIGN_OR_RETURN(const Transport transport, ReadTransport(request.transport()));
+  ASSIGN_OR_RETURN(const Mcs mcs, transport.table.At(request.mcs()));
+  RETURN_IF_ERROR(CheckCarries(transport.table.standard(), mcs, transport.block_bits));
+  return ChosenMcs{transport.table.standard(), mcs, transport.block_bits};
+}
+
+absl::StatusOr<CodeSpec> ReadCode(const v1::SimulateLinkRequest& request,
+                                  const SimulationOptions& options) {
+  if (request.has_mcs()) {
+    ASSIGN_OR_RETURN(const ChosenMcs chosen, ReadMcs(request));
+    return CodeOfMcs(chosen.standard, chosen.mcs, chosen.block_bits);
+  }
+  if (HasMcsTable(request.transport()) || options.code_standard != CodeStandard::kNr)
+    return BadInput("an MCS table is given without mcs, which chooses its row");
+  if (IsStandardCode(options.code)) {
+    return StandardCode(options.code, {options.block_bits, IfSet(request.has_length(), options.length),
+                                       static_cast<int>(std::min<int64_t>(options.length, ParityChecks::kMaxLength)), StandardSymbolBits(request)});
+  }
+  if (options.block_bits) {
+    return BadInput("block_bits is set, but applies only with mcs or a code of NR or 802.11; other codes take length");
+  }
+  ASSIGN_OR_RETURN(ParityChecks checks, request.has_alist() ? ParseAlist(request.alist())
+                                                            : ChecksOf(options.code, options.length));
+  return CodeSpec{std::move(checks)};
 }
 
 void WriteErrors(const Simulated& counts, v1::SimulateLinkResponse& response) {

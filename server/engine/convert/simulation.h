@@ -4,7 +4,8 @@
 #include <algorithm>
 
 #include "absl/status/statusor.h"
-#include "core/simulation/codes/parity_checks.h"
+#include "core/model/mcs.h"
+#include "core/simulation/codes/code_spec.h"
 #include "core/simulation/experiment.h"
 #include "precoder/v1/simulation.pb.h"
 
@@ -14,8 +15,19 @@ inline int CountPoints(const v1::SimulateLinkRequest& request) {
   return std::max({1, request.snr_db_size(), request.power_offset_db_size()});
 }
 
-absl::StatusOr<ParityChecks> ReadChecks(const v1::SimulateLinkRequest& request,
-                                        const SimulationOptions& options);
+// A link's MCS, which is known to carry its blocks.
+struct ChosenMcs {
+  CodeStandard standard;
+  Mcs mcs;
+  int block_bits;
+};
+
+// For a request that has `mcs`.
+absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request);
+
+// By its MCS, its alist or its name.
+absl::StatusOr<CodeSpec> ReadCode(const v1::SimulateLinkRequest& request,
+                                  const SimulationOptions& options);
 
 void WriteErrors(const Simulated& counts, v1::SimulateLinkResponse& response);
 

@@ -51,8 +51,8 @@ class EqualizerSweep {
 
   absl::Status ReadCodes() {
     if (request_.code() == 0 && !request_.has_alist()) return FitOwnCodes();
-    ASSIGN_OR_RETURN(ParityChecks checks, ReadChecks(request_, options_));
-    checks_ = {std::move(checks)};
+    ASSIGN_OR_RETURN(CodeSpec spec, ReadCode(request_, options_));
+    specs_ = {std::move(spec)};
     return absl::OkStatus();
   }
 
@@ -105,7 +105,7 @@ class EqualizerSweep {
       // The fewest equal codewords that stay within the limit on length.
       const int64_t each = room / ((room - 1) / ParityChecks::kMaxLength + 1);
       ASSIGN_OR_RETURN(ParityChecks checks, ChecksOf(family, each - each % LengthStep(family)));
-      checks_.push_back(std::move(checks));
+      specs_.push_back({std::move(checks)});
     }
     return absl::OkStatus();
   }
@@ -123,8 +123,8 @@ class EqualizerSweep {
     if (!(snrs.sum() > 0)) return BadInput("no power arrives, so there is nothing to simulate");
     std::shared_ptr<const Code> code;
     for (int stream = 0; stream < streams(); ++stream) {
-      if (stream < checks_.size()) {
-        ASSIGN_OR_RETURN(Code own, Code::Create(checks_[stream], cancellation));
+      if (stream < specs_.size()) {
+        ASSIGN_OR_RETURN(Code own, Code::Create(specs_[stream], cancellation));
         code = std::make_shared<const Code>(std::move(own));
       }
       streams_.push_back({snrs.col(stream), job_.codings()[stream].mix, code});
@@ -136,7 +136,7 @@ class EqualizerSweep {
   SimulationOptions options_;
   ConvergenceJob job_;
   // One for all streams, or one for each.
-  std::vector<ParityChecks> checks_;
+  std::vector<CodeSpec> specs_;
   std::optional<int> blocks_;
   // (bins, streams). Empty until the request gives them or SetUp finds them.
   Eigen::ArrayXXd powers_;

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_join.h"
 #include "server/engine/convert/codebook.h"
+#include "server/engine/convert/mcs.h"
 #include "server/engine/convert/networks.h"
 #include "server/engine/simulation/precoded.h"
 
@@ -19,11 +20,13 @@ v1::ComplexArray* MatricesOf(v1::Link& link) {
                                  : link.mutable_channel();
 }
 
-// The link, with a stream for each column of its own codewords unless it says otherwise.
+// The link, with a stream for each column of its own codewords unless it says otherwise, and
+// the modulation of its MCS. An MCS that is not valid has been refused with the code.
 v1::Link LinkAt(const v1::SimulateLinkRequest& request, const v1::Noise& noise) {
   v1::Link link = With(request.link(), noise);
   if (const auto streams = StreamsOf(request.codebook()); streams && !link.has_streams())
     link.set_streams(*streams);
+  if (request.has_mcs()) *link.add_modulations() = ModulationOf(ReadMcs(request)->mcs);
   return link;
 }
 

@@ -61,6 +61,7 @@ absl::StatusOr<std::optional<v1::ComplexArray>> Designer::Precoders(
 
 absl::StatusOr<MakePoint> PrecodedPoints(const Simulation& simulation, const Precoded& scenario) {
   const v1::SimulateLinkRequest& request = simulation.request;
+  ASSIGN_OR_RETURN(CodeSpec spec, ReadCode(request, simulation.options));
   RETURN_IF_ERROR(scenario.check(NoiseAt(request, 0, scenario.noise)));
   const bool designs_once = scenario.noise.level_case() != v1::Noise::LEVEL_NOT_SET;
   if (designs_once && !request.snr_db().empty()) {
@@ -68,14 +69,13 @@ absl::StatusOr<MakePoint> PrecodedPoints(const Simulation& simulation, const Pre
     RETURN_IF_ERROR(scenario.check(scenario.noise));
   }
   CodingOptions coding{.options = simulation.options};
-  ASSIGN_OR_RETURN(ParityChecks checks, ReadChecks(request, simulation.options));
   RETURN_IF_ERROR(
       CheckCount("the number of nodes", request.nodes_size(), 0, Observation::kMaxStreams));
-  return [=, &request, checks = std::move(checks), at = AtNoise()](
+  return [=, &request, spec = std::move(spec), at = AtNoise()](
              int index, const JobContext& context) mutable -> absl::StatusOr<Point> {
-    if (!coding.code) {
-      ASSIGN_OR_RETURN(Code code, Code::Create(checks, context.cancellation));
-      coding.code = std::make_shared<const Code>(std::move(code));
+    if (coding.codes.empty()) {
+      ASSIGN_OR_RETURN(Code code, Code::Create(spec, context.cancellation));
+      coding.codes = {std::make_shared<const Code>(std::move(code))};
     }
     const v1::Noise noise = NoiseAt(request, index, scenario.noise);
     if (!at || !designs_once) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/runtime/checks.h"
+#include "core/simulation/codes/standard_codes.h"
 #include "generated/read_options.h"
 #include "server/engine/convert/simulation.h"
 
@@ -16,8 +17,9 @@ constexpr const char* kWayOut = "Use fewer frames, iterations or points, or set 
 // Of one point, whatever the system and its precoders. It spares a hopeless request the queue.
 double LeastWork(const v1::SimulateLinkRequest& request, const SimulationOptions& options) {
   constexpr double kForEachBit = 20;
-  // An alist is not parsed yet, and a turbo equalizer's own codes are longer than the default.
-  const int64_t length = request.has_alist() ? 1 : options.length;
+  // These codes are not read yet, and a turbo equalizer's own codes are longer than the default.
+  const bool is_unknown = request.has_alist() || request.has_mcs() || IsStandardCode(options.code);
+  const int64_t length = is_unknown ? 1 : options.length;
   return kForEachBit * std::min<double>(length, ParityChecks::kMaxLength) *
          static_cast<double>(options.frames);
 }

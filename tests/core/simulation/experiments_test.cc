@@ -12,7 +12,7 @@ namespace {
 double Q(double x) { return std::erfc(x / std::sqrt(2)) / 2; }
 
 CodingOptions Coding(CodeKind family, int length, DetectorKind detector = DetectorKind::kMap) {
-  return {std::make_shared<const Code>(*Code::Create(*ChecksOf(family, length))),
+  return {{std::make_shared<const Code>(*Code::Create(*ChecksOf(family, length)))},
           {.detector = detector}};
 }
 
