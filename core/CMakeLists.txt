@@ -21,4 +21,5 @@ add_subdirectory(adaptation)
 
 precoder_unity(
   precoder_linalg precoder_model precoder_optimize precoder_information precoder_power
-  precoder_design precoder_region precoder_simulation precoder_adaptation precoder_atlas_builder)
+  precoder_design precoder_region precoder_simulation precoder_adaptation precoder_atlas_builder
+  precoder_waterfall_builder)

@@ -1,1 +1,3 @@
-precoder_library(adaptation PUBLIC precoder::design precoder::simulation)
+precoder_library(adaptation EXCEPT builder PUBLIC precoder::design precoder::simulation)
+
+add_subdirectory(builder)

@@ -8,6 +8,7 @@
 // assumes that each block is spread evenly over them. See docs/adaptation.md.
 
 #include "absl/status/statusor.h"
+#include "core/adaptation/waterfall.h"
 #include "core/model/mcs.h"
 
 namespace precoder {
@@ -25,11 +26,11 @@ class BlockErrorCurve {
   double InformationFor(double error_rate) const;
 
  private:
-  BlockErrorCurve(double threshold, double spread, int codewords)
-      : threshold_(threshold), spread_(spread), codewords_(codewords) {}
+  BlockErrorCurve(Waterfall waterfall, int codewords)
+      : waterfall_(waterfall), codewords_(codewords) {}
 
-  double threshold_;
-  double spread_;
+  Waterfall waterfall_;
+  // A block is right only if all of them are.
   int codewords_;
 };
 

@@ -19,7 +19,8 @@ double GaussianTail(double deviations) { return std::erfc(deviations / std::numb
 
 double InverseGaussianTail(double probability) {
   // Boost throws at 0 and 1.
-  return std::numbers::sqrt2 * boost::math::erfc_inv(2 * std::clamp(probability, 1e-300, 1 - 1e-15));
+  return std::numbers::sqrt2 *
+         boost::math::erfc_inv(2 * std::clamp(probability, 1e-300, 1 - 1e-15));
 }
 
 }  // namespace precoder

@@ -10,6 +10,11 @@
 
 namespace precoder {
 
+struct Waterfall {
+  double threshold;
+  double spread;
+};
+
 double AmplitudeOfInformation(double information);
 double InformationOfAmplitude(double amplitude);
 

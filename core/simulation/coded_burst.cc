@@ -33,8 +33,8 @@ int64_t ChoosePeriods(const std::vector<int64_t>& bits,
     double padding = 0;
     for (size_t user = 0; user < bits.size(); ++user) {
       const int64_t room = periods * bits[user];
-      padding = std::max(
-          padding, static_cast<double>(room % codes[user]->sent_length()) / static_cast<double>(room));
+      padding = std::max(padding, static_cast<double>(room % codes[user]->sent_length()) /
+                                      static_cast<double>(room));
     }
     best = std::min(best, {padding, periods});
   }
@@ -61,8 +61,7 @@ double LlrInformation(std::span<const BatchReal> llrs, std::span<const BatchBit>
 // again, and its bits are known to the detector from then on.
 class CodedBurst::Receiver {
  public:
-  Receiver(const CodedBurst& burst, const Sent& sent,
-           const Cancellation& cancellation)
+  Receiver(const CodedBurst& burst, const Sent& sent, const Cancellation& cancellation)
       : burst_(burst),
         sent_(sent),
         cancellation_(cancellation),
@@ -93,7 +92,8 @@ class CodedBurst::Receiver {
   }
 
  private:
-  void Decode(const Frame& frame, std::span<const BatchBit> message, BatchBit& active, BatchCount& errors) {
+  void Decode(const Frame& frame, std::span<const BatchBit> message, BatchBit& active,
+              BatchCount& errors) {
     const std::vector<int>& places = frame.places;
     const bool may_freeze = !burst_.traced_;
     const std::span<const int> sent = frame.code->sent();
@@ -164,7 +164,8 @@ class CodedBurst::Receiver {
 absl::StatusOr<CodedBurst> CodedBurst::Create(std::span<const int> owners,
                                               std::vector<std::shared_ptr<const Code>> codes,
                                               const SimulationOptions& options,
-                                              std::optional<int> periods, bool traced, std::span<const int> streams) {
+                                              std::optional<int> periods, bool traced,
+                                              std::span<const int> streams) {
   std::vector<int64_t> bits(codes.size());
   for (const int user : owners) ++bits[user];
   if (const auto idle = std::ranges::find(bits, 0); idle != bits.end()) {
@@ -195,8 +196,9 @@ absl::StatusOr<CodedBurst> CodedBurst::Create(std::span<const int> owners,
                       kMaxFrames);
     }
     const std::optional<SymbolFormat>& format = codes[user]->format();
-    for (std::vector<int>& frame : format ? SpreadSymbols(own, length, format->bits, streams, random)
-                                          : SpreadBits(std::move(own), length, random))
+    for (std::vector<int>& frame : format
+                                       ? SpreadSymbols(own, length, format->bits, streams, random)
+                                       : SpreadBits(std::move(own), length, random))
       burst.frames_.push_back({user, codes[user].get(), std::move(frame)});
   }
   burst.codes_ = std::move(codes);

@@ -20,9 +20,9 @@
 
 namespace precoder {
 
-// The users' codewords, randomly interleaved over a burst: see interleaver.h. A burst is a whole number of
-// periods, such as OFDM symbols. Bits that no codeword fills are zero padding that the receiver
-// knows. Immutable.
+// The users' codewords, randomly interleaved over a burst: see interleaver.h. A burst is a whole
+// number of periods, such as OFDM symbols. Bits that no codeword fills are zero padding that the
+// receiver knows. Immutable.
 class CodedBurst {
  public:
   static constexpr int kMaxBits = 1 << 18;
@@ -61,8 +61,7 @@ class CodedBurst {
   Sent Draw(Random& random) const;
 
   // `sent` serves only to count errors and to measure information.
-  BatchOutcome Receive(const Sent& sent, Detect detect,
-                       const Cancellation& cancellation) const;
+  BatchOutcome Receive(const Sent& sent, Detect detect, const Cancellation& cancellation) const;
 
  private:
   struct Frame {

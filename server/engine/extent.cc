@@ -148,14 +148,16 @@ Extent ExtentOf(const v1::SimulateLinkRequest& request) {
   constexpr uint64_t kUsualLength = 16384;
   constexpr uint64_t kUsualBitsOfASymbol = 4;
   // 802.11's lowest rate is 1/2.
-  uint64_t length = std::max<uint64_t>(request.length(), uint64_t{2} * request.transport().block_bits());
+  uint64_t length =
+      std::max<uint64_t>(request.length(), uint64_t{2} * request.transport().block_bits());
   if (request.has_mcs()) {
-    if (const auto chosen = ReadMcs(request); chosen.ok()) length = chosen->mcs.CodedBits(chosen->block_bits);
+    if (const auto chosen = ReadMcs(request); chosen.ok())
+      length = chosen->mcs.CodedBits(chosen->block_bits);
   }
-  extent.burst_bits = std::clamp<uint64_t>(
-      std::max({length, uint64_t{request.alist().size()} / 40,
-                kUsualBitsOfASymbol * extent.subcarriers * extent.tx}),
-      kUsualLength, CodedBurst::kMaxBits);
+  extent.burst_bits =
+      std::clamp<uint64_t>(std::max({length, uint64_t{request.alist().size()} / 40,
+                                     kUsualBitsOfASymbol * extent.subcarriers * extent.tx}),
+                           kUsualLength, CodedBurst::kMaxBits);
   return extent;
 }
 

@@ -22,3 +22,7 @@ add_dependencies(benchmarks echo-server)
 
 add_executable(atlas-quality atlas_quality.cc)
 target_link_libraries(atlas-quality PRIVATE CLI11::CLI11 precoder::atlas_builder precoder_testing)
+
+add_executable(prediction-error prediction_error.cc)
+target_link_libraries(prediction-error PRIVATE
+  CLI11::CLI11 precoder::cli_files precoder::waterfall_builder precoder_testing)

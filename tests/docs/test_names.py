@@ -40,6 +40,7 @@ OTHER_FLAGS = {
     "mmse_matrices": "--mmse-out",
     "codewords": "--codebook",
     "estimate": "--delay",
+    "mcs_rows": "--mcs-table",
 }
 
 

@@ -17,7 +17,7 @@
 namespace precoder::cli {
 namespace {
 
-absl::StatusOr<std::string> ReadText(const char* flag, const std::string& path) {
+absl::StatusOr<std::string> ReadFlagFile(const char* flag, const std::string& path) {
   std::ifstream file(path, std::ios::binary);
   absl::StatusOr<std::string> text = file ? ReadAll(file) : BadInput("%s", std::strerror(errno));
   if (text.ok()) text = ToAscii(*text);
@@ -28,7 +28,7 @@ absl::StatusOr<std::string> ReadText(const char* flag, const std::string& path) 
 
 absl::StatusOr<std::string> ReadPem(const char* flag, const std::string& path) {
   if (path.empty()) return "";
-  ASSIGN_OR_RETURN(std::string text, ReadText(flag, path));
+  ASSIGN_OR_RETURN(std::string text, ReadFlagFile(flag, path));
   if (text.find("-----BEGIN ") == std::string::npos)
     return BadInput("%s %s is not a PEM file", flag, Quoted(path));
   return text;
@@ -37,7 +37,7 @@ absl::StatusOr<std::string> ReadPem(const char* flag, const std::string& path) {
 // The first, so that the server's own file will do.
 absl::StatusOr<std::string> ReadToken(const std::string& path) {
   if (path.empty()) return "";
-  ASSIGN_OR_RETURN(const std::string text, ReadText("--token-file", path));
+  ASSIGN_OR_RETURN(const std::string text, ReadFlagFile("--token-file", path));
   for (absl::string_view line : absl::StrSplit(text, '\n')) {
     line = absl::StripAsciiWhitespace(line);
     if (!line.empty() && line[0] != '#') return std::string(line);

@@ -18,9 +18,11 @@ constexpr std::pair<const char*, const char*> kOtherNames[] = {
     {"correlations.tx", "--tx-correlation"},
     {"either rates", "either --rates"},
     {"in unused", "in --unused"},
+    {"mcs_rows", "--mcs-table's rows"},
     {"mmse_matrices", "--mmse-out"},
     {"modulations has", "--modulation has"},
     {"modulations is empty", "--modulation is missing"},
+    {"modulations is set", "--modulation is set"},
     {"noise.variance", "--noise"},
     {"noise_variances", "--noise"},
 };

@@ -22,8 +22,9 @@ inline constexpr const char* kErrorPlotHelp =
 struct SimulationFlags {
   explicit SimulationFlags(const char* scenario, std::string_view except = "")
       : options(OptionFlags::Of<v1::SimulateLinkRequest>(
-            scenario, {"snr_db", "method", "power_method", "scheme", "codebook", "transport", except})),
- transport(scenario) {}
+            scenario,
+            {"snr_db", "method", "power_method", "scheme", "codebook", "transport", except})),
+        transport(scenario) {}
 
   // With --alist where the code is a binary one.
   std::vector<Section> Declare(bool binary_code = true);

@@ -90,7 +90,8 @@ absl::Status LoadMcsRows(const std::string& path, v1::Transport& transport) {
     const std::complex<double> count = bits->cells[k];
     if (!IsWhole(count) || !(count.real() >= 1 && count.real() < 1e9) ||
         rate->cells[k].imag() != 0) {
-      return BadInput("MCS %d must have a whole number of bits per symbol, and then a real rate", k);
+      return BadInput("MCS %d must have a whole number of bits per symbol, and then a real rate",
+                      k);
     }
     v1::McsRow& row = *transport.add_mcs_rows();
     row.set_bits_per_symbol(static_cast<uint32_t>(count.real()));
@@ -123,8 +124,8 @@ absl::Status TransportFlags::Read(v1::Transport& transport) const {
     transport.set_mcs_table(*name);
     return absl::OkStatus();
   }
-  if (std::error_code ignored; table_.find_first_of("./") == std::string::npos &&
-                               !std::filesystem::exists(table_, ignored))
+  if (std::error_code ignored;
+      table_.find_first_of("./") == std::string::npos && !std::filesystem::exists(table_, ignored))
     return BadInput("%s, or a file's path", name.status().message());
   return Prefixed("cannot use " + Quoted(table_) + " as an MCS table: ",
                   LoadMcsRows(table_, transport));

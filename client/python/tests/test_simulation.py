@@ -18,6 +18,18 @@ def test_uncoded_rates_meet_their_closed_form(client):
     assert result.points[1].errors.frames.trials == 2000
 
 
+def test_an_mcs_is_its_row_of_a_named_table_or_of_your_own(client):
+    link = {"snr_db": [2, 9], "block_bits": 500, "frames": 32}
+    named = client.simulate_link([[1]], mcs_table="wifi", mcs=3, **link)
+    own = client.simulate_link([[1]], mcs_rows=[[4, 0.5]], code_standard="wifi", mcs=0, **link)
+    assert list(named.fer) == [1, 0]
+    assert named.points[0].rate == 2
+    assert list(own.ber) == list(named.ber)
+    for rows, message in (([4, 0.5], "shaped"), ([[2.5, 0.5]], "integer"), ([[3, 0.5]], "is 3")):
+        with pytest.raises(precoder.InvalidArgumentError, match=message):
+            client.simulate_link([[1]], mcs_rows=rows, mcs=0, **link)
+
+
 def test_asyncio_gives_the_same_points(client, address):
     call = calls.simulate_link([[1]], "qpsk", snr_db=[0, 4], **UNCODED)
 

@@ -27,7 +27,9 @@ class Code {
   // The checks need not be independent.
   static absl::StatusOr<Code> Create(CodeSpec spec,
                                      const Cancellation& cancellation = Cancellation::Never());
-  static absl::StatusOr<Code> Create(ParityChecks checks) { return Create(CodeSpec{std::move(checks)}); }
+  static absl::StatusOr<Code> Create(ParityChecks checks) {
+    return Create(CodeSpec{std::move(checks)});
+  }
 
   const ParityChecks& checks() const { return checks_; }
   int length() const { return checks_.length(); }

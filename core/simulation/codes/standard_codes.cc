@@ -51,9 +51,8 @@ absl::StatusOr<CodeSpec> NamedWifiCode(double rate, const CodeSizes& sizes) {
   }
   const auto block_bits = static_cast<int>(
       sizes.block_bits.value_or(WifiCodewords{rate, static_cast<int>(length)}.message_bits()));
-  ASSIGN_OR_RETURN(
-      CodeSpec spec,
-      CodeOfMcs(CodeStandard::kWifi, {sizes.bits_per_symbol.value_or(1), rate}, block_bits));
+  ASSIGN_OR_RETURN(CodeSpec spec, CodeOfMcs(CodeStandard::kWifi,
+                                            {sizes.bits_per_symbol.value_or(1), rate}, block_bits));
   if (!sizes.bits_per_symbol) spec.format.reset();
   return spec;
 }

@@ -50,7 +50,9 @@ void AddWifiChecks(const WifiCodewords& codewords, const WifiPlaces& places, Par
 
 }  // namespace
 
-int WifiCodewords::message_bits() const { return static_cast<int>(std::lround(length * code_rate)); }
+int WifiCodewords::message_bits() const {
+  return static_cast<int>(std::lround(length * code_rate));
+}
 
 // At the nominal rate, the table's other choices, of a longer codeword, never arise.
 WifiCodewords ChooseWifiCodewords(int block_bits, double code_rate) {

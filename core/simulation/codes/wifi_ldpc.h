@@ -19,6 +19,8 @@ struct WifiCodewords {
   // The information bits of each, before shortening.
   int message_bits() const;
 
+  friend bool operator==(const WifiCodewords&, const WifiCodewords&) = default;
+
   // One of kWifiRates.
   double code_rate;
   // One of kWifiLengths.

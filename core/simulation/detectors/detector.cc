@@ -69,7 +69,8 @@ absl::StatusOr<Detector> Detector::Create(const Matrix& a, std::span<const Mappi
   Detector detector;
   // With no other stream the MMSE detector is exact, and much quicker on large square QAM.
   const bool is_lone_qam = size == 1 && mappings[0]->factors.size() > 1 && mappings[0]->bits > 4;
-  detector.kind_ = options.detector == DetectorKind::kMap && is_lone_qam ? DetectorKind::kMmse : options.detector;
+  detector.kind_ = options.detector == DetectorKind::kMap && is_lone_qam ? DetectorKind::kMmse
+                                                                         : options.detector;
   detector.order_.resize(size);
   std::iota(detector.order_.begin(), detector.order_.end(), 0);
   for (const Mapping* mapping : mappings) {
@@ -77,7 +78,8 @@ absl::StatusOr<Detector> Detector::Create(const Matrix& a, std::span<const Mappi
     const size_t points = detector.kind_ == DetectorKind::kMmse
                               ? mapping->factors.size() * mapping->factors[0].points.size()
                               : mapping->points.size();
-    detector.work_ += kBatch * (10.0 * mapping->bits + 4.0 * static_cast<double>(points) + size * size);
+    detector.work_ +=
+        kBatch * (10.0 * mapping->bits + 4.0 * static_cast<double>(points) + size * size);
   }
   if (options.detector == DetectorKind::kSphere)
     RETURN_IF_ERROR(detector.PlanSphere(a, mappings, options));

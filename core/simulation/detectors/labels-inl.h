@@ -29,7 +29,8 @@ inline size_t CountPoints(const Observation& observation) {
 }
 
 // Each label's a priori metric: minus the sum of the LLRs of its 1 bits, which are `stride` apart.
-inline void SetLogPriors(int bits, const BatchReal* priors, int first, Floats* metrics, ptrdiff_t stride = 1) {
+inline void SetLogPriors(int bits, const BatchReal* priors, int first, Floats* metrics,
+                         ptrdiff_t stride = 1) {
   metrics[0] = Zeros<float>();
   for (int bit = 0; bit < bits; ++bit) {
     const Floats prior = Part(priors[bit * stride], first);
@@ -65,7 +66,8 @@ inline void Marginalize(int bits, Floats* metrics, const BatchReal* priors, int 
       one += metrics[(1 << bit) + label];
       metrics[label] += metrics[(1 << bit) + label];
     }
-    SetPart(Extrinsic(zero, one, Part(priors[bit * stride], first), kMaxLlr), llrs[bit * stride], first);
+    SetPart(Extrinsic(zero, one, Part(priors[bit * stride], first), kMaxLlr), llrs[bit * stride],
+            first);
   }
 }
 

@@ -24,7 +24,8 @@ int AxisLabel(int level, int bits, std::optional<CodeStandard> standard) {
   return ReverseBits(Gray(level), bits) ^ ((1 << bits) - 1);
 }
 
-std::vector<Mapping::Factor> AxesOf(const Constellation& qam, std::optional<CodeStandard> standard) {
+std::vector<Mapping::Factor> AxesOf(const Constellation& qam,
+                                    std::optional<CodeStandard> standard) {
   const int side = qam.side();
   const int bits = std::countr_zero(static_cast<unsigned>(side));
   Mapping::Factor in_phase{bits, standard ? 0 : bits, 1, std::vector<std::complex<float>>(side)};

@@ -136,7 +136,8 @@ void Mmse(const Observation& observation) {
           const Complexes offset = Complexes::Of(factor.points[label]).Plus(Splat(-1.0f), *mean);
           metrics[label] += offset.re * slope.re + offset.im * slope.im - sinr * offset.Norm();
         }
-        Marginalize(factor.bits, metrics, observation.priors + own, first, observation.llrs + own, factor.stride);
+        Marginalize(factor.bits, metrics, observation.priors + own, first, observation.llrs + own,
+                    factor.stride);
         ++mean;
       }
     }

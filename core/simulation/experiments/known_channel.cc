@@ -39,7 +39,8 @@ struct Interference {
     const Eigen::Index rows = std::min(unitary.rows(), streams);
     const Matrix combiner = unitary.leftCols(rows).adjoint() * whitener;
     Matrix leakage = Matrix::Zero(streams, streams + b.cols());
-    leakage.topLeftCorner(rows, rows) = FactorQr(combiner.adjoint()).triangle.topRows(rows).adjoint();
+    leakage.topLeftCorner(rows, rows) =
+        FactorQr(combiner.adjoint()).triangle.topRows(rows).adjoint();
     leakage.topRightCorner(rows, b.cols()) = combiner * b;
     return leakage;
   }
@@ -59,7 +60,8 @@ struct Period {
     std::vector<const Mapping*> of_wanted;
     Interference interference;
     for (int column = 0; column < group.alphabet.size(); ++column) {
-      ASSIGN_OR_RETURN(const Mapping* mapping, MappingOf(group.alphabet[column], group.users[column], coding));
+      ASSIGN_OR_RETURN(const Mapping* mapping,
+                       MappingOf(group.alphabet[column], group.users[column], coding));
       const bool interferes = group.users[column] == PrecodedChannel::kInterference;
       (interferes ? unwanted : wanted).push_back(column);
       (interferes ? interference.mappings : of_wanted).push_back(mapping);
@@ -192,8 +194,9 @@ class KnownChannelExperiment final : public Experiment {
     }
     std::fill_n(received, size, BatchComplex::Of(0));
     for (int source = 0; source < block.leakage.cols(); ++source) {
-      const BatchComplex draw =
-          source < size ? DrawNoise(random) : DrawSymbols(*block.interferers[source - size], random);
+      const BatchComplex draw = source < size
+                                    ? DrawNoise(random)
+                                    : DrawSymbols(*block.interferers[source - size], random);
       for (int row = 0; row < size; ++row) received[row].Add(block.leakage(row, source), draw);
     }
   }
@@ -241,7 +244,8 @@ NewExperiment SimulateKnownChannel(const KnownChannel& channel, const CodingOpti
   SimulationOptions options = coding.options;
   if (period.HasIndependentBits()) options.turbo_iterations = 1;
   ASSIGN_OR_RETURN(CodedBurst burst,
-CodedBurst::Create(period.owners, std::move(codes), options, std::nullopt, /*traced=*/false, period.columns_of_bits));
+                   CodedBurst::Create(period.owners, std::move(codes), options, std::nullopt,
+                                      /*traced=*/false, period.columns_of_bits));
   BurstShape shape = burst.Shape(channel.channel_uses, period.work);
   shape.iterations = static_cast<int>(coding.options.turbo_iterations);
   return std::make_unique<KnownChannelExperiment>(std::move(period), std::move(burst),

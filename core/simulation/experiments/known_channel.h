@@ -37,7 +37,9 @@ struct KnownChannel {
 
 // How a coded link is sent and received.
 struct CodingOptions {
-  const std::shared_ptr<const Code>& CodeOf(int user) const { return codes[codes.size() == 1 ? 0 : user]; }
+  const std::shared_ptr<const Code>& CodeOf(int user) const {
+    return codes[codes.size() == 1 ? 0 : user];
+  }
 
   // One for all users, or one for each.
   std::vector<std::shared_ptr<const Code>> codes;
@@ -45,8 +47,8 @@ struct CodingOptions {
 };
 
 // Each user interleaves its codewords over all its streams in all groups. Streams that do not
-// interfere are detected apart, and the bits of a stream with no gain are erasures. A code with a symbol
-// format needs that constellation on all its user's streams.
+// interfere are detected apart, and the bits of a stream with no gain are erasures. A code with a
+// symbol format needs that constellation on all its user's streams.
 NewExperiment SimulateKnownChannel(const KnownChannel& channel, const CodingOptions& coding,
                                    const Cancellation& cancellation = Cancellation::Never());
 

@@ -212,8 +212,9 @@ NewExperiment SimulateTestBed(MultipathChannel channel, int window, const Band& 
     for (const int column : detector.order())
       owners.insert(owners.end(), mappings[column]->bits, column % Baseband::kAntennas);
   }
-  ASSIGN_OR_RETURN(CodedBurst burst, CodedBurst::Create(owners, {coding.CodeOf(0), coding.CodeOf(1)},
-                                                        coding.options, kSymbols));
+  ASSIGN_OR_RETURN(
+      CodedBurst burst,
+      CodedBurst::Create(owners, {coding.CodeOf(0), coding.CodeOf(1)}, coding.options, kSymbols));
   return std::make_unique<TestBedExperiment>(std::move(channel), window, std::move(layout),
                                              std::move(burst));
 }

@@ -35,12 +35,14 @@ void WriteRates(const ErrorRates& rates, v1::ErrorRates& message) {
 // which the standards have labels. A modulation that is not valid is refused by the scenario.
 std::optional<int> StandardSymbolBits(const v1::SimulateLinkRequest& request) {
   std::vector lists = {&request.link().modulations()};
-  for (const v1::MultipleAccessUser& user : request.multiple_access().users()) lists.push_back(&user.modulations());
+  for (const v1::MultipleAccessUser& user : request.multiple_access().users())
+    lists.push_back(&user.modulations());
   std::optional<Constellation> common;
   for (const auto* list : lists) {
     for (const v1::Modulation& modulation : *list) {
       const absl::StatusOr<Constellation> read = ReadModulation(modulation, "modulations");
-      if (!read.ok() || !HasStandardLabels(*read) || (common && *common != *read)) return std::nullopt;
+      if (!read.ok() || !HasStandardLabels(*read) || (common && *common != *read))
+        return std::nullopt;
       common = *read;
     }
   }
@@ -51,11 +53,12 @@ std::optional<int> StandardSymbolBits(const v1::SimulateLinkRequest& request) {
 }  // namespace
 
 absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request) {
-  for (const auto& [is_set, name] : {std::pair{!request.link().modulations().empty(), "modulations"},
-                                     {request.code() != 0, "code"},
-                                     {request.has_alist(), "alist"},
-                                     {request.has_length(), "length"}}) {
-    if (is_set) return BadInput("mcs excludes %s, which the MCS table decides; give one of them", name);
+  for (const auto& [is_set, name] :
+       {std::pair{!request.link().modulations().empty(), "modulations"},
+        {request.code() != 0, "code"},
+        {request.has_alist(), "alist"},
+        {request.has_length(), "length"}}) {
+    if (is_set) return BadInput("%s is set, but the MCS decides that; give one of them", name);
   }
   ASSIGN_OR_RETURN(const Transport transport, ReadTransport(request.transport()));
   ASSIGN_OR_RETURN(const Mcs mcs, transport.table.At(request.mcs()));
@@ -70,16 +73,22 @@ absl::StatusOr<CodeSpec> ReadCode(const v1::SimulateLinkRequest& request,
     return CodeOfMcs(chosen.standard, chosen.mcs, chosen.block_bits);
   }
   if (HasMcsTable(request.transport()) || options.code_standard != CodeStandard::kNr)
-    return BadInput("an MCS table is given without mcs, which chooses its row");
+    return BadInput("mcs is missing; it chooses the row of the MCS table");
   if (IsStandardCode(options.code)) {
-    return StandardCode(options.code, {options.block_bits, IfSet(request.has_length(), options.length),
-                                       static_cast<int>(std::min<int64_t>(options.length, ParityChecks::kMaxLength)), StandardSymbolBits(request)});
+    return StandardCode(
+        options.code,
+        {options.block_bits, IfSet(request.has_length(), options.length),
+         static_cast<int>(std::min<int64_t>(options.length, ParityChecks::kMaxLength)),
+         StandardSymbolBits(request)});
   }
   if (options.block_bits) {
-    return BadInput("block_bits is set, but applies only with mcs or a code of NR or 802.11; other codes take length");
+    return BadInput(
+        "block_bits is set, but applies only with mcs or a code of NR or 802.11; other codes take "
+        "length");
   }
-  ASSIGN_OR_RETURN(ParityChecks checks, request.has_alist() ? ParseAlist(request.alist())
-                                                            : ChecksOf(options.code, options.length));
+  ASSIGN_OR_RETURN(ParityChecks checks, request.has_alist()
+                                            ? ParseAlist(request.alist())
+                                            : ChecksOf(options.code, options.length));
   return CodeSpec{std::move(checks)};
 }
 

@@ -14,9 +14,10 @@ namespace {
 
 // One use of a random channel, with different symbols, noise and priors in each burst.
 struct Trial {
-  Trial(const Alphabet& alphabet, int rx, double amplitude, const SimulationOptions& options) {
+  Trial(const Alphabet& alphabet, int rx, double amplitude, const SimulationOptions& options,
+        std::optional<CodeStandard> standard = std::nullopt) {
     std::vector<const Mapping*> columns;
-    for (const Constellation& each : alphabet) columns.push_back(*mappings.Of(each));
+    for (const Constellation& each : alphabet) columns.push_back(*mappings.Of(each, standard));
     a = amplitude * random.Gaussian(rx, std::ssize(alphabet));
     const Detector detector = Detector::Create(a, columns, options).value();
     a = Matrix(a(Eigen::all, detector.order()));
@@ -113,6 +114,14 @@ TEST_P(Detectors, MmseTakesTheOtherStreamsForGaussian) {
       for (int own = 0; own < trial.streams[stream]->bits; ++own)
         trial.ExpectLlr(burst, bit++, kMaxLlr, likelihood);
     }
+  }
+}
+
+TEST_P(Detectors, DemappingIAndQApartIsExactWithAnyLabels) {
+  for (const std::optional<CodeStandard> standard :
+       {std::optional<CodeStandard>(), {CodeStandard::kNr}, {CodeStandard::kWifi}}) {
+    Trial({Qam(64)}, 2, 3, {.detector = DetectorKind::kMmse}, standard).ExpectMap();
+    Trial({Qam(1024)}, 1, 20, {}, standard).ExpectMap();
   }
 }
 

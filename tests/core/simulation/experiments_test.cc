@@ -1,10 +1,13 @@
 #include <gmock/gmock.h>
 
+#include "core/linalg/decompositions.h"
 #include "core/runtime/pool.h"
 #include "core/simulation/codes/families.h"
+#include "core/simulation/codes/standard_codes.h"
 #include "core/simulation/experiments/known_channel.h"
 #include "core/simulation/experiments/test_bed.h"
 #include "tests/support/links.h"
+#include "tests/support/status.h"
 
 namespace precoder::testing {
 namespace {
@@ -27,6 +30,58 @@ MATCHER_P(IsAbout, expected, "") {
   const Estimate found = arg.estimate();
   *result_listener << found.low << " to " << found.high;
   return found.high < 1.2 * found.low && std::abs(found.value - expected) < found.high - found.low;
+}
+
+// The MMSE filter w passes the interferer's symbol, of either sign, beside Gaussian noise.
+TEST(Interference, IsWhitenedAsNoiseButSentAsSymbols) {
+  for (const Matrix& a : {Matrix{{1.5, 2}}, Matrix{{1, 2}, {Complex(1, 1), 1}}}) {
+    const Matrix covariance = Matrix::Identity(a.rows(), a.rows()) + a.col(0) * a.col(0).adjoint();
+    const Matrix w = (Matrix::Identity(a.rows(), a.rows()) -
+                      a.col(0) * a.col(0).adjoint() / (1 + a.col(0).squaredNorm())) *
+                     a.col(1);
+    ASSERT_TRUE((covariance * w).isApprox(a.col(1)));
+    const Matrix gains = w.adjoint() * a;
+    const double deviation = w.norm() / std::sqrt(2);
+    const double expected = (Q((gains(1) + gains(0)).real() / deviation) +
+                             Q((gains(1) - gains(0)).real() / deviation)) /
+                            2;
+    const Simulated counts =
+        RunOn({a, {Bpsk(), Bpsk()}, {PrecodedChannel::kInterference, 0}},
+              Coding(CodeKind::kUncoded, 120, DetectorKind::kMmse), {.frames = 3000});
+    EXPECT_THAT(counts.users[0].bits, IsAbout(expected));
+  }
+}
+
+// With many interferers of QPSK, each stream's error rate is nearly that of its MMSE SINR.
+TEST(Interference, LeavesEachStreamItsMmseSinr) {
+  Random random(4);
+  Matrix a = random.Gaussian(10, 32);
+  a.rightCols(8) *= 3;
+  std::vector<int> users(24, PrecodedChannel::kInterference);
+  users.resize(32, 0);
+  const RealVector errors = RegularizedInverse(a).rowwise().squaredNorm();
+  double expected = 0;
+  for (const double error : errors.tail(8)) expected += Q(std::sqrt(1 / error - 1)) / 8;
+  CodingOptions coding = Coding(CodeKind::kUncoded, 160, DetectorKind::kMmse);
+  coding.options.turbo_iterations = 1;
+  const Simulated counts = RunOn({a, Alphabet(32, Qpsk()), users}, coding, {.frames = 1000});
+  EXPECT_NEAR(counts.users[0].bits.estimate().value, expected, 0.04 * expected);
+}
+
+// At 7 dB, QPSK carries 1.9 bits and 64QAM 2.3.
+TEST(KnownChannel, GivesEachUserItsOwnCode) {
+  CodingOptions coding;
+  for (const Mcs& mcs : {Mcs{2, 0.75}, Mcs{6, 0.5}}) {
+    coding.codes.push_back(
+        std::make_shared<const Code>(*Code::Create(*CodeOfMcs(CodeStandard::kNr, mcs, 600))));
+  }
+  PrecodedChannel channel{std::sqrt(5) * Matrix::Identity(2, 2), {Qpsk(), Qam(64)}, {0, 1}};
+  const Simulated counts = RunOn(channel, coding, {.frames = 16});
+  EXPECT_EQ(counts.users[0].frames.events(), 0);
+  EXPECT_EQ(counts.users[1].frames.events(), 16);
+  channel.alphabet[1] = Qam(16);
+  EXPECT_THAT(SimulateKnownChannel({1, [&](int) { return channel; }, 2}, coding).status(),
+              IsBadInput("user 1 has a stream of 16qam, but its code is for 64qam"));
 }
 
 TEST(Uncoded, MatchesTheClosedFormsWithEveryDetector) {

@@ -38,6 +38,67 @@ TEST_F(Cli, SimulatesStoredPrecodersOnlyOnTheirOwnGroups) {
   EXPECT_EQ(rows[0]["ber"], rows[1]["ber"]);
 }
 
+// Points of Sionna 2.2.0's tables for the PDSCH, whose decoder has 20 flooding iterations.
+TEST_F(Cli, SimulatesAnMcsALittleBetterThanPublished) {
+  Save("one.npy", {1, 1}, {1});
+  for (const auto& [flags, published] :
+       {std::pair{"--mcs-table nr-64qam --mcs 13 --snr-db 4.814,5.714", 0.587},
+        {"--mcs-table nr-256qam --mcs 24 --snr-db 20.942,21.842", 0.348}}) {
+    const json rows =
+        Json(std::string("simulate link one.npy --block-bits 2000 --frames 64 ") + flags)["sweep"];
+    EXPECT_GT(rows[0]["fer"], published);
+    EXPECT_LT(rows[1]["fer"], published);
+  }
+}
+
+TEST_F(Cli, SimulatesOneCodeAlikeHoweverItIsNamed) {
+  const auto errors = [](const std::string& flags) {
+    return Json("simulate link h1.npy --snr-db 12 --frames 16 --block-bits 600 " + flags)["ber"];
+  };
+  const json named = errors("--mcs-table wifi --mcs 4");
+  EXPECT_GT(named, 0);
+  EXPECT_EQ(errors("--modulation 16qam --code wifi-3/4"), named);
+  WriteText("plain.csv", "2,0.5\n4,0.75\n");
+  WriteText("headed.csv", "Rate x 1024;MCS index;Qm\n512;0;2\n768;1;4\n");
+  WriteText("rows.json", "[[2, 0.5], [4, 0.75]]");
+  for (const std::string file : {"plain.csv", "headed.csv", "rows.json"})
+    EXPECT_EQ(errors("--code-standard wifi --mcs 1 --mcs-table " + file), named) << file;
+  const json nr = errors("--mcs 1 --mcs-table plain.csv");
+  EXPECT_NE(nr, named);
+  EXPECT_EQ(errors("--modulation 16qam --code nr --length 800"), nr);
+}
+
+TEST_F(Cli, SimulatesAnMcsOnSubbandsOfOneStream) {
+  Save("band.npy", {3, 1, 2}, {1, 1, 1, 1, 1, -1});
+  Save("beams.npy", {2, 2, 1}, {1, 1, 1, -1});
+  Save("wrong.npy", {2, 2, 1}, {1, 1, 1, 1});
+  const std::string link =
+      "simulate link band.npy --noise 0.0005 --subband-size 2 --mcs-table wifi --mcs 13 "
+      "--detector mmse --turbo-iterations 1 --frames 16 --precoder ";
+  const json result = Json(link + "beams.npy");
+  EXPECT_EQ(result["fer"], 0);
+  EXPECT_NEAR(result["rate"], 10, 0.1);
+  EXPECT_EQ(Json(link + "wrong.npy")["fer"], 1);
+}
+
+TEST_F(Cli, RefusesWhatDoesNotGoWithAnMcs) {
+  WriteText("gap.csv", "mcs,bits,rate\n0,2,0.5\n2,4,0.5\n");
+  for (const auto& [flags, message] :
+       {std::pair{"--mcs 1", "no MCS table"},
+        {"--mcs-table wifi", "--mcs is missing"},
+        {"--mcs-table wifi --mcs 14", "MCS 0 to 13"},
+        {"--mcs-table wifi --mcs 1 --modulation qpsk", "--modulation is set"},
+        {"--mcs-table wifi --mcs 1 --code nr", "--code is set"},
+        {"--mcs-table wifi --mcs 1 --length 648", "--length is set"},
+        {"--mcs-table wifi --mcs 1 --code-standard nr", "a table of your own"},
+        {"--mcs-table nr-64qam --mcs 0 --block-bits 4000", "from 40 to 3840"},
+        {"--mcs-table lte --mcs 0", "nr-256qam"},
+        {"--mcs-table gap.csv --mcs 0", "MCS 2 stands where 1 should"},
+        {"--modulation qpsk --block-bits 1000", "--block-bits is set"}}) {
+    EXPECT_THAT(Run(std::string("simulate link h1.npy --noise 1 ") + flags, 2), HasSubstr(message));
+  }
+}
+
 // Three repeats of a bit have three times its SNR.
 TEST_F(Cli, SimulatesACallersMatrix) {
   Save("one.npy", {1, 1}, {1});
