@@ -84,11 +84,18 @@ int Mcs::CodedBits(int block_bits) const {
 absl::Status CheckCarries(CodeStandard standard, const Mcs& mcs, int block_bits) {
   RETURN_IF_ERROR(CheckMcs(standard, mcs));
   const bool is_nr = standard == CodeStandard::kNr;
-  const int least = is_nr ? MinNrBlockBits(mcs.code_rate) : kMinWifiBlockBits;
+  const int least = is_nr ? kMinNrBlockBits : kMinWifiBlockBits;
   const int most = is_nr ? MaxNrBlockBits(mcs.code_rate) : kMaxWifiBlockBits;
-  if (block_bits >= least && block_bits <= most) return absl::OkStatus();
-  return BadInput("block_bits is %d; at a code rate of %.3g, %s carries from %d to %d", block_bits,
-                  mcs.code_rate, is_nr ? "NR" : "802.11", least, most);
+  if (block_bits < least || block_bits > most) {
+    return BadInput("block_bits is %d; at a code rate of %.3g, %s carries from %d to %d",
+                    block_bits, mcs.code_rate, is_nr ? "NR" : "802.11", least, most);
+  }
+  if (!is_nr || mcs.code_rate <= MaxNrRate(block_bits)) return absl::OkStatus();
+  return BadInput(
+      "block_bits is %d, which NR carries at code rates up to %.3g; a rate of %.3g needs more than "
+      "%d bits%s",
+      block_bits, MaxNrRate(block_bits), mcs.code_rate, kMaxTinyNrBlock,
+      mcs.code_rate <= kMaxNrTableRate ? ", or whole bytes" : "");
 }
 
 McsTable McsTable::Named(McsTableName name) {

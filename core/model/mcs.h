@@ -37,11 +37,13 @@ inline constexpr double kMaxNrRate = 0.95;
 inline constexpr double kMaxNrTableRate = 948.0 / 1024;
 // The smallest transport block, with its CRC.
 inline constexpr int kMinNrBlockBits = 40;
-// Up to this size a block fills only six columns of base graph 2. Above the tables' rates, too
-// little parity is then sent for the decoder to start on the punctured bits, at any SNR.
+// Up to this size a block fills only six columns of base graph 2. Above these rates, some sizes
+// send too little parity for the decoder to start on the punctured bits, at any SNR. The standard's
+// own sizes are whole bytes.
 inline constexpr int kMaxTinyNrBlock = 192;
-constexpr int MinNrBlockBits(double code_rate) {
-  return code_rate > kMaxNrTableRate ? kMaxTinyNrBlock + 1 : kMinNrBlockBits;
+constexpr double MaxNrRate(int block_bits) {
+  if (block_bits > kMaxTinyNrBlock) return kMaxNrRate;
+  return block_bits % 8 == 0 ? kMaxNrTableRate : 0.91;
 }
 // Rates up to 1/4 always take base graph 2, whose blocks are shorter: TS 38.212, 5.2.2 and 7.2.2.
 constexpr int MaxNrBlockBits(double code_rate) { return code_rate <= 0.25 ? 3840 : 8448; }

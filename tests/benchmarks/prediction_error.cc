@@ -32,6 +32,7 @@ struct Flags {
   int trials = 200;
   int frames = 600;
   uint64_t seed = 1;
+  bool tails = false;
 };
 
 // Draws a band, (subcarriers, rx, tx).
@@ -189,7 +190,33 @@ void PrintRow(const std::string& name, const char* table, const std::vector<Outc
   std::fflush(stdout);
 }
 
+// The error rates on the AWGN channel where the model extrapolates, each from 20 expected errors.
+absl::Status MeasureTails(uint64_t seed) {
+  absl::PrintF("| Table | MCS | Block | Predicted 1e-2 | 1e-3 | 1e-4 |\n");
+  for (const auto& [name, index, block_bits] : {std::tuple{McsTableName::kNr64qamLow, 10, 256},
+                                                {McsTableName::kNr256qam, 9, 2000},
+                                                {McsTableName::kNr256qam, 27, 4000},
+                                                {McsTableName::kWifi, 7, 1620}}) {
+    const Trial trial{{}, McsTable::Named(name), block_bits};
+    const Mcs mcs = trial.table.entries()[index];
+    const MmseLink link = MmseLink::Awgn(mcs.constellation());
+    ASSIGN_OR_RETURN(const auto code, trial.CodeOf(mcs));
+    ASSIGN_OR_RETURN(const auto curve,
+                     BlockErrorCurve::For(trial.table.standard(), mcs, block_bits));
+    absl::PrintF("| `%s` | %d | %d |", NameOf(name), index, block_bits);
+    for (const double target : {1e-2, 1e-3, 1e-4}) {
+      ASSIGN_OR_RETURN(const Proportion wrong,
+                       link.Send(code, link.SnrFor(curve.InformationFor(target)),
+                                 static_cast<int>(20 / target), seed));
+      absl::PrintF(" %.1e |", wrong.estimate().value);
+    }
+    absl::PrintF("\n");
+  }
+  return absl::OkStatus();
+}
+
 absl::Status MeasureAll(const Flags& flags) {
+  if (flags.tails) return MeasureTails(flags.seed);
   std::vector<std::pair<std::string, Source>> sources = {{"3GPP models", DrawModelled}};
   for (const std::string& path : flags.files) {
     ASSIGN_OR_RETURN(Source source, LoadSnapshots(path));
@@ -226,6 +253,7 @@ int main(int argc, char** argv) {
       ->check(CLI::Range(1, 100000));
   app.add_option("--frames", flags.frames, "For each waterfall")->check(CLI::Range(100, 1000000));
   app.add_option("--seed", flags.seed, "Chooses the channels, the codes and the noise");
+  app.add_flag("--tails", flags.tails, "Instead, measure low error rates on the AWGN channel");
   CLI11_PARSE(app, argc, argv);
 
   const absl::Status status = precoder::MeasureAll(flags);

@@ -4,6 +4,7 @@
 
 #include "core/adaptation/builder/mmse_link.h"
 #include "core/adaptation/waterfall_grid.h"
+#include "core/linalg/random.h"
 #include "core/model/decibels.h"
 #include "core/simulation/codes/standard_codes.h"
 #include "tests/support/status.h"

@@ -107,11 +107,12 @@ TEST(NrLdpc, SendsWhatSionnaDoesAtEveryLiftingSizeOfBothGraphs) {
   ExpectNrVectors(kVectors);
 }
 
-// From py3gpp 0.6.0's encoder and rate matcher, since Sionna's does not repeat.
+// From py3gpp 0.6.0's encoder and rate matcher, since Sionna's does not repeat. Its encoder takes
+// the wrong set of shifts for blocks of up to 640 bits, so those are not among them.
 TEST(NrLdpc, RepeatsAsPy3gppDoes) {
   constexpr NrVector kVectors[] = {
       {2, 208, 2000, 17068, 2, 0x5ff57ec2}, {2, 384, 3840, 131072, 2, 0x5d4e02cc},
-      {2, 7, 40, 1368, 4, 0x905cd39d},      {1, 192, 4000, 15384, 6, 0xbb25c7dd},
+      {2, 104, 1000, 34136, 4, 0x466d8a7a}, {1, 192, 4000, 15384, 6, 0xbb25c7dd},
       {1, 384, 8448, 32496, 8, 0xe95d124c}, {2, 72, 700, 5004, 12, 0x09f7cfaf}};
   ExpectNrVectors(kVectors);
 }
@@ -204,17 +205,16 @@ TEST(StandardCodes, AnyMcsAndSizeKeepsItsRateAndDecodesWithoutNoise) {
 
 // These send the least parity, which must still recover the punctured bits.
 TEST(StandardCodes, EveryShortBlockDecodesAtItsHighestRate) {
-  for (int bits = kMinNrBlockBits; bits <= 1000; ++bits) {
-    const double rate = bits > kMaxTinyNrBlock ? kMaxNrRate : kMaxNrTableRate;
-    ExpectDecodesWithoutNoise(CodeStandard::kNr, {1, rate}, bits);
-  }
+  for (int bits = kMinNrBlockBits; bits <= 1000; ++bits)
+    ExpectDecodesWithoutNoise(CodeStandard::kNr, {1, MaxNrRate(bits)}, bits);
 }
 
 TEST(StandardCodes, RefuseWhatTheyCannotCarry) {
   using enum CodeStandard;
   EXPECT_THAT(CodeOfMcs(kNr, {2, 0.25}, 3841), IsBadInput("NR carries from 40 to 3840"));
   EXPECT_THAT(CodeOfMcs(kNr, {2, 0.5}, 8449), IsBadInput("from 40 to 8448"));
-  EXPECT_THAT(CodeOfMcs(kNr, {2, 0.95}, 192), IsBadInput("from 193"));
+  EXPECT_THAT(CodeOfMcs(kNr, {2, 0.95}, 192), IsBadInput("more than 192 bits"));
+  EXPECT_THAT(CodeOfMcs(kNr, {6, 948.0 / 1024}, 122), IsBadInput("or whole bytes"));
   EXPECT_THAT(CodeOfMcs(kNr, {3, 0.5}, 1000), IsBadInput("bits_per_symbol is 3"));
   EXPECT_THAT(CodeOfMcs(kWifi, {2, 0.6}, 1000), IsBadInput("code_rate is 0.6"));
   EXPECT_THAT(CodeOfMcs(kWifi, {2, 0.5}, 269), IsBadInput("802.11 carries from 270"));
