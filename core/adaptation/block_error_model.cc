@@ -10,6 +10,15 @@
 namespace precoder {
 namespace {
 
+// Real tails are heavier than the fitted one. Past this many spreads, where the error rate is 7%,
+// they fall as if the spread were this much wider: a fit to four codes, down to 5e-4.
+constexpr double kTailStart = 1.5;
+constexpr double kTailWidening = 1.25;
+
+double StretchTail(double deviations, double factor) {
+  return deviations <= kTailStart ? deviations : kTailStart + factor * (deviations - kTailStart);
+}
+
 struct AxisWeight {
   size_t node;
   double weight;
@@ -63,15 +72,16 @@ absl::StatusOr<BlockErrorCurve> BlockErrorCurve::For(CodeStandard standard, cons
 }
 
 double BlockErrorCurve::ErrorRateAt(double information) const {
-  const double each = GaussianTail((AmplitudeOfInformation(information) - waterfall_.threshold) /
-                                   waterfall_.spread);
+  const double deviations =
+      (AmplitudeOfInformation(information) - waterfall_.threshold) / waterfall_.spread;
+  const double each = GaussianTail(StretchTail(deviations, 1 / kTailWidening));
   return codewords_ == 1 ? each : -std::expm1(codewords_ * std::log1p(-each));
 }
 
 double BlockErrorCurve::InformationFor(double error_rate) const {
   const double each = -std::expm1(std::log1p(-error_rate) / codewords_);
-  return InformationOfAmplitude(waterfall_.threshold +
-                                waterfall_.spread * InverseGaussianTail(each));
+  const double deviations = StretchTail(InverseGaussianTail(each), kTailWidening);
+  return InformationOfAmplitude(waterfall_.threshold + waterfall_.spread * deviations);
 }
 
 }  // namespace precoder

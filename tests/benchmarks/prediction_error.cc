@@ -149,13 +149,14 @@ absl::StatusOr<Outcome> RunTrial(const Source& source, McsTableName name, int fr
                                  Random random) {
   Trial trial{Precode(source(random), random), McsTable::Named(name), 0};
   const bool is_nr = trial.table.standard() == CodeStandard::kNr;
-  const double least = is_nr ? 100 : kMinWifiBlockBits;
+  const double least = is_nr ? 104 : 272;
   const double most = is_nr ? MaxNrBlockBits(1) : kMaxWifiBlockBits;
-  // Sizes are drawn again where this MCS, or the next few below it, cannot carry them.
+  // Sizes are whole bytes. They are drawn again where this MCS, or the next few below it, cannot
+  // carry them.
   Mcs mcs;
   do {
     mcs = trial.table.entries()[Below(trial.table.entries().size(), random)];
-    trial.block_bits = static_cast<int>(least * std::pow(most / least, random.Uniform()));
+    trial.block_bits = 8 * static_cast<int>(least / 8 * std::pow(most / least, random.Uniform()));
   } while (is_nr && trial.block_bits > MaxNrBlockBits(mcs.code_rate - 0.15));
 
   const MmseLink link{trial.channels, mcs.constellation()};
@@ -193,10 +194,10 @@ void PrintRow(const std::string& name, const char* table, const std::vector<Outc
 // The error rates on the AWGN channel where the model extrapolates, each from 20 expected errors.
 absl::Status MeasureTails(uint64_t seed) {
   absl::PrintF("| Table | MCS | Block | Predicted 1e-2 | 1e-3 | 1e-4 |\n");
-  for (const auto& [name, index, block_bits] : {std::tuple{McsTableName::kNr64qamLow, 10, 256},
-                                                {McsTableName::kNr256qam, 9, 2000},
-                                                {McsTableName::kNr256qam, 27, 4000},
-                                                {McsTableName::kWifi, 7, 1620}}) {
+  for (const auto& [name, index, block_bits] : {std::tuple{McsTableName::kNr64qamLow, 6, 400},
+                                                {McsTableName::kNr256qam, 15, 1000},
+                                                {McsTableName::kNr256qam, 23, 3000},
+                                                {McsTableName::kWifi, 4, 1200}}) {
     const Trial trial{{}, McsTable::Named(name), block_bits};
     const Mcs mcs = trial.table.entries()[index];
     const MmseLink link = MmseLink::Awgn(mcs.constellation());
