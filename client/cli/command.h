@@ -94,6 +94,7 @@ class Command {
 };
 
 std::unique_ptr<Command> DesignCommand();
+std::unique_ptr<Command> AdaptCommand();
 std::unique_ptr<Command> MiCommand();
 std::unique_ptr<Command> StatisticalCommand();
 std::unique_ptr<Command> ErgodicCommand();
@@ -104,11 +105,16 @@ std::unique_ptr<Command> WaterFillingCommand();
 std::unique_ptr<Command> ExitCommand();
 std::unique_ptr<Command> MacDesignCommand();
 std::unique_ptr<Command> MacRegionCommand();
+std::unique_ptr<Command> MuMimoDesignCommand();
+std::unique_ptr<Command> MuMimoRatesCommand();
+std::unique_ptr<Command> MuMimoRegionCommand();
+std::unique_ptr<Command> MuMimoAdaptCommand();
 std::unique_ptr<Command> BroadcastDesignCommand();
 std::unique_ptr<Command> BroadcastRegionCommand();
 std::unique_ptr<Command> OutageCommand();
 std::unique_ptr<Command> SimulateLinkCommand();
 std::unique_ptr<Command> SimulateMacCommand();
+std::unique_ptr<Command> SimulateMuMimoCommand();
 std::unique_ptr<Command> SimulateRelayCommand();
 std::unique_ptr<Command> SimulateRelayPowerCommand();
 std::unique_ptr<Command> SimulateTestBedCommand();

@@ -217,6 +217,11 @@ DesignStream Client::StreamDesigns(const CallOptions& options) const {
   return DesignStream(std::make_unique<DesignStream::Call>(connection_, options));
 }
 
+absl::StatusOr<v1::AdaptLinkResponse> Client::AdaptLink(const v1::AdaptLinkRequest& request,
+                                                        const CallOptions& options) const {
+  return Invoke<v1::AdaptLinkResponse>(*connection_, "AdaptLink", request, options);
+}
+
 absl::StatusOr<v1::PowerAllocationResponse> Client::PowerAllocation(
     const v1::PowerAllocationRequest& request, const CallOptions& options) const {
   return Invoke<v1::PowerAllocationResponse>(*connection_, "PowerAllocation", request, options);

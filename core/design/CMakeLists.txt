@@ -8,6 +8,7 @@ precoder_library(design EXCEPT atlas/builder
   PUBLIC absl::inlined_vector precoder::information precoder::optimize precoder::power
   PRIVATE absl::node_hash_map hwy::hwy)
 target_sources(precoder_design PRIVATE atlas_files.cc)
-precoder_kernels(atlas/shape_row.cc codebook/word_rates.cc subband/lane_ascent.cc)
+precoder_kernels(atlas/shape_row.cc codebook/word_rates.cc mu_mimo/downlink_lanes.cc
+  subband/lane_ascent.cc)
 
 add_subdirectory(atlas/builder)

@@ -7,7 +7,7 @@ namespace precoder {
 const MethodInfo& InfoOf(Method method) {
 #define PRECODER_RETURN_IF_METHOD(name) \
   if (method == Method::name) return name##Method;
-  PRECODER_EACH_METHOD(PRECODER_RETURN_IF_METHOD)
+  PRECODER_EACH_LINK_METHOD(PRECODER_RETURN_IF_METHOD)
 #undef PRECODER_RETURN_IF_METHOD
   return kAutoMethod;
 }

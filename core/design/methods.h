@@ -23,7 +23,7 @@ struct MethodInfo {
 
 // kAutoMethod, kGridMethod and so on.
 #define PRECODER_DECLARE_METHOD(name) extern const MethodInfo name##Method;
-PRECODER_EACH_METHOD(PRECODER_DECLARE_METHOD)
+PRECODER_EACH_LINK_METHOD(PRECODER_DECLARE_METHOD)
 #undef PRECODER_DECLARE_METHOD
 
 const MethodInfo& InfoOf(Method method);

@@ -46,6 +46,12 @@ class MatrixStack {
   std::span<Complex> entries() { return {data(), size()}; }
   std::span<const Complex> entries() const { return {data(), size()}; }
 
+  // Takes each `run` neighbouring matrices, one below the other, for one. No entry moves.
+  void StackVertically(int run) {
+    count_ /= run;
+    rows_ *= run;
+  }
+
   // Writes `scale` times a matrix, which may be smaller, into one matrix's top left corner.
   void SetCorner(int index, const Matrix& corner, double scale) {
     (*this)[index].topLeftCorner(corner.rows(), corner.cols()) = scale * corner;

@@ -244,6 +244,26 @@ Link Band::link(int group) const {
   return link;
 }
 
+Band Band::WithStreams(int streams, const Constellation& constellation) const {
+  Band other = *this;
+  other.streams_ = streams;
+  other.alphabet_.assign(streams, constellation);
+  return other;
+}
+
+Band Band::Thinned(int subbands, int members) const {
+  std::vector<int> kept;
+  for (int64_t k = 0; k < subbands; ++k) {
+    const auto subband = static_cast<int>((2 * k + 1) * precoder_groups().count() / (2 * subbands));
+    for (int index = 0; index < members; ++index)
+      kept.push_back(EvenSample(precoder_groups()[subband], index, members));
+  }
+  Band thin = *this;
+  thin.groups_ = Groups(kept, 1, Grouping::kAdjacent);
+  if (subbands_) thin.subbands_.emplace(kept, members, Grouping::kAdjacent);
+  return thin;
+}
+
 absl::Status Band::CheckStreamsFit() const {
   if (streams_ <= tx()) return absl::OkStatus();
   return BadInput("streams is %d; it must be at most the %d transmit antennas", streams_, tx());

@@ -92,7 +92,15 @@ class Band {
   // Rounds to 0 or infinity where an SNR implies a variance outside the range of a double.
   double noise_variance() const { return noise_variance_; }
 
+  // No entry of subcarriers() is larger.
+  double largest_amplitude() const { return largest_amplitude_; }
+
   Link link(int group) const;
+
+  // These share the channel, and need groups of one subcarrier. The first has other streams, all of
+  // one constellation. The second keeps `subbands` evenly spread subbands, and `members` of each.
+  Band WithStreams(int streams, const Constellation& constellation) const;
+  Band Thinned(int subbands, int members) const;
 
   // The user's precoder is this times the link's.
   double precoder_scale() const { return std::sqrt(power_); }
@@ -138,7 +146,7 @@ class Band {
   bool single_matrix_ = false;
   double power_ = 0;
   double noise_variance_ = 0;
-  double largest_amplitude_ = 0;  // No normalised entry is larger.
+  double largest_amplitude_ = 0;
 };
 
 }  // namespace precoder

@@ -42,7 +42,8 @@ struct RegionPoint {
   std::vector<double> bits;
   // From the first decoded; for a broadcast channel, from the first encoded.
   std::vector<int> order;
-  // At the caller's scale: one for each user, or a broadcast channel's one of tx by users.
+  // At the caller's scale: one for each user, a broadcast channel's one of tx by users, or one for
+  // each subband of a linear downlink.
   MatrixStack precoders;
 };
 
@@ -54,6 +55,8 @@ struct RateBound {
 
 struct Region {
   std::vector<RegionPoint> points;
+  // For a linear downlink: the capacity region around it.
+  std::vector<RegionPoint> dirty_paper_points;
   double sum_rate = 0;
   // For fixed precoders.
   std::vector<RateBound> bounds;

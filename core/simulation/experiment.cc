@@ -70,7 +70,8 @@ class Tally {
     std::vector<BurstCounts> all(shape_.iterations);
     for (size_t user = 0; user < shape_.users.size(); ++user) {
       const std::vector<FrameErrors>& errors = outcome.errors[user];
-      const auto [held, bits] = shape_.users[user];
+      const int held = shape_.users[user].frames;
+      const int bits = shape_.users[user].bits;
       const int64_t frames =
           std::min<int64_t>(held, options_.frames - result_.users[user].frames.trials());
       BurstCounts own;
@@ -112,10 +113,15 @@ class Tally {
 
 }  // namespace
 
+double BurstShape::BitsPerUse(int user) const {
+  return 1.0 * users[user].frames * users[user].bits /
+         users[user].channel_uses.value_or(channel_uses);
+}
+
 double BurstShape::BitsPerUse() const {
   double bits = 0;
-  for (const User& user : users) bits += 1.0 * user.frames * user.bits;
-  return bits / channel_uses;
+  for (int user = 0; user < users.size(); ++user) bits += BitsPerUse(user);
+  return bits;
 }
 
 double FramesWithin(const BurstShape& shape, double work) {

@@ -26,9 +26,12 @@ struct BurstShape {
     int frames;
     // The information bits in each.
     int bits;
+    // If its bursts are its own, and not of the common length.
+    std::optional<double> channel_uses;
   };
 
-  // Information bits for each use of the channel, of all users together.
+  // Information bits for each use of the channel, of one user and of all together.
+  double BitsPerUse(int user) const;
   double BitsPerUse() const;
 
   std::vector<User> users;

@@ -24,11 +24,9 @@ using absl::StrAppendFormat;
 using absl::StrFormat;
 
 constexpr std::pair<const char*, const char*> kStructs[] = {
-    {"DesignPrecoderRequest", "DesignOptions"},
-    {"MutualInformationRequest", "MeasureOptions"},
-    {"PowerAllocationRequest", "PowerOptions"},
-    {"CapacityRegionRequest", "RegionOptions"},
-    {"SimulateLinkRequest", "SimulationOptions"}};
+    {"DesignPrecoderRequest", "DesignOptions"},   {"MutualInformationRequest", "MeasureOptions"},
+    {"PowerAllocationRequest", "PowerOptions"},   {"CapacityRegionRequest", "RegionOptions"},
+    {"SimulateLinkRequest", "SimulationOptions"}, {"AdaptLinkRequest", "AdaptOptions"}};
 
 // In the core, these enums' own names are those of classes.
 std::string CoreName(const google::protobuf::EnumDescriptor& type) {
@@ -114,12 +112,15 @@ class Generator {
       StrAppendFormat(&values, "  %s = %d,\n", CoreName(value), value.number());
       StrAppendFormat(&spellings, "  if (value == %s::%s) return \"%s\";\n", name, CoreName(value),
                       Spell(value));
-      StrAppendFormat(&each, " X(%s)", CoreName(value));
+      if (Declaration::Parse(CommentOf(value))
+              .value_or(Declaration())
+              .Covers("DesignPrecoder.link"))
+        StrAppendFormat(&each, " X(%s)", CoreName(value));
     }
     StrAppendFormat(
         &enums_,
         "enum class %s {\n%s};\nconstexpr const char* NameOf(%s value) {\n%s  return \"\";\n}\n"
-        "#define PRECODER_EACH_%s(X)%s\n\n",
+        "#define PRECODER_EACH_LINK_%s(X)%s\n\n",
         name, values, name, spellings, absl::AsciiStrToUpper(name), each);
     return name;
   }

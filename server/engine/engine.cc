@@ -81,6 +81,11 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignInto(const v1::DesignPrecoderRe
   return RunInto(request, channel, precoders, options);
 }
 
+absl::StatusOr<v1::AdaptLinkResponse> AdaptLink(const v1::AdaptLinkRequest& request,
+                                                const CallOptions& options) {
+  return Run<v1::AdaptLinkResponse>(request, options);
+}
+
 absl::StatusOr<v1::PowerAllocationResponse> PowerAllocation(
     const v1::PowerAllocationRequest& request, const CallOptions& options) {
   return Run<v1::PowerAllocationResponse>(request, options);

@@ -59,6 +59,15 @@ Extent Of(const v1::MultipleAccess& scenario) {
   return all;
 }
 
+Extent Of(const v1::MuMimo& downlink) {
+  const v1::ComplexArray& channel = downlink.channel();
+  const uint64_t antennas = Length(channel, 2) * Length(channel, 1);
+  return {.rx = antennas,
+          .tx = Length(channel, 0),
+          .subcarriers = Length(channel, 3),
+          .columns = antennas};
+}
+
 // Of an array with so many entries for each subcarrier and antenna. One that is past the core's
 // limit is refused there, with a better message.
 int64_t ArrayBytes(const Extent& extent, double entries) {
@@ -107,10 +116,20 @@ Extent ExtentOf(const v1::DesignPrecoderRequest& request) {
   if (request.has_statistical()) return Of(request.statistical());
   if (request.has_multiple_access()) return Of(request.multiple_access());
   if (request.has_broadcast()) return OfChannel(request.broadcast().channel().channel());
+  if (request.has_mu_mimo()) return Of(request.mu_mimo());
   return {};
 }
 
+Extent ExtentOf(const v1::AdaptLinkRequest& request) {
+  if (request.has_mu_mimo()) return Of(request.mu_mimo());
+  // A few ranks' precoders are held at once.
+  Extent extent = Of(request.link());
+  extent.columns = 2 * std::min(extent.rx, extent.tx);
+  return extent;
+}
+
 Extent ExtentOf(const v1::MutualInformationRequest& request) {
+  if (request.has_mu_mimo()) return Of(request.mu_mimo());
   return request.has_link() ? Of(request.link()) : Of(request.statistical());
 }
 
@@ -128,6 +147,7 @@ Extent ExtentOf(const v1::CapacityRegionRequest& request) {
             .points = static_cast<uint64_t>(outage.powers_db_size())};
   }
   Extent extent = request.has_broadcast() ? OfChannel(request.broadcast().channel().channel())
+                  : request.has_mu_mimo() ? Of(request.mu_mimo())
                                           : Of(request.multiple_access());
   extent.points = request.weights().shape().empty() ? std::max(1u, request.points())
                                                     : request.weights().shape(0);
@@ -140,6 +160,7 @@ Extent ExtentOf(const v1::SimulateLinkRequest& request) {
   if (request.has_multiple_access()) extent = Of(request.multiple_access());
   if (request.has_turbo_equalizer()) extent = Of(request.turbo_equalizer().link());
   if (request.has_broadcast()) extent = OfChannel(request.broadcast().channel());
+  if (request.has_mu_mimo()) extent = Of(request.mu_mimo());
   if (request.has_test_bed()) {
     extent = OfChannel(request.test_bed().taps());
     extent.subcarriers = Baseband::kSubcarriers;
@@ -151,7 +172,7 @@ Extent ExtentOf(const v1::SimulateLinkRequest& request) {
   uint64_t length =
       std::max<uint64_t>(request.length(), uint64_t{2} * request.transport().block_bits());
   if (request.has_mcs()) {
-    if (const auto chosen = ReadMcs(request); chosen.ok())
+    if (const auto chosen = ReadMcs(request, request.mcs()); chosen.ok())
       length = chosen->mcs.CodedBits(chosen->block_bits);
   }
   extent.burst_bits =

@@ -2,6 +2,7 @@
 #define PRECODER_SERVER_ENGINE_EXTENT_H_
 
 #include "absl/status/status.h"
+#include "precoder/v1/adapt.pb.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
@@ -35,6 +36,7 @@ struct Extent {
 };
 
 Extent ExtentOf(const v1::DesignPrecoderRequest& request);
+Extent ExtentOf(const v1::AdaptLinkRequest& request);
 Extent ExtentOf(const v1::MutualInformationRequest& request);
 Extent ExtentOf(const v1::PowerAllocationRequest& request);
 Extent ExtentOf(const v1::CapacityRegionRequest& request);

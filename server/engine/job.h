@@ -3,11 +3,15 @@
 
 // What the engine makes of a request: work that is checked, priced and ready to run.
 
+#include <algorithm>
 #include <cmath>
+#include <complex>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -63,6 +67,18 @@ template <class Response, class Run>
 Job<Response> WholeJob(const google::protobuf::Message& request, Run run, double work = INFINITY) {
   return {[run = std::move(run)](const JobContext& context) { return run(context.cancellation); },
           work, [&request] { return CacheKey::OfBytes(request); }};
+}
+
+// Runs a core job that designs precoders into `room`. It writes doubles in place, and floats are
+// rounded from them.
+template <class Real>
+auto RunInto(const auto& job, const JobContext& context, std::span<std::complex<Real>> room) {
+  std::complex<double>* memory = nullptr;
+  if constexpr (std::is_same_v<Real, double>) memory = room.data();
+  auto design = job.Run(context.cancellation, &context.progress, memory);
+  if (design.ok() && memory == nullptr)
+    std::ranges::copy(design->precoders.entries(), room.begin());
+  return design;
 }
 
 // A group is cached by itself if computing it costs clearly more than looking it up.

@@ -11,6 +11,8 @@
 namespace precoder::server {
 namespace {
 
+constexpr const char* kMuMimoName = "a multi-user downlink";
+
 template <class Request, class Prepared>
 struct ScenarioRow {
   Request::ScenarioCase field;
@@ -40,25 +42,34 @@ Prepared Dispatch(const Request& request, const Bounds& bounds,
 
 PreparedDesign Prepare(const v1::DesignPrecoderRequest& request, const Bounds& bounds) {
   using enum v1::DesignPrecoderRequest::ScenarioCase;
-  PreparedDesign job =
-      Dispatch<PreparedDesign>(request, bounds,
-                               {{kLink, "a link", PrepareLinkDesign},
-                                {kStatistical, "a statistical link", PrepareStatisticalDesign},
-                                {kRelay, "relays", PrepareRelayDesign},
-                                {kMultipleAccess, "multiple access", PrepareUplinkDesign},
-                                {kBroadcast, "a broadcast channel, whose settings are in broadcast",
-                                 PrepareBroadcastDesign}});
+  PreparedDesign job = Dispatch<PreparedDesign>(
+      request, bounds,
+      {{kLink, "a link", PrepareLinkDesign},
+       {kStatistical, "a statistical link", PrepareStatisticalDesign},
+       {kRelay, "relays", PrepareRelayDesign},
+       {kMultipleAccess, "multiple access", PrepareUplinkDesign},
+       {kBroadcast, "a broadcast channel, whose settings are in broadcast", PrepareBroadcastDesign},
+       {kMuMimo, kMuMimoName, PrepareMuMimoDesign}});
   // Then the clock decides the answer and the work, so it is neither cached nor priced.
   if (job.ok() && request.search().has_time_budget_seconds())
     *job = {.run = std::move(job->run), .bytes = job->bytes};
   return job;
 }
 
+PreparedAdaptation Prepare(const v1::AdaptLinkRequest& request, const Bounds& bounds) {
+  using enum v1::AdaptLinkRequest::ScenarioCase;
+  return Dispatch<PreparedAdaptation>(
+      request, bounds,
+      {{kLink, "a link that is adapted", PrepareLinkAdaptation},
+       {kMuMimo, "a downlink that is adapted", PrepareMuMimoAdaptation}});
+}
+
 PreparedRate Prepare(const v1::MutualInformationRequest& request, const Bounds& bounds) {
   using enum v1::MutualInformationRequest::ScenarioCase;
   return Dispatch<PreparedRate>(request, bounds,
                                 {{kLink, "a link with a known channel", PrepareLinkRate},
-                                 {kStatistical, "a statistical link", PrepareErgodicRate}});
+                                 {kStatistical, "a statistical link", PrepareErgodicRate},
+                                 {kMuMimo, kMuMimoName, PrepareMuMimoRate}});
 }
 
 PreparedPower Prepare(const v1::PowerAllocationRequest& request, const Bounds& bounds) {
@@ -76,7 +87,8 @@ PreparedRegion Prepare(const v1::CapacityRegionRequest& request, const Bounds& b
       request, bounds,
       {{kMultipleAccess, "a multiple-access region", PrepareUplinkRegion},
        {kBroadcast, "a broadcast region", PrepareBroadcastRegion},
-       {kOutage, "outage", PrepareOutage}});
+       {kOutage, "outage", PrepareOutage},
+       {kMuMimo, kMuMimoName, PrepareMuMimoRegion}});
 }
 
 PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, const Bounds& bounds) {
@@ -90,7 +102,8 @@ PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, const Bounds&
        {kTestBed, "the test bed", PrepareSimulation<TestBedPoints>},
        {kTurboEqualizer, "a turbo equalizer", PrepareSimulation<EqualizerPoints>},
        {kDirtyPaper, "a dirty-paper channel", PrepareSimulation<DirtyPaperPoints>},
-       {kBroadcast, "a broadcast channel", PrepareSimulation<DownlinkPoints>}});
+       {kBroadcast, "a broadcast channel", PrepareSimulation<DownlinkPoints>},
+       {kMuMimo, kMuMimoName, PrepareSimulation<MuMimoPoints>}});
 }
 
 }  // namespace precoder::server

@@ -6,6 +6,7 @@
 #include <exception>
 #include <new>
 
+#include "precoder/v1/adapt.pb.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
@@ -15,6 +16,7 @@
 namespace precoder::server {
 
 using PreparedDesign = absl::StatusOr<Job<v1::DesignPrecoderResponse>>;
+using PreparedAdaptation = absl::StatusOr<Job<v1::AdaptLinkResponse>>;
 using PreparedRate = absl::StatusOr<Job<v1::MutualInformationResponse>>;
 using PreparedPower = absl::StatusOr<Job<v1::PowerAllocationResponse>>;
 using PreparedRegion = absl::StatusOr<Job<v1::CapacityRegionResponse>>;
@@ -23,15 +25,17 @@ using PreparedSimulation = absl::StatusOr<Job<v1::SimulateLinkResponse>>;
 
 // OUT_OF_RANGE for more than `bounds.max_work` terms. The request must outlive the job.
 PreparedDesign Prepare(const v1::DesignPrecoderRequest& request, const Bounds& bounds);
+PreparedAdaptation Prepare(const v1::AdaptLinkRequest& request, const Bounds& bounds);
 PreparedRate Prepare(const v1::MutualInformationRequest& request, const Bounds& bounds);
 PreparedPower Prepare(const v1::PowerAllocationRequest& request, const Bounds& bounds);
 PreparedRegion Prepare(const v1::CapacityRegionRequest& request, const Bounds& bounds);
 PreparedSimulation Prepare(const v1::SimulateLinkRequest& request, const Bounds& bounds);
 
-// Frees what a prepared job has converted and will not read again: a link's channel, of which a
+// Frees what a prepared job has converted and will not read again: a channel, of which a
 // large design would otherwise hold two copies.
 inline void FreeConverted(v1::DesignPrecoderRequest& request) {
   if (request.has_link()) request.mutable_link()->clear_channel();
+  if (request.has_mu_mimo()) request.mutable_mu_mimo()->clear_channel();
 }
 inline void FreeConverted(google::protobuf::Message& /*request*/) {}
 

@@ -21,7 +21,8 @@ class EncodedResponse {
   template <class Response>
   // NOLINTNEXTLINE(performance-unnecessary-value-param): it takes the precoders of those with any.
   explicit EncodedResponse(Response response) {
-    if constexpr (requires { response.active_streams(); }) groups_ = response.groups().sizes_size();
+    if constexpr (requires { response.precoders(), response.groups(); })
+      groups_ = response.groups().sizes_size();
     if constexpr (requires { response.precoders(); }) {
       precoders_.reset(response.release_precoders());
       Encode(response, Response::kPrecodersFieldNumber);
@@ -33,7 +34,7 @@ class EncodedResponse {
   std::span<const std::byte> head() const { return std::as_bytes(std::span(head_)); }
   std::span<const std::byte> tail() const { return tail_; }
 
-  // Of a design; 0 for any other response.
+  // Of a design or an adaptation; 0 for any other response.
   int groups() const { return groups_; }
   // The memory that it holds.
   int64_t bytes() const;

@@ -173,6 +173,7 @@ absl::Status Task<Request, Response>::EnqueueJob(double work) {
 }
 
 template class Task<v1::DesignPrecoderRequest, v1::DesignPrecoderResponse>;
+template class Task<v1::AdaptLinkRequest, v1::AdaptLinkResponse>;
 template class Task<v1::MutualInformationRequest, v1::MutualInformationResponse>;
 template class Task<v1::PowerAllocationRequest, v1::PowerAllocationResponse>;
 template class Task<v1::CapacityRegionRequest, v1::CapacityRegionResponse>;

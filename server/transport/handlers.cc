@@ -273,6 +273,7 @@ void AddServiceRoutes(const ServiceParts& parts, Routes& routes) {
   AddRoute<UnaryHandler<v1::DesignPrecoderRequest, v1::DesignPrecoderResponse>>("DesignPrecoder",
                                                                                 parts, routes);
   AddRoute<StreamHandler>("StreamDesigns", parts, routes);
+  AddRoute<UnaryHandler<v1::AdaptLinkRequest, v1::AdaptLinkResponse>>("AdaptLink", parts, routes);
   AddRoute<UnaryHandler<v1::PowerAllocationRequest, v1::PowerAllocationResponse>>("PowerAllocation",
                                                                                   parts, routes);
   AddRoute<UnaryHandler<v1::MutualInformationRequest, v1::MutualInformationResponse>>(

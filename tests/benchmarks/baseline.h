@@ -50,6 +50,10 @@ double DirectTunnelPower(const RealVector& gains, const RealVector& residuals,
 // best encoding order. Each channel is users by antennas, with at most 8 of either.
 MatrixStack DirectBroadcast(const MatrixStack& channels, double sinr);
 
+// RZF for users of one antenna at unit noise, and then so many steps of WMMSE. Each channel is
+// users by antennas.
+MatrixStack DirectDownlink(const MatrixStack& channels, double power, int iterations);
+
 }  // namespace precoder::benchmarks
 
 #endif  // PRECODER_TESTS_BENCHMARKS_BASELINE_H_

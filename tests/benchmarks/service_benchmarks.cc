@@ -131,26 +131,6 @@ void Nudge(Request& request) {
   }
 }
 
-// The seconds of about `calls` of each action, in rising order. The actions take ten turns, so that
-// a change in the machine's speed falls on all. Each warms up first.
-std::vector<std::vector<double>> TimeInTurn(int calls,
-                                            const std::vector<std::function<void()>>& actions) {
-  const int turns = std::min(calls, 10);
-  std::vector<std::vector<double>> seconds(actions.size());
-  for (int turn = 0; turn < turns; ++turn) {
-    for (size_t k = 0; k < actions.size(); ++k) {
-      if (turn == 0 || actions.size() > 1) actions[k]();
-      for (int call = 0; call < calls / turns; ++call) {
-        const cli::Stopwatch stopwatch;
-        actions[k]();
-        seconds[k].push_back(stopwatch.seconds());
-      }
-    }
-  }
-  for (std::vector<double>& own : seconds) std::ranges::sort(own);
-  return seconds;
-}
-
 // A call of this request, which is new to the server each time.
 std::function<void()> NewCall(const std::string& address, Request request) {
   return [client = client::Client(address), request = std::move(request)]() mutable {

@@ -5,6 +5,7 @@
 #include <google/protobuf/text_format.h>
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
 #include "client/cli/calls/stopwatch.h"
@@ -48,6 +49,26 @@ template <class Make>
 std::vector<double> TimeCalls(const std::string& address, const Make& make, int calls) {
   const client::Client client(address);
   return TimeEach(make, calls, [&](const auto& request) { return Call(client, request); });
+}
+
+// The seconds of about `calls` of each action, in rising order. The actions take ten turns, so that
+// a change in the machine's speed falls on all. Each warms up first.
+inline std::vector<std::vector<double>> TimeInTurn(
+    int calls, const std::vector<std::function<void()>>& actions) {
+  const int turns = std::min(calls, 10);
+  std::vector<std::vector<double>> seconds(actions.size());
+  for (int turn = 0; turn < turns; ++turn) {
+    for (size_t k = 0; k < actions.size(); ++k) {
+      if (turn == 0 || actions.size() > 1) actions[k]();
+      for (int call = 0; call < calls / turns; ++call) {
+        const cli::Stopwatch stopwatch;
+        actions[k]();
+        seconds[k].push_back(stopwatch.seconds());
+      }
+    }
+  }
+  for (std::vector<double>& own : seconds) std::ranges::sort(own);
+  return seconds;
 }
 
 inline double Percentile(const std::vector<double>& sorted, int percent) {

@@ -32,11 +32,11 @@ ARGUMENTS = {
     "rates": [1],
     "coding": precoder.Coding("qpsk", code="ra-1/3"),
 }
-OTHER_NAMES = {"power_method": "method", "standard": "codebook"}
+OTHER_NAMES = {"power_method": "method", "standard": "codebook", "user_mcs": "mcs"}
 # Multiple access is always evaluated.
 NOT_ARGUMENTS = {("mac_design", "evaluate")}
-# Python takes a simulation's SNRs together with its noise.
-NOT_PLAIN = {"snr_db"}
+# Python takes a simulation's SNRs together with its noise, and users' variances as that.
+NOT_PLAIN = {"snr_db", "noise_variances"}
 PYTHON_TYPES = {
     FieldDescriptor.TYPE_BOOL: bool,
     FieldDescriptor.TYPE_DOUBLE: float,
@@ -93,6 +93,10 @@ def build(function, **options):
     given = {name: ARGUMENTS[name] for name in annotations_of(function).keys() & ARGUMENTS}
     if function is calls.simulate_broadcast:
         given |= {"precoders": np.eye(2), "encoding_order": [0, 1]}
+    if "mu_mimo" in function.__name__:
+        given["channel"] = np.ones((2, 1, 2))
+    if function is calls.mu_mimo_information:
+        given["precoders"] = np.eye(2)
     return function(**given | options)
 
 

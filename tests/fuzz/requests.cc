@@ -18,12 +18,13 @@ namespace {
 
 using google::protobuf::Message;
 
-enum Rpc : uint8_t { kDesign, kInformation, kPower, kRegion, kStream, kSimulation, kRpcs };
+enum Rpc : uint8_t { kDesign, kInformation, kPower, kRegion, kStream, kSimulation, kAdapt, kRpcs };
 
 std::unique_ptr<Message> NewRequest(int rpc) {
   if (rpc == kInformation) return std::make_unique<v1::MutualInformationRequest>();
   if (rpc == kPower) return std::make_unique<v1::PowerAllocationRequest>();
   if (rpc == kSimulation) return std::make_unique<v1::SimulateLinkRequest>();
+  if (rpc == kAdapt) return std::make_unique<v1::AdaptLinkRequest>();
   if (rpc == kRegion) return std::make_unique<v1::CapacityRegionRequest>();
   return std::make_unique<v1::DesignPrecoderRequest>();
 }
@@ -33,6 +34,7 @@ std::vector<std::pair<int, std::string>> Seeds() {
   for (const auto& [rpc, texts] : {std::pair(kDesign, DesignRequests()),
                                    {kInformation, InformationRequests()},
                                    {kPower, PowerRequests()},
+                                   {kAdapt, AdaptRequests()},
                                    {kRegion, RegionRequests()},
                                    {kSimulation, SimulationRequests()}}) {
     for (const std::string& text : texts) seeds.emplace_back(rpc, text);
@@ -75,6 +77,8 @@ void Send(int rpc, const Message& request) {
       request, [&](const auto& own) { return client->MutualInformation(own, options); });
   Judge<v1::PowerAllocationRequest>(
       request, [&](const auto& own) { return client->PowerAllocation(own, options); });
+  Judge<v1::AdaptLinkRequest>(request,
+                              [&](const auto& own) { return client->AdaptLink(own, options); });
   Judge<v1::CapacityRegionRequest>(
       request, [&](const auto& own) { return client->CapacityRegion(own, options); });
   Judge<v1::SimulateLinkRequest>(

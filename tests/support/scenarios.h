@@ -65,6 +65,13 @@ inline constexpr const char* kDownlink =
     "channel { channel { shape: [2, 2] values: [1, 0, 0, 0, 1, 0, 0, 2] } noise_variances: [2, 1] "
     "} ";
 
+// Two subcarriers from two antennas, to a user of two and a user of one. It lacks its closing
+// brace.
+inline constexpr const char* kBeams = R"(mu_mimo {
+  channel { shape: [2, 2, 2, 2] values: [1, 0, 0, 1, 0.5, 0, 2, 0, 1, 1, -1, 0, 0, 0, 0, 0,
+                                         0, 1, 1, 0, 2, 0, 0, 0.5, 1, 0, 1, -1, 0, 0, 0, 0] }
+  noise_variances: [0.1, 0.2] error_variances: 0.01 )";
+
 inline constexpr const char* kOutage =
     "outage { users: 2 antennas: 2 targets { rates: [1, 2] gap_db: 1 } draws: 1000 } ";
 
@@ -81,12 +88,30 @@ inline std::vector<std::string> DesignRequests() {
           absl::StrCat("relay { network ", kNetwork, "}"),
           kUsers,
           kUsersOnABand,
+          absl::StrCat(kBeams, "modulations { qam: 16 } weights: [1, 2] antenna_power: [1, 0.5] }"),
+          absl::StrCat(kBeams, "band { subband_size: 2 } } objective: OBJECTIVE_MAX_MIN"),
+          absl::StrCat(kBeams, "streams: 1 } method: METHOD_ZF"),
           absl::StrCat("broadcast { targets { rates: [1, 2] } ", kDownlink, "}"),
           absl::StrCat("broadcast { uplink_powers { shape: 2 values: [1, 2] } ", kDownlink, "}")};
 }
 
+inline std::vector<std::string> AdaptRequests() {
+  constexpr const char* kBand = R"(link { noise { snr_db: 12 } band { subband_size: 2 }
+    channel { shape: [2, 2, 2] values: [1, 0, 0, 1, 0.5, 0, 2, 0, 1, 1, -1, 0, 0, 1, 1, 0] } } )";
+  constexpr const char* kTable =
+      " transport { mcs_table: MCS_TABLE_NAME_NR_64QAM block_bits: 500 } ";
+  return {
+      absl::StrCat(kBand, kTable, "target_bler: 0.01 offset_db: -1 max_rank: 2"),
+      absl::StrCat(kBand, kTable, "codebook { standard: CODEBOOK_STANDARD_NR_TYPE1 }"),
+      absl::StrCat(
+          kBand,
+          "receiver: RECEIVER_BICM transport { mcs_rows { bits_per_symbol: 2 code_rate: 0.5 } }"),
+      absl::StrCat(kBeams, "}", kTable)};
+}
+
 inline std::vector<std::string> InformationRequests() {
-  return {kLink, kSubbands, absl::StrCat(kStatistical, "averaging: AVERAGING_ASYMPTOTIC"),
+  return {absl::StrCat(kBeams, "} precoders { shape: [2, 2] values: [1, 0, 0, 1, 0, 0, 1, 0] }"),
+          kLink, kSubbands, absl::StrCat(kStatistical, "averaging: AVERAGING_ASYMPTOTIC"),
           absl::StrCat(kStatistical, "tolerance: 0.1")};
 }
 
@@ -96,7 +121,7 @@ inline std::vector<std::string> PowerRequests() {
 
 inline std::vector<std::string> RegionRequests() {
   return {absl::StrCat(kUsers, "points: 2"), absl::StrCat("broadcast { power: 2 ", kDownlink, "}"),
-          kOutage};
+          kOutage, absl::StrCat(kBeams, "} points: 2")};
 }
 
 inline std::vector<std::string> SimulationRequests() {
@@ -107,6 +132,9 @@ inline std::vector<std::string> SimulationRequests() {
       absl::StrCat(kLink, R"(alist: "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n" frames: 2)"),
       absl::StrCat(kSubbands, kBrief,
                    "method: METHOD_AUTO codebook { standard: CODEBOOK_STANDARD_NR_UPLINK }"),
+      absl::StrCat(kBeams,
+                   "} frames: 2 user_mcs: [3, 12] transport { mcs_table: MCS_TABLE_NAME_NR_64QAM "
+                   "block_bits: 100 }"),
       absl::StrCat(kUsers, kBrief, "detector: DETECTOR_MMSE"),
       absl::StrCat("relay { network ", kNetwork, "}", kBrief,
                    "relay_index: 1 precoders { shape: [2, 2] values: [1, 0, 0, 1, 0, 0, 0, 0] }"),

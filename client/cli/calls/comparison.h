@@ -27,10 +27,23 @@ struct Rival {
 using Designer =
     absl::FunctionRef<absl::StatusOr<v1::DesignPrecoderResponse>(const v1::DesignPrecoderRequest&)>;
 
-// Compares a design, whose response has a rate, with the methods that do not iterate.
-absl::StatusOr<std::vector<Rival>> Compare(const v1::DesignPrecoderRequest& request,
-                                           const v1::DesignPrecoderResponse& response,
-                                           Designer design);
+// What a good radio does: SVD beams at equal power, with the rank and the modulation of the highest
+// rate. It chooses among QPSK to 256QAM and the design's own modulation, afresh at each SNR.
+struct AdaptiveSvd {
+  Rival rival;
+  int streams = 0;
+  v1::Modulation modulation;
+};
+
+struct Comparison {
+  // The methods that do not iterate, with the design's own streams and modulations.
+  std::vector<Rival> rivals;
+  AdaptiveSvd adaptive_svd;
+};
+
+// The design's response has a rate.
+absl::StatusOr<Comparison> Compare(const v1::DesignPrecoderRequest& request,
+                                   const v1::DesignPrecoderResponse& response, Designer design);
 
 }  // namespace precoder::cli
 

@@ -51,6 +51,11 @@ absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Service::Stream(
   });
 }
 
+absl::StatusOr<Answer<v1::AdaptLinkResponse>> Service::Call(const v1::AdaptLinkRequest& request,
+                                                            const Terms& terms) const {
+  return Invoke<v1::AdaptLinkResponse>(&client::Client::AdaptLink, request, terms);
+}
+
 absl::StatusOr<Answer<v1::PowerAllocationResponse>> Service::Call(
     const v1::PowerAllocationRequest& request, const Terms& terms) const {
   return Invoke<v1::PowerAllocationResponse>(&client::Client::PowerAllocation, request, terms);

@@ -40,6 +40,8 @@ class Service {
   // Over one stream for the whole command, with progress on a terminal.
   absl::StatusOr<Answer<v1::DesignPrecoderResponse>> Stream(
       const v1::DesignPrecoderRequest& request) const;
+  absl::StatusOr<Answer<v1::AdaptLinkResponse>> Call(const v1::AdaptLinkRequest& request,
+                                                     const Terms& terms = {}) const;
   absl::StatusOr<Answer<v1::PowerAllocationResponse>> Call(
       const v1::PowerAllocationRequest& request, const Terms& terms = {}) const;
   absl::StatusOr<Answer<v1::MutualInformationResponse>> Call(

@@ -81,6 +81,7 @@ constexpr struct {
 } kRpcs[] = {
     {"DesignPrecoder", CallOnce<v1::DesignPrecoderRequest>},
     {"StreamDesigns", CallStream},
+    {"AdaptLink", CallOnce<v1::AdaptLinkRequest>},
     {"PowerAllocation", CallOnce<v1::PowerAllocationRequest>},
     {"MutualInformation", CallOnce<v1::MutualInformationRequest>},
     {"CapacityRegion", CallOnce<v1::CapacityRegionRequest>},
@@ -90,16 +91,16 @@ constexpr struct {
 class Call final : public Command {
  public:
   Usage Describe() override {
-    return {
-        "call",
-        "Send any request, written in the API's JSON, and print the response",
-        "DesignPrecoder request.json",
-        {{"Call",
-          {{"rpc", "NAME", &rpc_,
-            "DesignPrecoder, PowerAllocation, MutualInformation, CapacityRegion, SimulateLink; or "
-            "StreamDesigns, which takes a list",
-            true},
-           {"request", "FILE", &path_, "The request; - is standard input", true}}}}};
+    return {"call",
+            "Send any request, written in the API's JSON, and print the response",
+            "DesignPrecoder request.json",
+            {{"Call",
+              {{"rpc", "NAME", &rpc_,
+                "DesignPrecoder, AdaptLink, PowerAllocation, MutualInformation, CapacityRegion, "
+                "SimulateLink; or "
+                "StreamDesigns, which takes a list",
+                true},
+               {"request", "FILE", &path_, "The request; - is standard input", true}}}}};
   }
 
   absl::StatusOr<Report> Run(const Service& service) const override {

@@ -33,22 +33,38 @@ std::string DescribeGain(std::optional<double> gain_db) {
   return absl::StrFormat("%+.2f dB", *gain_db);
 }
 
-void AddRivals(const std::vector<Rival>& rivals, double bits, Report& report) {
+Json AddRival(const std::string& name, const Rival& rival, double bits, const std::string& remark,
+              Report& report) {
+  Json row = {{"method", name}, {"rate", nullptr}, {"snr_gain_db", nullptr}};
+  if (rival.snr_gain_db) row["snr_gain_db"] = *rival.snr_gain_db;
+  if (!rival.bits) {
+    report.AddLine("", absl::StrFormat("%-15s too large to design or evaluate", name));
+    return row;
+  }
+  row["rate"] = *rival.bits;
+  report.AddLine("", absl::StrFormat("%-15s%9.3f%+11.3f%12s%s", name, *rival.bits,
+                                     bits - *rival.bits, DescribeGain(rival.snr_gain_db), remark));
+  return row;
+}
+
+void AddRivals(const Comparison& comparison, double bits, Report& report) {
+  const auto& [rivals, svd] = comparison;
   report.AddLine("Against", absl::StrFormat("%-15s%9s%11s%12s", "method", "its rate", "rate gain",
                                             "SNR gain"));
   for (const Rival& rival : rivals) {
-    Json& row = report.json["comparison"].emplace_back(
-        Json{{"method", Spell(rival.method)}, {"rate", nullptr}, {"snr_gain_db", nullptr}});
-    if (rival.snr_gain_db) row["snr_gain_db"] = *rival.snr_gain_db;
-    if (!rival.bits) {
-      report.AddLine("",
-                     absl::StrFormat("%-15s too large to design or evaluate", Spell(rival.method)));
-      continue;
-    }
-    row["rate"] = *rival.bits;
-    report.AddLine("", absl::StrFormat("%-15s%9.3f%+11.3f%12s", Spell(rival.method), *rival.bits,
-                                       bits - *rival.bits, DescribeGain(rival.snr_gain_db)));
+    Json row = AddRival(Spell(rival.method), rival, bits, "", report);
+    report.json["comparison"].push_back(std::move(row));
   }
+  // It is no method of the service's, so it stands apart from those.
+  const uint32_t qam = svd.modulation.qam();
+  const std::string modulation = qam == 0   ? "the same modulation"
+                                 : qam == 4 ? "qpsk"
+                                            : std::to_string(qam) + "qam";
+  Json row = AddRival(
+      "adaptive-svd", svd.rival, bits,
+      absl::StrFormat("  with %s of %s", Counted(svd.streams, "stream"), modulation), report);
+  if (svd.rival.bits) row.update({{"streams", svd.streams}, {"modulation", modulation}});
+  report.json["adaptive_svd"] = std::move(row);
   if (rivals[0].bits && !rivals[0].snr_gain_db) {
     constexpr double kNoRate = 1e-3;
     report.AddLine("Note",
@@ -91,7 +107,8 @@ class Design final : public Command {
              StartFlag(start_), codebook_.Declare(),
              Section{"Output",
                      {{"--compare", "", &compare_,
-                       "Show the rate and the SNR gain against the other methods"},
+                       "Show the rate and the SNR gain against the other methods, and against SVD "
+                       "beams with the best rank and modulation"},
                       {"--out", "G.npy", &out_,
                        "Where to write the precoders: .npy, .npz, .mat, .csv or .json; or in fixed "
                        "point .coe, .mif, .hex or .mem. Repeat it for several"}}},
@@ -164,7 +181,8 @@ class Design final : public Command {
     outcome.arrays.emplace_back("precoders", response.precoders()).is_complex64 =
         request.precoder_dtype() == v1::DTYPE_COMPLEX64;
     outcome.arrays.emplace_back("groups", response.groups());
-    if (response.has_codebook()) outcome.arrays.emplace_back("indices", IndicesOf(response));
+    if (response.has_codebook())
+      outcome.arrays.emplace_back("indices", IndicesOf(response.codebook(), response.groups()));
     Report& report = outcome.report;
     report.AddDesign(Counted(response.groups().sizes_size(), "precoder"), response, answer.seconds,
                      request.link().band().subband_size() > 1);
@@ -179,10 +197,10 @@ class Design final : public Command {
       ASSIGN_OR_RETURN(auto its, service.Call(rival));
       return std::move(its.response);
     };
-    ASSIGN_OR_RETURN(const std::vector<Rival> rivals, Compare(request, response, design));
-    AddRivals(rivals, response.rate().bits(), report);
+    ASSIGN_OR_RETURN(const Comparison comparison, Compare(request, response, design));
+    AddRivals(comparison, response.rate().bits(), report);
     // The last rival of a codebook is auto without one.
-    if (const Rival& free = rivals.back(); request.has_codebook() && free.bits) {
+    if (const Rival& free = comparison.rivals.back(); request.has_codebook() && free.bits) {
       const double loss = *free.bits - response.rate().bits();
       report.json["codebook_loss"] = loss;
       report.AddLine("Codebook", absl::StrFormat("loses %.3f bits against the free design", loss));

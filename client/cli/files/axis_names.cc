@@ -114,8 +114,9 @@ absl::StatusOr<Naming> ParseAxes(const std::string& flag, size_t axes, Layout la
       absl::c_linear_search(names, "receiver") || absl::c_linear_search(names, "user");
   for (std::string& name : names) {
     if (preset != nullptr && (name == "receiver" || name == "transmitter")) {
-      name = layout == (name == "receiver" ? Layout::kDownlink : Layout::kUplink) ? "user"
-                                                                                  : "snapshot";
+      const bool users_receive = layout == Layout::kDownlink || layout == Layout::kMuMimo;
+      const bool is_user = name == "receiver" ? users_receive : layout == Layout::kUplink;
+      name = is_user ? "user" : "snapshot";
     }
     if (name == "tap") name = "subcarrier";
     // A broadcast channel's users have one antenna each, or else are the receive antennas.
@@ -240,7 +241,7 @@ absl::Status CheckFitsRequest(const Shape& shape, const Annotations& annotations
 }
 
 Names MatrixAxes(Layout layout) {
-  if (layout == Layout::kUplink) return {"user", "rx", "tx"};
+  if (layout == Layout::kUplink || layout == Layout::kMuMimo) return {"user", "rx", "tx"};
   return {layout == Layout::kDownlink ? "user" : "rx", "tx"};
 }
 

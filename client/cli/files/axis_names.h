@@ -18,6 +18,7 @@ enum class Layout {
   kLink,      // ([subcarriers,] rx, tx)
   kSamples,   // (subcarriers, rx, tx), even if there is one; by default a file counts snapshots
   kUplink,    // ([subcarriers,] users, rx, tx)
+  kMuMimo,    // The same, with users that receive
   kDownlink,  // ([subcarriers,] users, tx)
 };
 

@@ -26,7 +26,8 @@ constexpr std::pair<const char*, const char*> kFamilies[] = {
     {"relay", "Design for amplify-and-forward relays"},
     {"power", "Share power among channels or frequency bins"},
     {"mac", "Design for users who send to one receiver"},
-    {"broadcast", "Design for users who receive from one transmitter"},
+    {"mu-mimo", "Design linear beams from one transmitter to several users"},
+    {"broadcast", "The same with dirty-paper coding and Gaussian symbols"},
     {"simulate", "Measure coded error rates"},
 };
 
@@ -127,6 +128,7 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
   CommandLine line;
   std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> commands;
   for (const auto make : {DesignCommand,
+                          AdaptCommand,
                           MiCommand,
                           StatisticalCommand,
                           ErgodicCommand,
@@ -137,11 +139,16 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
                           ExitCommand,
                           MacDesignCommand,
                           MacRegionCommand,
+                          MuMimoDesignCommand,
+                          MuMimoRatesCommand,
+                          MuMimoRegionCommand,
+                          MuMimoAdaptCommand,
                           BroadcastDesignCommand,
                           BroadcastRegionCommand,
                           OutageCommand,
                           SimulateLinkCommand,
                           SimulateMacCommand,
+                          SimulateMuMimoCommand,
                           SimulateRelayCommand,
                           SimulateRelayPowerCommand,
                           SimulateTestBedCommand,

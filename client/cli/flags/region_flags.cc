@@ -1,6 +1,7 @@
 #include "client/cli/flags/region_flags.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -12,19 +13,29 @@ namespace precoder::cli {
 
 namespace {
 
-Chart ChartRegion(const v1::CapacityRegionResponse& response) {
+Series BoundaryOf(const char* name,
+                  const google::protobuf::RepeatedPtrField<v1::RegionPoint>& points) {
   std::vector<std::pair<double, double>> corners;
-  for (const v1::RegionPoint& point : response.points())
-    corners.emplace_back(point.rates(0), -point.rates(1));
+  for (const v1::RegionPoint& point : points) corners.emplace_back(point.rates(0), -point.rates(1));
   std::sort(corners.begin(), corners.end());
-  Series boundary{"region", Series::Style::kMarked, {0}, {-corners.front().second}};
+  Series boundary{name, Series::Style::kMarked, {0}, {-corners.front().second}};
   for (const auto& [first, minus_second] : corners) {
     boundary.x.push_back(first);
     boundary.y.push_back(-minus_second);
   }
   boundary.x.push_back(corners.back().first);
   boundary.y.push_back(0);
-  Chart chart{"Rate of user 0 (bits)", "Rate of user 1 (bits)", {boundary}};
+  return boundary;
+}
+
+Chart ChartRegion(const v1::CapacityRegionResponse& response) {
+  Chart chart{
+      "Rate of user 0 (bits)", "Rate of user 1 (bits)", {BoundaryOf("region", response.points())}};
+  if (!response.dirty_paper_points().empty()) {
+    chart.series[0].name = "linear";
+    chart.series.push_back(
+        BoundaryOf("dirty paper, Gaussian symbols", response.dirty_paper_points()));
+  }
   if (const auto& alone = response.single_user_rates(); !alone.empty()) {
     chart.series.push_back({"time sharing", Series::Style::kDashed, {0, alone[0]}, {alone[1], 0}});
   }
@@ -99,6 +110,16 @@ Outcome DescribeRegion(std::string input, const Answer<v1::CapacityRegionRespons
     report.AddLine("Bound", absl::StrFormat("%.4f for users %s", bound.rate(),
                                             absl::StrJoin(bound.users(), ", ")));
   }
+  double outer_sum = 0;
+  for (const v1::RegionPoint& point : response.dirty_paper_points()) {
+    report.json["dirty_paper_points"].push_back(
+        {{"weights", point.weights()}, {"rates", point.rates()}});
+    outer_sum = std::max(outer_sum, std::reduce(point.rates().begin(), point.rates().end()));
+  }
+  if (!response.dirty_paper_points().empty())
+    report.AddLine(
+        "Bound",
+        absl::StrFormat("dirty-paper coding of Gaussian symbols reaches a sum of %.4f", outer_sum));
   if (!response.single_user_rates().empty()) {
     report.json["single_user_rates"] = response.single_user_rates();
     report.AddLine("Alone", DescribeNumbers(response.single_user_rates()) +

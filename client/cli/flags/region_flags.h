@@ -10,7 +10,7 @@
 
 namespace precoder::cli {
 
-// What the two region commands share.
+// What the region commands share.
 struct RegionFlags {
   explicit RegionFlags(const char* scenario)
       : options(OptionFlags::Of<v1::CapacityRegionRequest>(scenario)) {}

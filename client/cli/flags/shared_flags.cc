@@ -69,7 +69,10 @@ absl::StatusOr<LinkInput> ChannelFlags::Read() const {
 }
 
 std::vector<Section> LinkFlags::Declare() {
-  return Join(modulation.Declare("Link"), channel.Declare("Link"),
+  const Section rank = {"Link",
+                        {{"--streams", "N", &channel.streams, "The rank (default: the best)"}}};
+  return Join(is_adapted ? Join(Without("--streams", channel.Declare("Link")), rank)
+                         : Join(modulation.Declare("Link"), channel.Declare("Link")),
               options.Declare({{0, "Link"},
                                {v1::Link::kBandFieldNumber, "Band"},
                                {v1::Link::kStreamsFieldNumber, "Link"}}));

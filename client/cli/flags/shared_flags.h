@@ -55,11 +55,14 @@ struct ChannelFlags {
 // All of a link but its noise level.
 struct LinkFlags {
   explicit LinkFlags(const char* scenario)
-      : options(OptionFlags::Of<v1::Link>(scenario, {"streams", "unused"})) {}
+      : is_adapted(std::string_view(scenario).starts_with("AdaptLink")),
+        options(OptionFlags::Of<v1::Link>(scenario, {"streams", "unused"})) {}
 
   std::vector<Section> Declare();
   absl::StatusOr<LinkInput> Read() const;
 
+  // Whether the service chooses the modulation and the rank.
+  bool is_adapted;
   ChannelFlags channel;
   ModulationFlags modulation;
   OptionFlags options;

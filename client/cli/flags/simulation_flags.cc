@@ -31,7 +31,8 @@ absl::StatusOr<Curve> CurveOfMethod(const std::string& name, v1::SimulateLinkReq
     return Curve{Spell(request.power_method()), request};
   }
   ASSIGN_OR_RETURN(const auto method, Parse<v1::Method>("--method", name));
-  request.set_method(method == 0 ? v1::METHOD_NONE : method);
+  const v1::Method usual = request.has_mu_mimo() ? v1::METHOD_AUTO : v1::METHOD_NONE;
+  request.set_method(method == 0 ? usual : method);
   return CurveOf(Spell(request.method()), request);
 }
 
@@ -97,8 +98,8 @@ absl::StatusOr<std::vector<Curve>> PrecodedFlags::Curves(v1::SimulateLinkRequest
   if (!methods.empty() || curves.empty()) {
     for (const std::string& name : SplitList(methods)) {
       // Even with no precoding, one relay of several is chosen.
-      const bool designs =
-          request.has_relay() || !(name.empty() || name == "none" || name == "full-power");
+      const bool designs = request.has_relay() || request.has_mu_mimo() ||
+                           !(name.empty() || name == "none" || name == "full-power");
       if (design_snr_db && designs) design_noise.set_snr_db(*design_snr_db);
       ASSIGN_OR_RETURN(curves.emplace_back(), CurveOfMethod(name, request));
       if (design_snr_db) design_noise.Clear();

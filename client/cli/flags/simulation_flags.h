@@ -22,8 +22,8 @@ inline constexpr const char* kErrorPlotHelp =
 struct SimulationFlags {
   explicit SimulationFlags(const char* scenario, std::string_view except = "")
       : options(OptionFlags::Of<v1::SimulateLinkRequest>(
-            scenario,
-            {"snr_db", "method", "power_method", "scheme", "codebook", "transport", except})),
+            scenario, {"snr_db", "method", "power_method", "scheme", "codebook", "transport",
+                       "user_mcs", except})),
         transport(scenario) {}
 
   // With --alist where the code is a binary one.

@@ -52,7 +52,8 @@ std::vector<Chart> ChartRates(const Json& sweep) {
     add(name_of(level), level, level.value("rate", level.value("sum_rate", Json())));
     if (level.contains("monte_carlo")) add("by Monte Carlo", level, level["monte_carlo"]["rate"]);
     for (const Json& rival : level.value("comparison", Json::array()))
-      add(name_of(rival), level, rival["rate"]);
+      add(name_of(rival), level, rival.value("rate", Json()));
+    if (level.contains("adaptive_svd")) add("adaptive-svd", level, level["adaptive_svd"]["rate"]);
   }
   if (chart.series.empty()) return {};
   return {chart};

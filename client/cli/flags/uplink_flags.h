@@ -25,12 +25,7 @@ struct UplinkInput {
 
 struct UplinkFlags {
   std::vector<Section> Declare();
-  absl::StatusOr<std::vector<Channels>> SplitUsers(Loaded loaded) const;
-  absl::StatusOr<std::vector<Channels>> ReadUsers() const;
   absl::StatusOr<UplinkInput> Read() const;
-
-  // Far more than the service takes, but few enough to split.
-  static constexpr uint32_t kMostUsers = 1 << 12;
 
   std::vector<std::string> paths;
   CaptureFlags capture;

@@ -46,6 +46,7 @@ Json ToJson(const std::string& name, const Point& point) {
   for (const v1::ErrorRates& rates : point.iterations())
     json["iterations"].push_back(ToJson(rates));
   for (const v1::ErrorRates& rates : point.users()) json["users"].push_back(ToJson(rates));
+  if (!point.user_rates().empty()) json["rates"] = point.user_rates();
   if (point.has_sent_power()) json["sent_power"] = point.sent_power();
   if (point.has_test_bed()) {
     json["missed_bursts"] = point.test_bed().missed_bursts();
@@ -82,7 +83,10 @@ std::string Remark(const Point& point) {
     reached.push_back(*each.decoder_output().rbegin());
   if (!reached.empty()) return "decoders reach " + DescribeNumbers(reached);
   if (point.users_size() == 1 || point.errors().bits().errors() == 0) return "";
-  return "users " + DescribeNumbers(BitErrorRates(point.users()));
+  if (point.user_rates().empty()) return "users " + DescribeNumbers(BitErrorRates(point.users()));
+  std::vector<double> lost;
+  for (const v1::ErrorRates& user : point.users()) lost.push_back(user.frames().rate());
+  return "users' FER " + DescribeNumbers(lost);
 }
 
 void AddTable(const std::string& name, const Points& points, Report& report) {
@@ -105,6 +109,9 @@ void AddTable(const std::string& name, const Points& points, Report& report) {
             std::to_string(point.errors().frames().trials()), describe(point.errors().bits()),
             describe(point.errors().frames()), Remark(point));
   }
+  if (std::ranges::any_of(
+          points, [](const Point& point) { return std::ranges::count(point.user_rates(), 0) > 0; }))
+    report.summary += "Some users were left out, and sent no frames: see their rates in --json\n";
   if (points.size() == 1 && points[0].iterations_size() > 1) {
     report.summary +=
         "BER after each iteration: " + DescribeNumbers(BitErrorRates(points[0].iterations())) +

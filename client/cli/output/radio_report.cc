@@ -10,23 +10,8 @@
 namespace precoder::cli {
 namespace {
 
-void AddCodewords(const v1::CodebookDetails& details, Report& report) {
-  const auto& each = details.has_pmi() ? details.pmi().i2() : details.indices();
-  const std::vector<uint32_t> indices(each.begin(), each.end());
-  const std::string listed = DescribeNumbers(std::vector<double>(each.begin(), each.end()));
-  if (details.has_tpmi()) {
-    report.json["tpmi"] = details.tpmi();
-    report.AddLine("TPMI", std::to_string(details.tpmi()));
-  } else if (details.has_pmi()) {
-    const v1::Pmi& pmi = details.pmi();
-    report.json["pmi"] = {
-        {"i11", pmi.i11()}, {"i12", pmi.i12()}, {"i13", pmi.i13()}, {"i2", indices}};
-    report.AddLine("PMI", absl::StrFormat("i11 %d, i12 %d, i13 %d; i2 %s", pmi.i11(), pmi.i12(),
-                                          pmi.i13(), listed));
-  } else {
-    report.json["codewords"] = indices;
-    report.AddLine("Codewords", listed);
-  }
+const auto& AntennaLimitsOf(const v1::DesignPrecoderRequest& request) {
+  return request.has_mu_mimo() ? request.mu_mimo().antenna_power() : request.link().antenna_power();
 }
 
 void AddAntennas(const v1::DesignPrecoderRequest& request,
@@ -48,7 +33,7 @@ void AddAntennas(const v1::DesignPrecoderRequest& request,
   std::vector<uint32_t> everywhere;
   std::vector<uint32_t> somewhere;
   std::vector<uint32_t> all;
-  const auto& limits = request.link().antenna_power();
+  const auto& limits = AntennaLimitsOf(request);
   for (uint32_t antenna = 0; antenna < tx; ++antenna) {
     const double near_limit = 0.999 * limits[static_cast<int>(antenna % limits.size())];
     const bool on_average = means[antenna] >= near_limit;
@@ -71,6 +56,25 @@ void AddAntennas(const v1::DesignPrecoderRequest& request,
 
 }  // namespace
 
+void AddCodewords(const v1::CodebookDetails& details, Report& report) {
+  const auto& each = details.has_pmi() ? details.pmi().i2() : details.indices();
+  const std::vector<uint32_t> indices(each.begin(), each.end());
+  const std::string listed = DescribeNumbers(std::vector<double>(each.begin(), each.end()));
+  if (details.has_tpmi()) {
+    report.json["tpmi"] = details.tpmi();
+    report.AddLine("TPMI", std::to_string(details.tpmi()));
+  } else if (details.has_pmi()) {
+    const v1::Pmi& pmi = details.pmi();
+    report.json["pmi"] = {
+        {"i11", pmi.i11()}, {"i12", pmi.i12()}, {"i13", pmi.i13()}, {"i2", indices}};
+    report.AddLine("PMI", absl::StrFormat("i11 %d, i12 %d, i13 %d; i2 %s", pmi.i11(), pmi.i12(),
+                                          pmi.i13(), listed));
+  } else {
+    report.json["codewords"] = indices;
+    report.AddLine("Codewords", listed);
+  }
+}
+
 void AddRadioSettings(const v1::DesignPrecoderRequest& request,
                       const v1::DesignPrecoderResponse& response, Report& report) {
   if (response.has_codebook()) AddCodewords(response.codebook(), report);
@@ -79,14 +83,13 @@ void AddRadioSettings(const v1::DesignPrecoderRequest& request,
     report.json["rank"] = rank;
     report.AddLine("Rank", absl::StrFormat("%d over the whole band", rank));
   }
-  if (!request.link().antenna_power().empty()) AddAntennas(request, response, report);
+  if (!AntennaLimitsOf(request).empty()) AddAntennas(request, response, report);
 }
 
-v1::IndexLists IndicesOf(const v1::DesignPrecoderResponse& response) {
-  const v1::CodebookDetails& details = response.codebook();
+v1::IndexLists IndicesOf(const v1::CodebookDetails& details, const v1::IndexLists& groups) {
   const v1::Pmi& pmi = details.pmi();
   v1::IndexLists lists;
-  for (int k = 0; k < response.groups().sizes_size(); ++k) {
+  for (int k = 0; k < groups.sizes_size(); ++k) {
     const std::vector<uint32_t> row =
         details.has_pmi() ? std::vector{pmi.i11(), pmi.i12(), pmi.i13(), pmi.i2(k)}
                           : std::vector{details.has_tpmi() ? details.tpmi() : details.indices(k)};

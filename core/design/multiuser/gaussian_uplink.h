@@ -31,8 +31,8 @@ absl::StatusOr<UplinkPrecoders> DesignGaussianUplink(const Uplink& uplink,
                                                      std::span<const double> weights,
                                                      const Cancellation& cancellation);
 
-// The same for users of one antenna under a sum power constraint of 1, as in a broadcast channel's
-// dual. Each precoder is 1 by 1.
+// The same under a sum power constraint of 1, as in a broadcast channel's dual. The precoders'
+// columns are not made orthogonal.
 absl::StatusOr<UplinkPrecoders> DesignSumPowerUplink(const Uplink& uplink,
                                                      std::span<const double> weights,
                                                      const Cancellation& cancellation);

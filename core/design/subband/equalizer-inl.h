@@ -11,19 +11,11 @@
 
 #include <bit>
 
-#include "core/design/subband/lane_matrices.h"
+#include "core/design/subband/lane_algebra-inl.h"
 #include "core/design/subband/stream_bits.h"
-#include "core/linalg/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace precoder::HWY_NAMESPACE {
-
-using Floats = Vec<float>;
-using Entries = ComplexVec<float>;
-
-HWY_INLINE Entries* EntriesOf(const LaneMatrices& matrices) {
-  return reinterpret_cast<Entries*>(matrices.data());
-}
 
 struct BitsAndSlope {
   Floats bits;
@@ -77,14 +69,36 @@ class LaneEqualizer {
       Floats mse = d_[s];
       for (int j = s + 1; j < streams(); ++j) mse = hn::MulAdd(d_[j], u_[s][j].Norm(), mse);
       const Floats inverse = Splat(1.0f) / mse;
-      const auto [bits, slope] = BitsAt(*tables_[s], inverse - Splat(1.0f));
+      sinrs_[s] = inverse - Splat(1.0f);
+      const auto [bits, slope] = BitsAt(*tables_[s], sinrs_[s]);
       sum += bits;
       worths_[s] = slope * inverse * inverse;
     }
     return sum;
   }
 
-  // The same if each stream is cancelled once it is decoded (MMSE-SIC), last first.
+  // After Rate: a stream's SINR, what a lower MSE is worth in bits, and an entry of E.
+  HWY_INLINE Floats sinr(int s) const { return sinrs_[s]; }
+  HWY_INLINE Floats worth(int s) const { return worths_[s]; }
+  HWY_INLINE Entries Covariance(int s, int k) const {
+    Entries entry = Entries::Zero();
+    for (int j = std::max(s, k); j < streams(); ++j)
+      entry = entry.PlusOuter(u_[s][j] * d_[j], u_[k][j]);
+    return entry;
+  }
+
+  // After Rate, turns Q into the MMSE filters A E = Q D U^H.
+  HWY_INLINE void MakeFilters(Entries* HWY_RESTRICT q) const {
+    for (Entries* row = q; row < q + rx_ * streams(); row += streams()) {
+      for (int s = 0; s < streams(); ++s) {
+        Entries filter = Entries::Zero();
+        for (int j = s; j < streams(); ++j) filter = filter.PlusOuter(row[j] * d_[j], u_[s][j]);
+        row[s] = filter;
+      }
+    }
+  }
+
+  // Rate if each stream is cancelled once it is decoded (MMSE-SIC), last first.
   HWY_INLINE Floats RateWithCancelling(Entries* HWY_RESTRICT a) {
     Factor(a);
     Floats sum = Zeros<float>();
@@ -156,6 +170,7 @@ class LaneEqualizer {
 
   Entries u_[kMost][kMost];
   Floats d_[kMost];
+  Floats sinrs_[kMost];
   Floats worths_[kMost];
   const StreamBits* tables_[kMost];
   int rx_;

@@ -5,11 +5,10 @@
 //
 //   maximise the mean over i of the MMSE receiver's rate for H_i G,   within AntennaLimits.
 //
-// The gradient is the mean of 2 H_i^H H_i G E_i W_i E_i (see equalizer-inl.h). Each lane runs its
-// own L-BFGS, with one trial step for each evaluation, and stops by itself. So a problem gets the
-// same bits in any company.
+// The gradient is the mean of 2 H_i^H H_i G E_i W_i E_i (see equalizer-inl.h), and the ascent is
+// that of lane_lbfgs-inl.h.
 
-#include <array>
+#include <utility>
 
 #include "core/design/design.h"
 #include "core/design/subband/lane_matrices.h"
@@ -18,13 +17,11 @@
 
 namespace precoder {
 
-template <class T>
-using PerLane = std::array<T, kMostLanes>;
-
 // The channels of a batch of subbands, one subband in each lane.
 struct LaneChannels {
   // Takes at most `most` of each one's subcarriers, evenly spread, times its scale.
   LaneChannels(const Band& band, GroupBatch batch, int most, const PerLane<double>& scales);
+  explicit LaneChannels(LaneMatrices given) : matrices(std::move(given)) {}
 
   LaneMatrices matrices;
 };

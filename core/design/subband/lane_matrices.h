@@ -2,7 +2,9 @@
 #define PRECODER_CORE_DESIGN_SUBBAND_LANE_MATRICES_H_
 
 #include <algorithm>
+#include <array>
 #include <span>
+#include <vector>
 
 #include "core/information/kernels/scratch.h"
 #include "core/linalg/matrix_stack.h"
@@ -13,6 +15,9 @@ namespace precoder {
 inline constexpr int kMostLanes = 16;
 // The most streams that one receiver's equaliser takes in the lanes.
 inline constexpr int kMostLaneStreams = 16;
+
+template <class T>
+using PerLane = std::array<T, kMostLanes>;
 
 // How many this processor has.
 int LaneCount();
@@ -38,13 +43,51 @@ class LaneMatrices {
   // Reads `scale` times the top left corner of `matrix`.
   template <class Derived>
   void Set(int index, int lane, const Eigen::MatrixBase<Derived>& matrix, double scale = 1) {
-    float* part = data() + Offset(index) + lane;
-    for (int row = 0; row < rows_; ++row) {
+    SetRows(index, lane, 0, matrix.topLeftCorner(rows_, cols_), scale);
+  }
+
+  // The same for the rows from `first` on, as many as `matrix` has.
+  template <class Derived>
+  void SetRows(int index, int lane, int first, const Eigen::MatrixBase<Derived>& matrix,
+               double scale = 1) {
+    float* part = data() + Offset(index) + size_t{2} * first * cols_ * lanes_ + lane;
+    for (int row = 0; row < matrix.rows(); ++row) {
       for (int col = 0; col < cols_; ++col, part += 2 * lanes_) {
         part[0] = static_cast<float>(scale * matrix(row, col).real());
         part[lanes_] = static_cast<float>(scale * matrix(row, col).imag());
       }
     }
+  }
+
+  // In every lane of the first matrix.
+  void FillColumn(int col, float value) {
+    for (size_t row = 0; row < rows_; ++row) {
+      float* part = data() + 2 * (row * cols_ + col) * lanes_;
+      std::fill_n(std::fill_n(part, lanes_, value), lanes_, 0.0f);
+    }
+  }
+
+  // Of `count` matrices that are spread evenly, or by default of all.
+  LaneMatrices Copy() const { return Copy(count_); }
+  LaneMatrices Copy(int count) const {
+    LaneMatrices copy(count, rows_, cols_);
+    for (int index = 0; index < count; ++index) {
+      std::copy_n(data() + Offset((2 * index + 1) * count_ / (2 * count)), Offset(1),
+                  copy.data() + Offset(index));
+    }
+    return copy;
+  }
+
+  // The squared norm of each row of the first matrix.
+  std::vector<PerLane<float>> RowPowers() const {
+    std::vector<PerLane<float>> powers(rows_);
+    const float* part = data();
+    for (PerLane<float>& row : powers) {
+      for (int k = 0; k < 2 * cols_; ++k, part += lanes_) {
+        for (int lane = 0; lane < lanes_; ++lane) row[lane] += part[lane] * part[lane];
+      }
+    }
+    return powers;
   }
 
   // From matrices of the same shape.
@@ -54,12 +97,17 @@ class LaneMatrices {
 
   Matrix Get(int index, int lane) const {
     Matrix matrix(rows_, cols_);
-    const float* part = data() + Offset(index) + lane;
-    for (int row = 0; row < rows_; ++row) {
-      for (int col = 0; col < cols_; ++col, part += 2 * lanes_)
-        matrix(row, col) = {part[0], part[lanes_]};
-    }
+    Get(index, lane, matrix);
     return matrix;
+  }
+
+  // Into a matrix with as many rows, which may have fewer columns.
+  void Get(int index, int lane, auto&& matrix) const {
+    const float* part = data() + Offset(index) + lane;
+    for (int row = 0; row < rows_; ++row, part += 2 * cols_ * lanes_) {
+      for (int col = 0; col < matrix.cols(); ++col)
+        matrix(row, col) = {part[2 * col * lanes_], part[(2 * col + 1) * lanes_]};
+    }
   }
 
  private:

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
-#include <numeric>
 #include <utility>
 
 #include "core/design/linear/linear_designer.h"
 #include "core/design/published/diversity.h"
 #include "core/design/subband/lane_ascent.h"
+#include "core/design/subband/lane_leaders.h"
 #include "core/design/subband/subband_rate.h"
 #include "core/information/estimators/gains.h"
 #include "core/linalg/modes.h"
@@ -85,21 +84,24 @@ class BatchSearch {
 
   absl::Status Run(std::span<Design> designs) {
     const LaneChannels few = Channels(plan_.race_spacing);
-    std::vector<Entrant> entrants = Starts();
-    for (Entrant& entrant : entrants) Climb(few, plan_.race, entrant);
     // Mixed starts climb slowly at first, so they race only each other.
-    const auto mixed = std::ranges::stable_partition(entrants, std::not_fn(&Entrant::is_mixed));
-    std::vector<Entrant> finalists = Best({entrants.begin(), mixed.begin()}, plan_.finalists);
-    std::ranges::move(Best({mixed.begin(), mixed.end()}, plan_.finalists + 1),
-                      std::back_inserter(finalists));
+    LaneLeaders finalists[] = {LaneLeaders(plan_.finalists), LaneLeaders(plan_.finalists + 1)};
+    for (auto& [entrant, is_mixed] : Starts()) {
+      Climb(few, plan_.race, entrant);
+      finalists[is_mixed].Offer(entrant);
+    }
 
     const LaneChannels more = Channels(plan_.final_spacing);
     const LaneChannels all = Channels(1);
-    for (Entrant& finalist : finalists) {
-      Climb(more, plan_.final, finalist);
-      finalist.bits = RateLanes(all, tools_.tables, finalist.precoders);
+    LaneLeaders best(1);
+    for (LaneLeaders& kind : finalists) {
+      for (LaneEntrant& finalist : kind.places()) {
+        Climb(more, plan_.final, finalist);
+        finalist.bits = RateLanes(all, tools_.tables, finalist.precoders);
+        best.Offer(finalist);
+      }
     }
-    Entrant winner = std::move(Best(finalists, 1)[0]);
+    LaneEntrant& winner = best.places()[0];
     const LaneAscent last = Climb(all, plan_.polish, winner);
     if (!task_.rank) Settle(all, winner);
     RETURN_IF_ERROR(context_.cancellation.status());
@@ -122,14 +124,13 @@ class BatchSearch {
   }
 
  private:
-  struct Entrant {
-    LaneMatrices precoders;
-    PerLane<float> bits = {};
-    // Whether it starts from a DFT.
-    bool is_mixed = false;
+  struct Start {
+    LaneEntrant entrant;
+    // Whether it is from a DFT.
+    bool is_mixed;
   };
 
-  Entrant NewEntrant() const { return {LaneMatrices(1, task_.band.tx(), streams_)}; }
+  LaneEntrant NewEntrant() const { return {LaneMatrices(1, task_.band.tx(), streams_)}; }
 
   LaneChannels Channels(int spacing) const {
     return {task_.band, batch_, SpacedMembers(task_.band, members_, spacing), scales_};
@@ -148,19 +149,18 @@ class BatchSearch {
     }
   }
 
-  std::vector<Entrant> Starts() const {
+  std::vector<Start> Starts() const {
     ModeStack decomposed;
     decomposed.Decompose(stacks_, streams_);
     BlockProblem problem{.alphabet = SearchedAlphabet(task_), .receiver = Receiver::kMmse};
     const int ranks = task_.rank ? 1 : std::min(streams_, kRanksTried);
-    std::vector<Entrant> entrants;
+    std::vector<Start> starts;
     Modes modes;
     for (int lane = 0; lane < batch_.size(); ++lane) {
       size_t count = 0;
       const auto add = [&](const Matrix& start, bool is_mixed = false) {
-        if (count == entrants.size()) entrants.push_back(NewEntrant());
-        entrants[count].is_mixed = is_mixed;
-        entrants[count++].precoders.Set(0, lane, start);
+        if (count == starts.size()) starts.push_back({NewEntrant(), is_mixed});
+        starts[count++].entrant.precoders.Set(0, lane, start);
       };
       decomposed.Gather(lane, 1, streams_, modes);
       problem.gains = ModerateGains(modes.gains);
@@ -188,10 +188,10 @@ class BatchSearch {
         add(start);
       }
     }
-    return entrants;
+    return starts;
   }
 
-  LaneAscent Climb(const LaneChannels& channels, LaneEffort effort, Entrant& entrant) {
+  LaneAscent Climb(const LaneChannels& channels, LaneEffort effort, LaneEntrant& entrant) {
     const LaneAscent ascent = AscendLanes(channels, tools_.tables, task_.band.antenna_limits(),
                                           effort, context_, entrant.precoders);
     entrant.bits = ascent.bits;
@@ -200,8 +200,8 @@ class BatchSearch {
     return ascent;
   }
 
-  void Settle(const LaneChannels& channels, Entrant& entrant) const {
-    Entrant settled = NewEntrant();
+  void Settle(const LaneChannels& channels, LaneEntrant& entrant) const {
+    LaneEntrant settled = NewEntrant();
     PerLane<bool> changed = {};
     for (int lane = 0; lane < batch_.size(); ++lane) {
       Matrix precoder = entrant.precoders.Get(0, lane);
@@ -217,22 +217,6 @@ class BatchSearch {
       entrant.precoders.CopyLane(settled.precoders, lane);
       entrant.bits[lane] = settled.bits[lane];
     }
-  }
-
-  // Each lane's best few. Of equals, as at saturation, the earlier start wins.
-  std::vector<Entrant> Best(std::span<const Entrant> entrants, int most) const {
-    std::vector<Entrant> best;
-    while (best.size() < std::min<size_t>(most, entrants.size())) best.push_back(NewEntrant());
-    std::vector<int> order(entrants.size());
-    for (int lane = 0; lane < batch_.size(); ++lane) {
-      std::iota(order.begin(), order.end(), 0);
-      std::ranges::sort(order, {}, [&](int k) { return std::pair(-entrants[k].bits[lane], k); });
-      for (size_t place = 0; place < best.size(); ++place) {
-        best[place].precoders.CopyLane(entrants[order[place]].precoders, lane);
-        best[place].bits[lane] = entrants[order[place]].bits[lane];
-      }
-    }
-    return best;
   }
 
   const SubbandTask& task_;

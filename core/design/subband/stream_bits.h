@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/information/curves/scalar_curve.h"
 #include "core/runtime/cancellation.h"
@@ -21,7 +22,7 @@ struct StreamBits {
   // To 90 dB, past any constellation's saturation.
   static constexpr int kKnots = 36 << 4;
 
-  explicit StreamBits(const ScalarCurve& curve);
+  StreamBits(absl::FunctionRef<double(double sinr)> bits_at, double error);
 
   // At the fraction t of the way to the next knot, the rate is value + t (linear + t quadratic).
   std::array<float, kKnots> value;
@@ -32,6 +33,9 @@ struct StreamBits {
 
 // One table for each stream.
 using StreamTables = std::vector<std::shared_ptr<const StreamBits>>;
+
+// log2(1 + SINR), the rate of Gaussian symbols.
+std::shared_ptr<const StreamBits> GaussianStreamBits();
 
 // Fails only when cancelled.
 absl::StatusOr<StreamTables> TabulateStreams(const Alphabet& alphabet,

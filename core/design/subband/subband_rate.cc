@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/design/subband/lane_ascent.h"
 #include "core/information/estimators/linear_receiver.h"
 #include "core/information/estimators/mutual_information.h"
 #include "core/runtime/pool.h"
@@ -82,6 +83,44 @@ absl::Status MeasureSubband(const SubbandTask& task, int subband, Receiver recei
   }
   design.rate->unseen_error = bias + std::sqrt(unseen_variance);
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<double>> LinearRatesOfEach(const SubbandTask& task,
+                                                      std::span<const Design> designs, int rank,
+                                                      const Alphabet& constellations) {
+  ASSIGN_OR_RETURN(const StreamTables tables, TabulateStreams(constellations, task.cancellation));
+  const Band& band = task.band;
+  // Each lane takes a run of one subband's subcarriers. Zeros pad a short run, and carry nothing.
+  const size_t length = std::min<size_t>(task.subbands()[0].size(), 12);
+  std::vector<std::pair<int, std::span<const int>>> runs;
+  for (int subband = 0; subband < task.subbands().count(); ++subband) {
+    const std::span<const int> members = task.subbands()[subband];
+    for (size_t first = 0; first < members.size(); first += length)
+      runs.emplace_back(subband, members.subspan(first, std::min(length, members.size() - first)));
+  }
+  const int lanes = LaneCount();
+  Eigen::MatrixXd bits = Eigen::MatrixXd::Zero(std::ssize(tables), std::ssize(runs));
+  const auto rate_batch = [&](int batch) {
+    const int count = std::min<int>(lanes, runs.size() - size_t{1} * batch * lanes);
+    LaneChannels channels(LaneMatrices(static_cast<int>(length), band.rx(), band.tx()));
+    LaneMatrices precoders(1, band.tx(), rank);
+    for (int lane = 0; lane < count; ++lane) {
+      const auto& [subband, members] = runs[batch * lanes + lane];
+      const double scale = std::min(LaneScale(band.subcarriers(), members), 1.0);
+      for (int k = 0; k < members.size(); ++k)
+        channels.matrices.Set(k, lane, band.subcarriers()[members[k]], scale);
+      precoders.Set(0, lane, designs[subband].precoder);
+    }
+    for (int k = 0; k < tables.size(); ++k) {
+      const PerLane<float> each = RateLanes(channels, StreamTables(rank, tables[k]), precoders);
+      for (int lane = 0; lane < count; ++lane) bits(k, batch * lanes + lane) = each[lane];
+    }
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(TryParallelFor(static_cast<int>(runs.size() + lanes - 1) / lanes,
+                                 task.cancellation, rate_batch));
+  const RealVector means = bits.rowwise().sum() * length / task.subbands().subcarriers().size();
+  return std::vector(means.begin(), means.end());
 }
 
 absl::StatusOr<std::vector<int>> RaceBySampling(const SubbandTask& task,

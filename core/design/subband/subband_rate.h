@@ -16,6 +16,12 @@ namespace precoder {
 absl::Status MeasureSubband(const SubbandTask& task, int subband, Receiver receiver,
                             Design& design);
 
+// The linear receiver's mean rate over the band with the designs' first `rank` streams, if they all
+// send one constellation: a rate for each of `constellations`. Fails only when cancelled.
+absl::StatusOr<std::vector<double>> LinearRatesOfEach(const SubbandTask& task,
+                                                      std::span<const Design> designs, int rank,
+                                                      const Alphabet& constellations);
+
 // The matrix that a candidate loads on the subcarrier at this place in the list.
 using LoadedMatrix = absl::FunctionRef<Matrix(int candidate, int place)>;
 

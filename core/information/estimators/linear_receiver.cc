@@ -33,6 +33,8 @@ Equalized Equalize(const Matrix& a) {
 
 }  // namespace
 
+RealVector MmseSinrs(const Matrix& a) { return Equalize(a).sinrs; }
+
 absl::StatusOr<LinearReceiver> LinearReceiver::Create(const Alphabet& alphabet,
                                                       const Cancellation& cancellation) {
   LinearReceiver receiver;
@@ -48,7 +50,7 @@ absl::StatusOr<LinearReceiver> LinearReceiver::Create(const Alphabet& alphabet,
 }
 
 Rate LinearReceiver::RateOf(const Matrix& a) const {
-  const RealVector sinrs = Equalize(ModerateModes(a)).sinrs;
+  const RealVector sinrs = MmseSinrs(ModerateModes(a));
   Rate rate;
   for (int i = 0; i < sinrs.size(); ++i) {
     rate.bits += curves_[i]->BitsAt(sinrs[i]);

@@ -38,6 +38,9 @@ class LinearReceiver {
   RealVector bits_;
 };
 
+// Each stream's SINR after that equaliser.
+RealVector MmseSinrs(const Matrix& a);
+
 }  // namespace precoder
 
 #endif  // PRECODER_CORE_INFORMATION_ESTIMATORS_LINEAR_RECEIVER_H_

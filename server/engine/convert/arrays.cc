@@ -104,8 +104,9 @@ absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char*
 }
 
 absl::StatusOr<MatrixStack> ViewStack(const v1::ComplexArray& array, const char* field,
-                                      const char* layout) {
-  ASSIGN_OR_RETURN(const AnyEntries entries, CheckedEntries(array, field, layout, 2, 3));
+                                      const char* layout, int least_axes, int most_axes) {
+  ASSIGN_OR_RETURN(const AnyEntries entries,
+                   CheckedEntries(array, field, layout, least_axes, most_axes));
   return StackOver(array, entries, /*may_view=*/true);
 }
 

@@ -2,6 +2,7 @@
 #define PRECODER_SERVER_ENGINE_CONVERT_ARRAYS_H_
 
 #include <complex>
+#include <optional>
 #include <span>
 #include <variant>
 #include <vector>
@@ -12,6 +13,7 @@
 #include "core/model/grouping.h"
 #include "precoder/v1/array.pb.h"
 #include "precoder/v1/design.pb.h"
+#include "proto/wire/packing.h"
 
 namespace precoder::server {
 
@@ -30,7 +32,7 @@ absl::StatusOr<MatrixStack> ReadStack(const v1::ComplexArray& array, const char*
 // A matrix or a stack that must not be written to: a view of the array's entries if they are in
 // double precision, or else a copy.
 absl::StatusOr<MatrixStack> ViewStack(const v1::ComplexArray& array, const char* field,
-                                      const char* layout);
+                                      const char* layout, int least_axes = 2, int most_axes = 3);
 
 // The same for entries that lie outside the array, which has only their shape.
 absl::StatusOr<MatrixStack> ViewStack(const v1::ComplexArray& array, AnyEntries entries,
@@ -69,6 +71,12 @@ void WriteStack(const MatrixStack& stack, bool single_matrix, v1::ComplexArray& 
 
 // With any leading axes, whose lengths multiply to the stack's count.
 void WriteStack(const MatrixStack& stack, const std::vector<int>& leading, v1::ComplexArray& array);
+
+// Makes room for `count` entries in the form that was asked for, and returns write(room).
+auto WithRoomFor(size_t count, std::optional<Dtype> dtype, v1::ComplexArray& array, auto write) {
+  if (dtype == Dtype::kComplex64) return write(wire::AllocateSingles(array, count));
+  return write(wire::AllocateDoubles(array, count, /*packed=*/dtype.has_value()));
+}
 
 // Appends one list.
 void AddList(std::span<const int> indices, v1::IndexLists& lists);

@@ -124,4 +124,27 @@ absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const Cancellation& can
   return input;
 }
 
+absl::Status CheckFitsDtype(const Band& band, std::optional<Dtype> dtype) {
+  if (dtype != Dtype::kComplex64) return absl::OkStatus();
+  return Prefixed("for precoders in complex64, ", CheckBetween("power", band.power(), 1e-60, 1e60));
+}
+
+void WritePrecoderShape(const Band& band, const MatrixStack& precoders, v1::ComplexArray& array) {
+  if (!band.single_matrix()) array.add_shape(precoders.count());
+  array.add_shape(precoders.rows());
+  array.add_shape(precoders.cols());
+}
+
+void DescribePrecoders(const Band& band, const MatrixStack& precoders,
+                       v1::DesignPrecoderResponse& response) {
+  WritePrecoderShape(band, precoders, *response.mutable_precoders());
+  WriteGroups(band.precoder_groups(), *response.mutable_groups());
+  v1::IndexLists& active = *response.mutable_active_streams();
+  active.mutable_sizes()->Reserve(precoders.count());
+  active.mutable_indices()->Reserve(precoders.count() * precoders.cols());
+  for (int group = 0; group < precoders.count(); ++group)
+    AddActiveStreams(precoders[group], active);
+  response.set_noise_variance(band.noise_variance());
+}
+
 }  // namespace precoder::server

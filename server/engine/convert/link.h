@@ -50,6 +50,15 @@ absl::StatusOr<LinkInput> ReadLink(const v1::Link& link, const Cancellation& can
                                    const char* precoders_field = "",
                                    const std::optional<AnyEntries>& channel = std::nullopt);
 
+// Keeps the entries of precoders in single precision far from both ends of a float's range.
+absl::Status CheckFitsDtype(const Band& band, std::optional<Dtype> dtype);
+
+void WritePrecoderShape(const Band& band, const MatrixStack& precoders, v1::ComplexArray& array);
+
+// Sets the precoders' shape, the groups, the active streams and the noise variance.
+void DescribePrecoders(const Band& band, const MatrixStack& precoders,
+                       v1::DesignPrecoderResponse& response);
+
 }  // namespace precoder::server
 
 #endif  // PRECODER_SERVER_ENGINE_CONVERT_LINK_H_

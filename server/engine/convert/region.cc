@@ -20,17 +20,21 @@ absl::StatusOr<WeightSpec> ReadWeights(const v1::CapacityRegionRequest& request,
   return spec;
 }
 
-v1::CapacityRegionResponse WriteRegion(const Region& region, Direction direction) {
+v1::CapacityRegionResponse WriteRegion(const Region& region, Direction direction, bool is_band) {
   const bool downlink = direction == Direction::kDownlink;
   v1::CapacityRegionResponse response;
-  for (const auto& [weights, bits, order, precoders] : region.points) {
-    v1::RegionPoint& point = *response.add_points();
+  const auto write = [&](const RegionPoint& found, v1::RegionPoint& point) {
+    const auto& [weights, bits, order, precoders] = found;
     point.mutable_weights()->Add(weights.begin(), weights.end());
     point.mutable_rates()->Add(bits.begin(), bits.end());
     (downlink ? point.mutable_encoding_order() : point.mutable_decoding_order())
         ->Add(order.begin(), order.end());
-    WriteStack(precoders, /*single=*/downlink, *point.mutable_precoders());
-  }
+    if (precoders.count() > 0)
+      WriteStack(precoders, /*single=*/downlink && !is_band, *point.mutable_precoders());
+  };
+  for (const RegionPoint& point : region.points) write(point, *response.add_points());
+  for (const RegionPoint& point : region.dirty_paper_points)
+    write(point, *response.add_dirty_paper_points());
   for (const auto& [users, bits] : region.bounds) {
     v1::RateBound& bound = *response.add_bounds();
     bound.mutable_users()->Add(users.begin(), users.end());

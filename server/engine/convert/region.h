@@ -13,7 +13,9 @@ enum class Direction { kUplink, kDownlink };
 absl::StatusOr<WeightSpec> ReadWeights(const v1::CapacityRegionRequest& request, int users,
                                        bool samples);
 
-v1::CapacityRegionResponse WriteRegion(const Region& region, Direction direction);
+// `is_band` says whether a downlink's precoders have an axis of subbands.
+v1::CapacityRegionResponse WriteRegion(const Region& region, Direction direction,
+                                       bool is_band = false);
 
 }  // namespace precoder::server
 

@@ -4,7 +4,8 @@
 #include <optional>
 #include <utility>
 
-#include "core/runtime/errors.h"
+#include "core/model/mu_mimo.h"
+#include "core/runtime/checks.h"
 #include "core/runtime/status_macros.h"
 #include "core/simulation/codes/alist.h"
 #include "core/simulation/codes/families.h"
@@ -34,7 +35,7 @@ void WriteRates(const ErrorRates& rates, v1::ErrorRates& message) {
 // The bits of a symbol, if all streams of a link or of multiple access have one constellation, for
 // which the standards have labels. A modulation that is not valid is refused by the scenario.
 std::optional<int> StandardSymbolBits(const v1::SimulateLinkRequest& request) {
-  std::vector lists = {&request.link().modulations()};
+  std::vector lists = {&request.link().modulations(), &request.mu_mimo().modulations()};
   for (const v1::MultipleAccessUser& user : request.multiple_access().users())
     lists.push_back(&user.modulations());
   std::optional<Constellation> common;
@@ -52,16 +53,17 @@ std::optional<int> StandardSymbolBits(const v1::SimulateLinkRequest& request) {
 
 }  // namespace
 
-absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request) {
+absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request, uint32_t index) {
   for (const auto& [is_set, name] :
-       {std::pair{!request.link().modulations().empty(), "modulations"},
+       {std::pair{request.link().modulations_size() + request.mu_mimo().modulations_size() > 0,
+                  "modulations"},
         {request.code() != 0, "code"},
         {request.has_alist(), "alist"},
         {request.has_length(), "length"}}) {
     if (is_set) return BadInput("%s is set, but the MCS decides that; give one of them", name);
   }
   ASSIGN_OR_RETURN(const Transport transport, ReadTransport(request.transport()));
-  ASSIGN_OR_RETURN(const Mcs mcs, transport.table.At(request.mcs()));
+  ASSIGN_OR_RETURN(const Mcs mcs, transport.table.At(index));
   RETURN_IF_ERROR(CheckCarries(transport.table.standard(), mcs, transport.block_bits));
   return ChosenMcs{transport.table.standard(), mcs, transport.block_bits};
 }
@@ -69,7 +71,7 @@ absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request) {
 absl::StatusOr<CodeSpec> ReadCode(const v1::SimulateLinkRequest& request,
                                   const SimulationOptions& options) {
   if (request.has_mcs()) {
-    ASSIGN_OR_RETURN(const ChosenMcs chosen, ReadMcs(request));
+    ASSIGN_OR_RETURN(const ChosenMcs chosen, ReadMcs(request, request.mcs()));
     return CodeOfMcs(chosen.standard, chosen.mcs, chosen.block_bits);
   }
   if (HasMcsTable(request.transport()) || options.code_standard != CodeStandard::kNr)
@@ -90,6 +92,22 @@ absl::StatusOr<CodeSpec> ReadCode(const v1::SimulateLinkRequest& request,
                                             ? ParseAlist(request.alist())
                                             : ChecksOf(options.code, options.length));
   return CodeSpec{std::move(checks)};
+}
+
+absl::StatusOr<std::vector<CodeSpec>> ReadCodes(const v1::SimulateLinkRequest& request,
+                                                const SimulationOptions& options) {
+  RETURN_IF_ERROR(
+      CheckCount("the number of user_mcs", request.user_mcs_size(), 0, MuMimoBand::kMaxStreams));
+  std::vector<CodeSpec> specs;
+  for (const uint32_t index : request.user_mcs()) {
+    ASSIGN_OR_RETURN(const ChosenMcs chosen, ReadMcs(request, index));
+    ASSIGN_OR_RETURN(CodeSpec spec, CodeOfMcs(chosen.standard, chosen.mcs, chosen.block_bits));
+    specs.push_back(std::move(spec));
+  }
+  if (!specs.empty()) return specs;
+  ASSIGN_OR_RETURN(CodeSpec spec, ReadCode(request, options));
+  specs.push_back(std::move(spec));
+  return specs;
 }
 
 void WriteErrors(const Simulated& counts, v1::SimulateLinkResponse& response) {

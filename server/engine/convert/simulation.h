@@ -22,12 +22,16 @@ struct ChosenMcs {
   int block_bits;
 };
 
-// For a request that has `mcs`.
-absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request);
+// `index` is the request's `mcs`, or one of its `user_mcs`.
+absl::StatusOr<ChosenMcs> ReadMcs(const v1::SimulateLinkRequest& request, uint32_t index);
 
 // By its MCS, its alist or its name.
 absl::StatusOr<CodeSpec> ReadCode(const v1::SimulateLinkRequest& request,
                                   const SimulationOptions& options);
+
+// The same, or one for each of `user_mcs`.
+absl::StatusOr<std::vector<CodeSpec>> ReadCodes(const v1::SimulateLinkRequest& request,
+                                                const SimulationOptions& options);
 
 void WriteErrors(const Simulated& counts, v1::SimulateLinkResponse& response);
 

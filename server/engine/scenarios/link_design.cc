@@ -9,8 +9,6 @@
 #include <utility>
 
 #include "core/design/band_design.h"
-#include "core/runtime/checks.h"
-#include "proto/wire/packing.h"
 #include "server/engine/convert/arrays.h"
 #include "server/engine/convert/codebook.h"
 #include "server/engine/convert/fields.h"
@@ -40,11 +38,6 @@ absl::StatusOr<DesignJob> ReadLinkDesign(const v1::DesignPrecoderRequest& reques
                            std::move(codebook));
 }
 
-// Keeps the precoders' entries far from both ends of a float's range.
-absl::Status CheckFitsSinglePrecision(const Band& band) {
-  return Prefixed("for precoders in complex64, ", CheckBetween("power", band.power(), 1e-60, 1e60));
-}
-
 size_t CountPrecoderEntries(const Band& band) {
   return size_t{1} * band.precoder_groups().count() * band.group_size() * band.tx() *
          band.group_size() * band.streams();
@@ -71,30 +64,16 @@ int64_t BytesToRunBySubbands(const DesignJob& job, const v1::Codebook& codebook)
                               copies * sizeof(Complex) * CountPrecoderEntries(job.band()));
 }
 
-// Makes room for the precoders in the form that was asked for, and returns write(room).
 auto WithRoomForPrecoders(const DesignJob& job, v1::DesignPrecoderResponse& response, auto write) {
-  const size_t count = CountPrecoderEntries(job.band());
-  const std::optional<Dtype> dtype = job.options().precoder_dtype;
-  v1::ComplexArray& array = *response.mutable_precoders();
-  if (dtype == Dtype::kComplex64) return write(wire::AllocateSingles(array, count));
-  return write(wire::AllocateDoubles(array, count, /*packed=*/dtype.has_value()));
+  return WithRoomFor(CountPrecoderEntries(job.band()), job.options().precoder_dtype,
+                     *response.mutable_precoders(), write);
 }
 
 // All but the precoders' entries.
 void DescribeBandDesign(const DesignJob& job, const BandDesign& design,
                         v1::DesignPrecoderResponse& response) {
-  const MatrixStack& precoders = design.precoders;
-  if (!job.band().single_matrix()) response.mutable_precoders()->add_shape(precoders.count());
-  response.mutable_precoders()->add_shape(precoders.rows());
-  response.mutable_precoders()->add_shape(precoders.cols());
-  WriteGroups(job.band().precoder_groups(), *response.mutable_groups());
-  v1::IndexLists& active = *response.mutable_active_streams();
-  active.mutable_sizes()->Reserve(precoders.count());
-  active.mutable_indices()->Reserve(precoders.count() * precoders.cols());
-  for (int group = 0; group < precoders.count(); ++group)
-    AddActiveStreams(precoders[group], active);
+  DescribePrecoders(job.band(), design.precoders, response);
   if (design.rate) WriteRate(*design.rate, *response.mutable_rate());
-  response.set_noise_variance(job.band().noise_variance());
   response.set_method(static_cast<v1::Method>(job.options().method));
   response.set_block_size(job.block_size());
   response.set_fell_back_to_search(design.fell_back);
@@ -113,19 +92,6 @@ v1::DesignPrecoderResponse WriteBandDesign(const DesignJob& job, const BandDesig
   return response;
 }
 
-// The core writes doubles in place. Floats are rounded from them.
-template <class Number>
-absl::Status RunInto(const DesignJob& job, const JobContext& context, std::span<Number> precoders,
-                     v1::DesignPrecoderResponse& response) {
-  Complex* memory = nullptr;
-  if constexpr (std::is_same_v<Number, Complex>) memory = precoders.data();
-  ASSIGN_OR_RETURN(const BandDesign design,
-                   job.Run(context.cancellation, &context.progress, memory));
-  if (memory == nullptr) std::ranges::copy(design.precoders.entries(), precoders.begin());
-  DescribeBandDesign(job, design, response);
-  return absl::OkStatus();
-}
-
 }  // namespace
 
 template <class Real>
@@ -135,7 +101,7 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
   if (request.precoder_dtype() != v1::DTYPE_UNSPECIFIED)
     return NoEffect("precoder_dtype", "a buffer, which has a type of its own");
   ASSIGN_OR_RETURN(const DesignJob job, ReadLinkDesign(request, bounds, channel));
-  if (std::is_same_v<Real, float>) RETURN_IF_ERROR(CheckFitsSinglePrecision(job.band()));
+  if (std::is_same_v<Real, float>) RETURN_IF_ERROR(CheckFitsDtype(job.band(), Dtype::kComplex64));
   const size_t count = CountPrecoderEntries(job.band());
   if (precoders.size() < count) {
     return BadInput("the precoders take %d entries, but their buffer has %d", count,
@@ -143,7 +109,8 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
   }
   RETURN_IF_ERROR(context.cancellation.status());
   v1::DesignPrecoderResponse response;
-  RETURN_IF_ERROR(RunInto(job, context, precoders, response));
+  ASSIGN_OR_RETURN(const BandDesign design, RunInto(job, context, precoders));
+  DescribeBandDesign(job, design, response);
   return response;
 }
 
@@ -157,14 +124,15 @@ template absl::StatusOr<v1::DesignPrecoderResponse> DesignLinkInto(
 PreparedDesign PrepareLinkDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds) {
   using Response = v1::DesignPrecoderResponse;
   ASSIGN_OR_RETURN(DesignJob checked, ReadLinkDesign(request, bounds));
-  if (checked.options().precoder_dtype == Dtype::kComplex64)
-    RETURN_IF_ERROR(CheckFitsSinglePrecision(checked.band()));
+  RETURN_IF_ERROR(CheckFitsDtype(checked.band(), checked.options().precoder_dtype));
 
   const auto core = std::make_shared<const DesignJob>(std::move(checked));
   const auto run = [core](const JobContext& context) -> absl::StatusOr<Response> {
     Response response;
-    RETURN_IF_ERROR(WithRoomForPrecoders(
-        *core, response, [&](auto room) { return RunInto(*core, context, room, response); }));
+    ASSIGN_OR_RETURN(const BandDesign design, WithRoomForPrecoders(*core, response, [&](auto room) {
+                       return RunInto(*core, context, room);
+                     }));
+    DescribeBandDesign(*core, design, response);
     return response;
   };
   Job<Response> job{

@@ -15,6 +15,11 @@ PreparedDesign PrepareRelayDesign(const v1::DesignPrecoderRequest& request, cons
 PreparedDesign PrepareUplinkDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds);
 PreparedDesign PrepareBroadcastDesign(const v1::DesignPrecoderRequest& request,
                                       const Bounds& bounds);
+PreparedDesign PrepareMuMimoDesign(const v1::DesignPrecoderRequest& request, const Bounds& bounds);
+PreparedAdaptation PrepareLinkAdaptation(const v1::AdaptLinkRequest& request, const Bounds& bounds);
+PreparedAdaptation PrepareMuMimoAdaptation(const v1::AdaptLinkRequest& request,
+                                           const Bounds& bounds);
+PreparedRate PrepareMuMimoRate(const v1::MutualInformationRequest& request, const Bounds& bounds);
 PreparedRate PrepareLinkRate(const v1::MutualInformationRequest& request, const Bounds& bounds);
 PreparedRate PrepareErgodicRate(const v1::MutualInformationRequest& request, const Bounds& bounds);
 PreparedPower PrepareParallelPower(const v1::PowerAllocationRequest& request, const Bounds& bounds);
@@ -26,6 +31,7 @@ PreparedPower PrepareEqualizerPower(const v1::PowerAllocationRequest& request,
 PreparedRegion PrepareUplinkRegion(const v1::CapacityRegionRequest& request, const Bounds& bounds);
 PreparedRegion PrepareBroadcastRegion(const v1::CapacityRegionRequest& request,
                                       const Bounds& bounds);
+PreparedRegion PrepareMuMimoRegion(const v1::CapacityRegionRequest& request, const Bounds& bounds);
 PreparedRegion PrepareOutage(const v1::CapacityRegionRequest& request, const Bounds& bounds);
 
 }  // namespace precoder::server

@@ -26,7 +26,8 @@ v1::Link LinkAt(const v1::SimulateLinkRequest& request, const v1::Noise& noise) 
   v1::Link link = With(request.link(), noise);
   if (const auto streams = StreamsOf(request.codebook()); streams && !link.has_streams())
     link.set_streams(*streams);
-  if (request.has_mcs()) *link.add_modulations() = ModulationOf(ReadMcs(request)->mcs);
+  if (request.has_mcs())
+    *link.add_modulations() = ModulationOf(ReadMcs(request, request.mcs())->mcs);
   return link;
 }
 

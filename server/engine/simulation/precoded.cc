@@ -12,7 +12,7 @@ namespace {
 
 // Even with no precoding, one relay of several is chosen.
 bool ChoosesAnything(const Simulation& simulation) {
-  return simulation.options.method != Method::kNone ||
+  return (simulation.options.method != Method::kNone && !simulation.request.has_precoders()) ||
          simulation.options.power_method != PowerMethod::kFullPower ||
          (simulation.request.has_relay() && !simulation.request.has_precoders());
 }
@@ -44,7 +44,7 @@ absl::StatusOr<v1::DesignPrecoderResponse> Designer::Design(
   if (request.has_block_size()) {
     design.set_block_size(request.block_size());
   } else if (options.method == Method::kAuto && !design.has_multiple_access() &&
-             !HasNoBlocks(design)) {
+             !design.has_mu_mimo() && !HasNoBlocks(design)) {
     const auto bits = DetectableBits(options, LargestStreamBits(design));
     if (bits) design.set_max_block_bits(*bits);
   }
@@ -61,7 +61,7 @@ absl::StatusOr<std::optional<v1::ComplexArray>> Designer::Precoders(
 
 absl::StatusOr<MakePoint> PrecodedPoints(const Simulation& simulation, const Precoded& scenario) {
   const v1::SimulateLinkRequest& request = simulation.request;
-  ASSIGN_OR_RETURN(CodeSpec spec, ReadCode(request, simulation.options));
+  ASSIGN_OR_RETURN(std::vector<CodeSpec> specs, ReadCodes(request, simulation.options));
   RETURN_IF_ERROR(scenario.check(NoiseAt(request, 0, scenario.noise)));
   const bool designs_once = scenario.noise.level_case() != v1::Noise::LEVEL_NOT_SET;
   if (designs_once && !request.snr_db().empty()) {
@@ -71,11 +71,11 @@ absl::StatusOr<MakePoint> PrecodedPoints(const Simulation& simulation, const Pre
   CodingOptions coding{.options = simulation.options};
   RETURN_IF_ERROR(
       CheckCount("the number of nodes", request.nodes_size(), 0, Observation::kMaxStreams));
-  return [=, &request, spec = std::move(spec), at = AtNoise()](
+  return [=, &request, specs = std::move(specs), at = AtNoise()](
              int index, const JobContext& context) mutable -> absl::StatusOr<Point> {
-    if (coding.codes.empty()) {
-      ASSIGN_OR_RETURN(Code code, Code::Create(spec, context.cancellation));
-      coding.codes = {std::make_shared<const Code>(std::move(code))};
+    while (coding.codes.size() < specs.size()) {
+      ASSIGN_OR_RETURN(Code code, Code::Create(specs[coding.codes.size()], context.cancellation));
+      coding.codes.push_back(std::make_shared<const Code>(std::move(code)));
     }
     const v1::Noise noise = NoiseAt(request, index, scenario.noise);
     if (!at || !designs_once) {

@@ -18,7 +18,8 @@ constexpr const char* kWayOut = "Use fewer frames, iterations or points, or set 
 double LeastWork(const v1::SimulateLinkRequest& request, const SimulationOptions& options) {
   constexpr double kForEachBit = 20;
   // These codes are not read yet, and a turbo equalizer's own codes are longer than the default.
-  const bool is_unknown = request.has_alist() || request.has_mcs() || IsStandardCode(options.code);
+  const bool is_unknown = request.has_alist() || request.has_mcs() || !request.user_mcs().empty() ||
+                          IsStandardCode(options.code);
   const int64_t length = is_unknown ? 1 : options.length;
   return kForEachBit * std::min<double>(length, ParityChecks::kMaxLength) *
          static_cast<double>(options.frames);

@@ -35,7 +35,7 @@ struct Simulation {
 // Each converts and checks one scenario.
 using ScenarioPoints = absl::StatusOr<MakePoint>(const Simulation&);
 ScenarioPoints LinkPoints, UplinkPoints, RelayPoints, RelayNetworkPoints, TestBedPoints,
-    EqualizerPoints, DirtyPaperPoints, DownlinkPoints;
+    EqualizerPoints, DirtyPaperPoints, DownlinkPoints, MuMimoPoints;
 
 // The work depends on the precoders, so most of that check waits until they are designed.
 PreparedSimulation PreparePoints(ScenarioPoints* scenario, const v1::SimulateLinkRequest& request,

@@ -29,6 +29,8 @@ TEST_F(Service, GivesTheSameAnswersInProcess) {
                     [&](const auto& request) { return client.MutualInformation(request); });
   ExpectSameAnswers(PowerRequests(), engine::PowerAllocation,
                     [&](const auto& request) { return client.PowerAllocation(request); });
+  ExpectSameAnswers(AdaptRequests(), engine::AdaptLink,
+                    [&](const auto& request) { return client.AdaptLink(request); });
   ExpectSameAnswers(RegionRequests(), engine::CapacityRegion,
                     [&](const auto& request) { return client.CapacityRegion(request); });
   ExpectSameAnswers(SimulationRequests(), engine::SimulateLink,

@@ -35,6 +35,11 @@ TEST_F(Service, SurvivesMutatedDesigns) {
   }
 }
 
+TEST_F(Service, SurvivesMutatedAdaptations) {
+  for (const std::string& text : AdaptRequests())
+    ExpectSurvives<v1::AdaptLinkRequest>(client, &client::Client::AdaptLink, text);
+}
+
 TEST_F(Service, SurvivesMutatedRates) {
   for (const std::string& text : InformationRequests()) {
     ExpectSurvives<v1::MutualInformationRequest>(client, &client::Client::MutualInformation, text);

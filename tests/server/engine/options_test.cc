@@ -23,6 +23,7 @@ using ::testing::ElementsAre;
 
 std::vector<const Message*> Requests() {
   return {&v1::DesignPrecoderRequest::default_instance(),
+          &v1::AdaptLinkRequest::default_instance(),
           &v1::MutualInformationRequest::default_instance(),
           &v1::PowerAllocationRequest::default_instance(),
           &v1::CapacityRegionRequest::default_instance(),

@@ -19,7 +19,8 @@ using ::testing::AllOf;
 using ::testing::HasSubstr;
 
 constexpr const char* kRpcs[] = {"DesignPrecoder",    "StreamDesigns",  "PowerAllocation",
-                                 "MutualInformation", "CapacityRegion", "SimulateLink"};
+                                 "MutualInformation", "CapacityRegion", "SimulateLink",
+                                 "AdaptLink"};
 
 std::string Chunk(const v1::DesignPrecoderRequest& request) {
   v1::StreamDesignsRequest chunk;

@@ -54,6 +54,8 @@ TEST(Packing, ChangesNoScenariosAnswer) {
       [&](const auto& request) { return client.MutualInformation(request); });
   ExpectEveryFormAlike<v1::PowerAllocationRequest>(
       PowerRequests(), [&](const auto& request) { return client.PowerAllocation(request); });
+  ExpectEveryFormAlike<v1::AdaptLinkRequest>(
+      AdaptRequests(), [&](const auto& request) { return client.AdaptLink(request); });
   ExpectEveryFormAlike<v1::CapacityRegionRequest>(
       RegionRequests(), [&](const auto& request) { return client.CapacityRegion(request); });
   ExpectEveryFormAlike<v1::SimulateLinkRequest>(

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "precoder/v1/adapt.pb.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
@@ -107,6 +108,9 @@ class Client {
 
   // The options are for the whole stream.
   DesignStream StreamDesigns(const CallOptions& options = {}) const;
+
+  absl::StatusOr<v1::AdaptLinkResponse> AdaptLink(const v1::AdaptLinkRequest& request,
+                                                  const CallOptions& options = {}) const;
 
   absl::StatusOr<v1::PowerAllocationResponse> PowerAllocation(
       const v1::PowerAllocationRequest& request, const CallOptions& options = {}) const;

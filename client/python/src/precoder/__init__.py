@@ -9,8 +9,16 @@ from precoder._call import Call
 from precoder._credentials import Tls
 from precoder._stream import Progress
 from precoder.async_client import AsyncClient
+from precoder.calls.adaptation import Adaptation, McsChoice
 from precoder.calls.broadcast import BroadcastDesign, BroadcastRegion, Outage, OutageCurve
 from precoder.calls.equalizer import Coding, ExitAllocation, ExitChart
+from precoder.calls.mu_mimo import (
+    MuMimoAdaptation,
+    MuMimoDesign,
+    MuMimoInformation,
+    MuMimoRegion,
+    UserRates,
+)
 from precoder.calls.multiple_access import MacDesign, MacRegion
 from precoder.calls.power import ChannelAllocation, EigenmodeAllocation
 from precoder.calls.relay import RelayAllocation, RelayDesign
@@ -42,6 +50,7 @@ from precoder.results import (
 from precoder.server import local_server
 
 __all__ = [
+    "Adaptation",
     "Allocation",
     "AsyncClient",
     "BroadcastDesign",
@@ -65,6 +74,11 @@ __all__ = [
     "InvalidArgumentError",
     "MacDesign",
     "MacRegion",
+    "McsChoice",
+    "MuMimoAdaptation",
+    "MuMimoDesign",
+    "MuMimoInformation",
+    "MuMimoRegion",
     "OutOfRangeError",
     "Outage",
     "OutageCurve",
@@ -85,6 +99,7 @@ __all__ = [
     "UnauthenticatedError",
     "UnavailableError",
     "UnimplementedError",
+    "UserRates",
     "calls",
     "local_server",
 ]

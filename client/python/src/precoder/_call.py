@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from precoder import _wire
 from precoder._arrays import read_complexes, write_doubles
-from precoder.v1 import design_pb2
 
 Result_co = TypeVar("Result_co", covariant=True)
 Metadata = tuple[tuple[str, str], ...]
@@ -128,7 +127,7 @@ def _asks_for_packing(request: Message) -> bool:
 def _serialize(request: Message, *, packing: bool) -> bytes:
     if packing or not _asks_for_packing(request):
         return request.SerializeToString()
-    plain = design_pb2.DesignPrecoderRequest()
+    plain = type(request)()
     plain.MergeFromString(request.SerializeToString())
     plain.ClearField("precoder_dtype")
     return plain.SerializeToString()

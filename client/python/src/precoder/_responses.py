@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 from google.protobuf import message_factory
 from google.protobuf.message import DecodeError
@@ -13,7 +13,6 @@ from precoder import _wire
 from precoder._arrays import Complexes, decode_complexes, read_complexes
 from precoder.errors import PrecoderError
 from precoder.options import Dtype
-from precoder.results import Design
 from precoder.v1 import design_pb2, service_pb2
 
 _Result = TypeVar("_Result")
@@ -23,20 +22,22 @@ _LARGE_BYTES = 32 << 10
 
 
 @dataclass(frozen=True)
-class LinkDesignParser:
+class DesignParser(Generic[_Result]):
     """A call's `parse`, for precoders of this type even from a server that cannot pack them."""
 
     dtype: Dtype | None
+    # Takes the response, and `precoders` by name.
+    build: Callable[..., _Result]
 
     def __call__(
         self, response: design_pb2.DesignPrecoderResponse, precoders: Complexes | None = None
-    ) -> Design:
+    ) -> _Result:
         """Converts the response. `precoders` are its own, if they were cut out of it."""
         if precoders is None:
             precoders = read_complexes(response.precoders)
         if self.dtype is not None:
             precoders = precoders.astype(self.dtype, copy=False)
-        return Design.from_message(response, precoders=precoders)
+        return self.build(response, precoders=precoders)
 
 
 def decode(rpc: str, response: bytes | memoryview) -> Any:
@@ -48,8 +49,8 @@ def decode(rpc: str, response: bytes | memoryview) -> Any:
 
 
 def result_of(rpc: str, parse: Callable[[Any], _Result], response: bytes | memoryview) -> _Result:
-    """Returns what `parse` makes of the response. A link's precoders are copied once."""
-    if isinstance(parse, LinkDesignParser) and len(response) > _LARGE_BYTES:
+    """Returns what `parse` makes of the response. A design's precoders are copied once."""
+    if isinstance(parse, DesignParser) and len(response) > _LARGE_BYTES:
         # Our servers send the array in one piece, but protobuf allows several.
         with suppress(ValueError, KeyError):
             number = design_pb2.DesignPrecoderResponse.PRECODERS_FIELD_NUMBER

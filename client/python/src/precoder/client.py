@@ -36,6 +36,7 @@ class Client(BaseClient):
     _transport: ClassVar[Any] = grpc
 
     design = _sending(calls.design)
+    adapt = _sending(calls.adapt)
     mutual_information = _sending(calls.mutual_information)
     statistical_design = _sending(calls.statistical_design)
     ergodic_rate = _sending(calls.ergodic_rate)
@@ -43,6 +44,10 @@ class Client(BaseClient):
     relay_power = _sending(calls.relay_power)
     mac_design = _sending(calls.mac_design)
     mac_region = _sending(calls.mac_region)
+    mu_mimo_adapt = _sending(calls.mu_mimo_adapt)
+    mu_mimo_design = _sending(calls.mu_mimo_design)
+    mu_mimo_information = _sending(calls.mu_mimo_information)
+    mu_mimo_region = _sending(calls.mu_mimo_region)
     broadcast_design = _sending(calls.broadcast_design)
     broadcast_region = _sending(calls.broadcast_region)
     broadcast_outage = _sending(calls.broadcast_outage)
@@ -54,6 +59,7 @@ class Client(BaseClient):
     simulate_exit = _sending(calls.simulate_exit)
     simulate_link = _sending(calls.simulate_link)
     simulate_mac = _sending(calls.simulate_mac)
+    simulate_mu_mimo = _sending(calls.simulate_mu_mimo)
     simulate_relay = _sending(calls.simulate_relay)
     simulate_relay_power = _sending(calls.simulate_relay_power)
     simulate_test_bed = _sending(calls.simulate_test_bed)

@@ -1,7 +1,7 @@
 """What a simulation returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from precoder._arrays import Reals, reals
@@ -62,6 +62,7 @@ class SimulatedPoint:
         errors: Of all users, in the end.
         iterations: Of all users, after each turbo iteration.
         users: Of each user, in the end.
+        user_rates: For a downlink, each user's part of `rate`. One that is left out has 0.
         missed_bursts: The share that the test bed's receiver did not find.
         estimate_error_db: Its channel estimate's normalised mean square error.
         trajectories: A turbo equalizer's, for each stream.
@@ -83,6 +84,7 @@ class SimulatedPoint:
     trajectories: tuple[ExitTrajectory, ...]
     charts: tuple[ExitChart, ...]
     sent_power: float | None
+    user_rates: Reals = field(default_factory=lambda: reals([]))
 
     @classmethod
     def from_message(cls, message: simulation_pb2.SimulateLinkResponse) -> Self:
@@ -106,6 +108,7 @@ class SimulatedPoint:
             ),
             charts=tuple(map(ExitChart.from_message, message.equalizer.charts)),
             sent_power=message.sent_power if has("sent_power") else None,
+            user_rates=reals(message.user_rates),
         )
 
 

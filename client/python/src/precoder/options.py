@@ -15,6 +15,8 @@ BasicMethod = Literal["auto", "water-filling", "none"]
 Method = Literal[
     BasicMethod, "diagonalize", "max-diversity", "grid", "two-step", "two-step-bound", "gradient"
 ]
+MuMimoMethod = Literal["auto", "matched-filter", "zf", "rzf", "bd", "wmmse"]
+Objective = Literal["sum-rate", "max-min"]
 Dtype = Literal["complex128", "complex64"]
 Effort = Literal["fast", "best"]
 Receiver = Literal["joint", "bicm", "mmse"]

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "precoder/v1/adapt.pb.h"
 #include "precoder/v1/design.pb.h"
 #include "precoder/v1/information.pb.h"
 #include "precoder/v1/power.pb.h"
@@ -46,6 +47,9 @@ absl::StatusOr<v1::DesignPrecoderResponse> DesignInto(const v1::DesignPrecoderRe
                                                       std::span<const std::complex<float>> channel,
                                                       std::span<std::complex<float>> precoders,
                                                       const CallOptions& options = {});
+
+absl::StatusOr<v1::AdaptLinkResponse> AdaptLink(const v1::AdaptLinkRequest& request,
+                                                const CallOptions& options = {});
 
 absl::StatusOr<v1::PowerAllocationResponse> PowerAllocation(
     const v1::PowerAllocationRequest& request, const CallOptions& options = {});

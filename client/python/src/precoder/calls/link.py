@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from precoder._arrays import shaped
 from precoder._call import Call, EncodedCall
 from precoder._fields import fill, fill_noise
-from precoder._responses import LinkDesignParser
+from precoder._responses import DesignParser
 from precoder.errors import InvalidArgumentError
 from precoder.options import (
     CodebookStandard,
@@ -114,7 +114,7 @@ def design(
     """
     request = design_pb2.DesignPrecoderRequest()
     link = request.link
-    arrays = _channel_arrays(link, channel, fft_size)
+    arrays = channel_arrays(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(link, antenna_power=antenna_power)
@@ -139,7 +139,8 @@ def design(
     arrays["search.start_precoders"] = shaped(
         "start_precoders", start_precoders, *_PRECODER_LAYOUTS
     )
-    return EncodedCall.of("DesignPrecoder", request, arrays, LinkDesignParser(precoder_dtype))
+    parser = DesignParser(precoder_dtype, Design.from_message)
+    return EncodedCall.of("DesignPrecoder", request, arrays, parser)
 
 
 def mutual_information(
@@ -176,7 +177,7 @@ def mutual_information(
     """
     request = information_pb2.MutualInformationRequest()
     link = request.link
-    arrays = _channel_arrays(link, channel, fft_size)
+    arrays = channel_arrays(link, channel, fft_size)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(link, antenna_power=antenna_power)
@@ -206,14 +207,14 @@ def fill_codebook(
 
 def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None) -> None:
     """Sets a link's matrices, or with `fft_size` its impulse response."""
-    (array,) = _channel_arrays(link, channel, fft_size).values()
+    (array,) = channel_arrays(link, channel, fft_size).values()
     if fft_size is None:
         fill(link, channel=array)
     else:
         fill(link.channel_taps, taps=array)
 
 
-def _channel_arrays(
+def channel_arrays(
     link: link_pb2.Link, channel: ArrayLike, fft_size: int | None
 ) -> dict[str, NDArray[Any] | None]:
     """Sets the FFT's size, and returns the checked channel under its path in the request."""

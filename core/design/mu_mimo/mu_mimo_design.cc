@@ -1,0 +1,152 @@
+#include "core/design/mu_mimo/mu_mimo_design.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "core/design/mu_mimo/baselines.h"
+#include "core/design/mu_mimo/max_min.h"
+#include "core/design/mu_mimo/sum_rate_search.h"
+#include "core/runtime/checks.h"
+#include "core/runtime/pool.h"
+
+namespace precoder {
+namespace {
+
+bool RunsInLanes(Method method) {
+  return method == Method::kAuto || method == Method::kWmmse || method == Method::kRzf;
+}
+
+double DownlinkWork(const MuMimoBand& downlink, const DesignOptions& options) {
+  const int subbands = downlink.subbands().count();
+  const double closed_form = subbands * ClosedFormWork(options.method, downlink);
+  if (!RunsInLanes(options.method)) return closed_form + MuMimoRatesWork(downlink);
+  const double evaluations = options.method == Method::kRzf ? 3
+                             : options.objective == Objective::kMaxMin
+                                 ? MaxMinEvaluations(downlink, options)
+                                 : SumRateEvaluations(downlink, options);
+  const int members = static_cast<int>(downlink.subbands()[0].size());
+  const int loaded = std::min(members, DownlinkBatch::MostMembers(downlink));
+  const double rows = downlink.band().rx();
+  const double antennas = downlink.band().antenna_limits().only_total()
+                              ? std::min<double>(downlink.tx(), loaded * rows)
+                              : downlink.tx();
+  const double each = 0.25 * rows * (downlink.streams() * (antennas + 2 * downlink.rx()) + 40);
+  return std::max(subbands, 8) * loaded * (evaluations * each + 2 * rows * downlink.tx()) +
+         (HasRowForEachAntenna(downlink, {0, 1}) ? 0 : closed_form) +
+         (loaded < members ? MuMimoRatesWork(downlink) : 0);
+}
+
+absl::Status WriteClosedForm(const DownlinkTask& task, int subband, MuMimoDesign& design) {
+  ASSIGN_OR_RETURN(Matrix precoder,
+                   DesignInClosedForm(task.options.method, task.downlink, subband));
+  if (!task.limits().only_total()) precoder = task.limits().ScaleByHottest(std::move(precoder));
+  design.precoders.SetCorner(subband, precoder, task.downlink.band().precoder_scale());
+  ASSIGN_OR_RETURN(design.rates.row(subband), task.rates.OnSubband(subband, precoder));
+  return absl::OkStatus();
+}
+
+absl::Status WriteRzf(const DownlinkTask& task, GroupBatch subbands, MuMimoDesign& design) {
+  const DownlinkBatch batch(task, subbands);
+  StreamMask all(task.downlink.streams());
+  for (PerLane<float>& stream : all) stream.fill(1);
+  RETURN_IF_ERROR(batch.Write(batch.Rzf(all).precoders, design));
+  for (int lane = 0; lane < batch.size(); ++lane) {
+    if (!batch.IsInRange(lane))
+      RETURN_IF_ERROR(WriteClosedForm(task, subbands.begin + lane, design));
+  }
+  return absl::OkStatus();
+}
+
+struct BatchSummary {
+  int64_t steps = 0;
+  bool converged = true;
+};
+
+absl::StatusOr<BatchSummary> DesignDownlinkBatch(const DownlinkTask& task, GroupBatch subbands,
+                                                 MuMimoDesign& design) {
+  BatchSummary summary;
+  if (!RunsInLanes(task.options.method)) {
+    RETURN_IF_ERROR(WriteClosedForm(task, subbands.begin, design));
+  } else if (task.options.method == Method::kRzf) {
+    RETURN_IF_ERROR(WriteRzf(task, subbands, design));
+  } else {
+    DownlinkBatch batch(task, subbands);
+    const LaneEntrant best = task.options.method == Method::kAuto
+                                 ? SearchSumRate(task, batch, summary.converged)
+                                 : DesignByWmmse(task, batch, batch.lanes());
+    summary.steps = batch.steps();
+    RETURN_IF_ERROR(batch.Write(best.precoders, design));
+  }
+  return summary;
+}
+
+absl::Status DesignFairly(const DownlinkTask& task, std::span<const GroupBatch> cuts,
+                          MuMimoDesign& design) {
+  const Cancellation& cancellation = task.context.cancellation;
+  const int count = static_cast<int>(cuts.size());
+  std::vector<std::optional<DownlinkBatch>> loaded(count);
+  RETURN_IF_ERROR(TryParallelFor(count, cancellation, [&](int index) {
+    loaded[index].emplace(task, cuts[index]);
+    return absl::OkStatus();
+  }));
+  std::vector<DownlinkBatch> batches;
+  for (std::optional<DownlinkBatch>& batch : loaded) batches.push_back(*std::move(batch));
+  ASSIGN_OR_RETURN(const std::vector<LaneEntrant> best, SearchMaxMin(task, batches));
+  for (const DownlinkBatch& batch : batches) design.iterations += batch.steps();
+  return TryParallelFor(count, cancellation, [&](int index) {
+    return batches[index].Write(best[index].precoders, design);
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<MuMimoJob> MuMimoJob::Create(MuMimoBand downlink, std::optional<MatrixStack> starts,
+                                            const DesignOptions& options, double max_work) {
+  const Band& band = downlink.band();
+  if (starts) RETURN_IF_ERROR(band.CheckPrecoders("search.start_precoders", *starts));
+  RETURN_IF_ERROR(band.CheckResultFits("precoders", downlink.subbands().count(), band.tx()));
+  RETURN_IF_ERROR(CheckServes(options.method, downlink));
+  MuMimoJob job(std::move(downlink), std::move(starts), options);
+  job.work_ = DownlinkWork(job.downlink_, options) +
+              ScalarCurve::Work(job.downlink_.modulations(), /*bitwise=*/true);
+  RETURN_IF_ERROR(CheckWork(NameOf(options.method), job.work_, max_work,
+                            "Use the fast effort or fewer streams, or send the band in parts"));
+  return job;
+}
+
+absl::StatusOr<MuMimoDesign> MuMimoJob::Run(const Cancellation& cancellation, Progress* progress,
+                                            Complex* memory) const {
+  ASSIGN_OR_RETURN(const MuMimoRates rates, MuMimoRates::Create(downlink_, cancellation));
+  ASSIGN_OR_RETURN(StreamTables tables, TabulateStreams(downlink_.modulations(), cancellation));
+  tables.resize(downlink_.user_count(), GaussianStreamBits());
+  const DownlinkTask task{downlink_, options_, starts_, rates, std::move(tables), {cancellation}};
+
+  const int count = downlink_.subbands().count();
+  MuMimoDesign design{memory != nullptr
+                          ? MatrixStack::View(count, downlink_.tx(), downlink_.streams(), memory)
+                          : MatrixStack::Uninitialized(count, downlink_.tx(), downlink_.streams()),
+                      Eigen::MatrixXd(count, downlink_.user_count())};
+  const std::vector<GroupBatch> cuts =
+      CutIntoBatches(downlink_.subbands(), RunsInLanes(options_.method) ? LaneCount() : 1);
+  if (options_.method == Method::kAuto && options_.objective == Objective::kMaxMin) {
+    RETURN_IF_ERROR(DesignFairly(task, cuts, design));
+    return design;
+  }
+  const auto design_batch = [&](int index) {
+    absl::StatusOr<BatchSummary> summary = DesignDownlinkBatch(task, cuts[index], design);
+    if (progress != nullptr) progress->StepOf(static_cast<int>(cuts.size()));
+    return summary;
+  };
+  ASSIGN_OR_RETURN(
+      const std::vector<BatchSummary> summaries,
+      ParallelMap<BatchSummary>(static_cast<int>(cuts.size()), cancellation, design_batch));
+  RETURN_IF_ERROR(cancellation.status());
+  for (const BatchSummary& summary : summaries) {
+    design.iterations += summary.steps;
+    design.converged &= summary.converged;
+  }
+  return design;
+}
+
+}  // namespace precoder
