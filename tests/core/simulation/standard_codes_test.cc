@@ -260,7 +260,7 @@ TEST(Labels, AreThoseOfWifi) {
     const std::vector<std::string> half = axes.back();
     std::vector<std::string>& axis = axes.emplace_back();
     for (const std::string& bits : half) axis.push_back("0" + bits);
-    for (auto bits = half.rbegin(); bits != half.rend(); ++bits) axis.push_back("1" + *bits);
+    for (size_t k = half.size(); k > 0; --k) axis.push_back("1" + half[k - 1]);
   }
   for (const std::vector<std::string>& axis : axes) {
     const int side = static_cast<int>(axis.size());
