@@ -8,6 +8,7 @@
 #include <exception>
 
 #include "absl/strings/str_format.h"
+#include "absl/synchronization/mutex.h"
 #include "client/cli/calls/service.h"
 #include "client/cli/files/notices.h"
 #include "client/cli/files/text.h"
@@ -139,6 +140,8 @@ int Main(int argc, char** argv) try {
 
 int main(int argc, char** argv) {
   precoder::TuneAllocator();
+  // As in the server's main.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   const int status = precoder::cli::Main(argc, argv);
   // Everything is written, and taking gRPC's threads down in order would outlast most commands.
   std::fflush(nullptr);

@@ -28,6 +28,13 @@ std::optional<Band> SampleOf(const Band& band) {
   return band.Thinned(count, members);
 }
 
+// As water-filling may leave it. Such a design is one of a lower rank.
+bool HasDeadStream(const RankDesign& found) {
+  RealVector powers = RealVector::Zero(found.designs[0].precoder.cols());
+  for (const Design& each : found.designs) powers += each.precoder.colwise().squaredNorm();
+  return powers.minCoeff() == 0;
+}
+
 bool ListsBefore(const McsChoice& a, const McsChoice& b) {
   return std::pair(a.meets_target, a.throughput()) > std::pair(b.meets_target, b.throughput());
 }
@@ -48,6 +55,7 @@ class LinkAdaptationJob::Search {
   absl::StatusOr<LinkAdaptation> Run() {
     RETURN_IF_ERROR(TryParallelFor(static_cast<int>(states_.size()), cancellation_,
                                    [&](int index) { return Survey(states_[index]); }));
+    std::erase_if(states_, [](const RankState& state) { return state.rank == nullptr; });
     for (auto next = MostPromising(); next; next = MostPromising())
       RETURN_IF_ERROR(DesignInFull(*next->first, next->second));
     return Conclude();
@@ -56,6 +64,7 @@ class LinkAdaptationJob::Search {
  private:
   // What is known of one rank.
   struct RankState {
+    // Null once the survey has ruled it out.
     const Rank* rank;
     // For each modulation: the highest rate so far, and whether it has had a design in full.
     std::vector<double> rates;
@@ -72,6 +81,10 @@ class LinkAdaptationJob::Search {
       is_tried[modulation] = true;
       ASSIGN_OR_RETURN(RankDesign design, job_.designer_.Design(job_.surveyed(), *state.rank,
                                                                 modulation, cancellation_));
+      if (state.rank != job_.ranks_.data() && HasDeadStream(design)) {
+        state.rank = nullptr;
+        break;
+      }
       Raise(state, design);
       if (!job_.sample_) Keep(state, modulation, std::move(design));
       if (!job_.designer_.minds_modulation() && job_.designer_.measures_all()) break;

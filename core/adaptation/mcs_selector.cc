@@ -38,7 +38,8 @@ absl::StatusOr<std::vector<McsSelector::Row>> McsSelector::Tabulate(
     const int bits = may_split ? std::min(transport.block_bits, MaxNrBlockBits(mcs.code_rate))
                                : transport.block_bits;
     const absl::StatusOr<BlockErrorCurve> curve = BlockErrorCurve::For(standard, mcs, bits);
-    refusal.Update(curve.status());
+    // The last row has the widest limits.
+    if (!curve.ok()) refusal = curve.status();
     const auto place =
         std::ranges::find(modulations_, 1 << mcs.bits_per_symbol, &Constellation::size);
     rows.push_back({mcs, static_cast<int>(place - modulations_.begin()), bits});

@@ -11,6 +11,8 @@
 namespace precoder {
 namespace {
 
+constexpr int kAutoRounds = 5;
+
 // Each is (subbands, users).
 struct DownlinkSurvey {
   Eigen::MatrixXd streams_on;
@@ -63,10 +65,9 @@ absl::StatusOr<MuMimoAdaptationJob> MuMimoAdaptationJob::Create(const MuMimoBand
   return job;
 }
 
-int MuMimoAdaptationJob::rounds() const { return first_.options().method == Method::kAuto ? 3 : 1; }
-
 double MuMimoAdaptationJob::work() const {
-  return rounds() * (first_.work() + MuMimoRatesWork(downlink()));
+  const int designs = first_.options().method == Method::kAuto ? kAutoRounds + 1 : 1;
+  return designs * (first_.work() + MuMimoRatesWork(downlink()));
 }
 
 absl::StatusOr<MuMimoAdaptation> MuMimoAdaptationJob::Choose(
@@ -96,28 +97,66 @@ double MuMimoAdaptationJob::Score(const MuMimoAdaptation& adaptation) const {
   double least = INFINITY;
   for (int u = 0; u < downlink().user_count(); ++u) {
     const double weight = downlink().users()[u].weight;
-    sum += weight * adaptation.users[u].throughput();
-    if (weight > 0) least = std::min(least, adaptation.users[u].throughput() / weight);
+    // What misses the target only breaks ties.
+    const McsChoice& user = adaptation.users[u];
+    const double throughput = user.throughput() * (user.meets_target ? 1 : 1e-6);
+    sum += weight * throughput;
+    if (weight > 0) least = std::min(least, throughput / weight);
   }
   return first_.options().objective == Objective::kMaxMin ? least : sum;
 }
 
+MuMimoBand MuMimoAdaptationJob::Refined(const MuMimoBand& last,
+                                        const MuMimoAdaptation& found) const {
+  Alphabet chosen;
+  std::vector<double> weights;
+  for (int u = 0; const McsChoice& user : found.users) {
+    chosen.push_back(selector_.modulations()[user.modulation]);
+    weights.push_back(last.users()[u++].weight);
+  }
+  // Power for a user whom no MCS reaches is wasted. The weaker half of those go first, since the
+  // others may then be reached.
+  std::vector<int> lost;
+  int served = 0;
+  for (int u = 0; u < last.user_count(); ++u) {
+    served += found.users[u].streams > 0;
+    if (found.users[u].streams > 0 && !found.users[u].meets_target) lost.push_back(u);
+  }
+  std::ranges::sort(lost, {}, [&](int u) { return found.users[u].rate; });
+  if (first_.options().objective == Objective::kSumRate && served > 1) {
+    for (size_t k = 0; 2 * k < lost.size(); ++k) weights[lost[k]] = 0;
+  }
+  return last.WithModulations(std::move(chosen)).WithWeights(weights);
+}
+
 absl::StatusOr<MuMimoAdaptation> MuMimoAdaptationJob::Run(const Cancellation& cancellation) const {
-  ASSIGN_OR_RETURN(MuMimoDesign design, first_.Run(cancellation));
-  ASSIGN_OR_RETURN(MuMimoAdaptation best, Choose(std::move(design), cancellation));
-  Alphabet designed = downlink().modulations();
-  for (int round = 1; round < rounds(); ++round) {
-    Alphabet chosen;
-    for (const McsChoice& user : best.users)
-      chosen.push_back(selector_.modulations()[user.modulation]);
-    if (chosen == designed) break;
-    designed = chosen;
+  const auto adapt = [&](const MuMimoBand& band, std::optional<MatrixStack> starts,
+                         const DesignOptions& options) -> absl::StatusOr<MuMimoAdaptation> {
     ASSIGN_OR_RETURN(const MuMimoJob job,
-                     MuMimoJob::Create(downlink().WithModulations(std::move(chosen)),
-                                       best.design.precoders, first_.options(), INFINITY));
-    ASSIGN_OR_RETURN(design, job.Run(cancellation));
-    ASSIGN_OR_RETURN(MuMimoAdaptation next, Choose(std::move(design), cancellation));
-    if (Score(next) > Score(best)) best = std::move(next);
+                     MuMimoJob::Create(band, std::move(starts), options, INFINITY));
+    ASSIGN_OR_RETURN(MuMimoDesign design, job.Run(cancellation));
+    return Choose(std::move(design), cancellation);
+  };
+  ASSIGN_OR_RETURN(MuMimoAdaptation last, adapt(downlink(), std::nullopt, first_.options()));
+  if (first_.options().method != Method::kAuto) return last;
+
+  MuMimoAdaptation best = last;
+  MuMimoBand band = downlink();
+  for (int round = 1; round < kAutoRounds; ++round) {
+    MuMimoBand next = Refined(band, last);
+    if (next.modulations() == band.modulations() &&
+        std::ranges::equal(next.users(), band.users(), {}, &MuMimoBand::User::weight,
+                           &MuMimoBand::User::weight))
+      break;
+    band = std::move(next);
+    ASSIGN_OR_RETURN(last, adapt(band, last.design.precoders, first_.options()));
+    if (Score(last) > Score(best)) best = last;
+  }
+  // The highest rates need not fit the table's steps best. These baselines serve every user.
+  if (std::ranges::count(downlink().users(), 0, &MuMimoBand::User::weight) > 0) return best;
+  for (const Method method : {Method::kRzf, Method::kWmmse}) {
+    ASSIGN_OR_RETURN(last, adapt(downlink(), std::nullopt, {.method = method}));
+    if (Score(last) > Score(best)) best = last;
   }
   return best;
 }

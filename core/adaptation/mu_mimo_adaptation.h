@@ -5,7 +5,8 @@
 // on, in whichever subbands those are.
 //
 // The first design has the table's largest constellation for everyone. Each later one starts from
-// the last, with the modulations that the users then chose.
+// the last, with the modulations that the users then chose, and without some of those whom no MCS
+// reaches.
 
 #include <vector>
 
@@ -41,7 +42,8 @@ class MuMimoAdaptationJob {
   MuMimoAdaptationJob(MuMimoJob first, McsSelector selector)
       : first_(std::move(first)), selector_(std::move(selector)) {}
 
-  int rounds() const;
+  // The downlink for the next design.
+  MuMimoBand Refined(const MuMimoBand& last, const MuMimoAdaptation& found) const;
   absl::StatusOr<MuMimoAdaptation> Choose(MuMimoDesign design,
                                           const Cancellation& cancellation) const;
   // The objective, of the throughputs.

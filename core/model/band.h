@@ -8,6 +8,7 @@
 // (Zheng, Wang, Zeng and Xiao). Channels are stored at the "link's scale", H sqrt(power /
 // noise_variance), where the noise and each subcarrier's power are 1.
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -63,6 +64,10 @@ class Band {
 
   int rx() const { return channel_->rows(); }
   int tx() const { return channel_->cols(); }
+  // Those of the transmit antennas whose limit is not 0.
+  int live_antennas() const {
+    return tx() - static_cast<int>(std::ranges::count(antenna_limits_.each(), 0));
+  }
   // On each subcarrier.
   int streams() const { return streams_; }
   int group_size() const { return group_size_; }

@@ -43,17 +43,18 @@ std::vector<bool> UnusedMask(const BandSpec& spec) {
   return is_unused;
 }
 
-// A user with fewer antennas than the others has rows of zeros at the end.
+// A user with fewer antennas than the others has rows of zeros at the end. One with nothing but
+// zeros is only absent.
 int CountAntennas(const MuMimoSpec& spec, const std::vector<bool>& is_unused, int user) {
   const MatrixStack& channel = spec.band.channel;
   const int rx = channel.rows() / spec.users;
-  for (int antennas = rx; antennas > 1; --antennas) {
+  for (int antennas = rx; antennas > 0 && rx > 1; --antennas) {
     for (int k = 0; k < channel.count(); ++k) {
       if (!is_unused[k] && (channel[k].row(user * rx + antennas - 1).array() != 0.0).any())
         return antennas;
     }
   }
-  return 1;
+  return rx;
 }
 
 // The band's own message would count the rows of all users together.

@@ -13,6 +13,8 @@ namespace {
 constexpr size_t kWorthACallBytes = 64 << 10;
 // Holds a whole huge page wherever it starts.
 constexpr int kHugeBytes = 4 << 20;
+// Smaller buffers are kept in the heap for the next request.
+constexpr int kUnkeptBytes = 10 << 20;
 
 }  // namespace
 
@@ -26,7 +28,7 @@ void Prefault(void* buffer, size_t bytes) {
 }
 
 void PrefaultHeap(size_t bytes) {
-  if (bytes < kWorthACallBytes || bytes >= kHugeBytes) return;
+  if (bytes < kWorthACallBytes || bytes >= kUnkeptBytes) return;
   Prefault(std::make_unique_for_overwrite<char[]>(bytes).get(), bytes);
 }
 
@@ -34,7 +36,7 @@ void PrefaultHeap(size_t bytes) {
 // request's several buffers pass every time. It also keeps large buffers in the heap of whichever
 // thread made them, where other threads cannot use them again.
 void TuneAllocator() {
-  mallopt(M_MMAP_THRESHOLD, kHugeBytes);
+  mallopt(M_MMAP_THRESHOLD, kUnkeptBytes);
   mallopt(M_TRIM_THRESHOLD, 32 << 20);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/model/band.h"
+#include "core/model/mu_mimo.h"
 #include "proto/options/registry.h"
 #include "server/engine/convert/reflection.h"
 
@@ -94,5 +95,7 @@ void CacheKey::Add(const Band& band) {
   bytes_.shared = std::as_bytes(band.subcarriers().entries());
   bytes_.owner = band.shared_subcarriers();
 }
+
+void CacheKey::Add(const MuMimoBand& downlink) { AddEach(downlink.user_count(), downlink.band()); }
 
 }  // namespace precoder::server

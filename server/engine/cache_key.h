@@ -15,6 +15,7 @@
 namespace precoder {
 class Band;
 class MatrixStack;
+class MuMimoBand;
 struct Link;
 }  // namespace precoder
 
@@ -64,6 +65,8 @@ class CacheKey {
   void Add(const Link& link);
   // The first band's channel is shared, not copied.
   void Add(const Band& band);
+  // Its channel alone: the users' lists are left to the fields.
+  void Add(const MuMimoBand& downlink);
 
   // This key, and then the values.
   template <class... Values>

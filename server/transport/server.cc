@@ -26,6 +26,9 @@ void ConfigureConnections(const ServerOptions& options, grpc::ServerBuilder& bui
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Our clients ping a silent server, which gRPC would take for abuse.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 2000);
+  // A new connection would read its first large request 8 KiB at a time. Each holds this much of
+  // the quota below, so it is kept small.
+  builder.AddChannelArgument(GRPC_ARG_TCP_READ_CHUNK_SIZE, 64 << 10);
   // Nothing reads its counters.
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
   // The grace is left at its default, which is for ever, so no running call is lost.

@@ -1,6 +1,7 @@
 // Linear beams from one transmitter to several users.
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_format.h"
 #include "client/cli/files/input_file.h"
@@ -30,12 +31,23 @@ const char* UnitOf(const v1::MuMimo& scenario) {
   return scenario.channel().shape_size() == 4 ? "subcarrier, in all" : "channel use, in all";
 }
 
+double ObjectiveOf(const v1::DesignPrecoderRequest& request, const v1::MuMimoDetails& details) {
+  if (request.objective() != v1::OBJECTIVE_MAX_MIN) return details.weighted_rate();
+  const auto& weights = request.mu_mimo().weights();
+  double least = INFINITY;
+  for (int u = 0; u < details.rates_size(); ++u) {
+    const double weight = weights.empty() ? 1 : weights[u % weights.size()];
+    if (weight > 0) least = std::min(least, details.rates(u) / weight);
+  }
+  return least;
+}
+
 // Adds the other methods' rates to the report, and to its chart of each user's.
 absl::Status AddBaselines(const v1::DesignPrecoderRequest& request,
                           const v1::DesignPrecoderResponse& ours, const Service& service,
                           Report& report) {
-  report.AddLine("Against", absl::StrFormat("%-15s%9s%11s%14s", "method", "its rate", "rate gain",
-                                            "weakest user"));
+  report.AddLine("Against", absl::StrFormat("%-15s%9s%14s%16s", "method", "its rate",
+                                            "weakest user", "objective gain"));
   v1::DesignPrecoderRequest other;
   *other.mutable_mu_mimo() = request.mu_mimo();
   for (const v1::Method method : kDownlinkMethods) {
@@ -54,9 +66,10 @@ absl::Status AddBaselines(const v1::DesignPrecoderRequest& request,
     const v1::MuMimoDetails& details = answer->response.mu_mimo();
     row.update(
         {{"rate", bits}, {"rates", details.rates()}, {"weighted_rate", details.weighted_rate()}});
-    report.AddLine("",
-                   absl::StrFormat("%-15s%9.3f%+11.3f%14.3f", Spell(method), bits,
-                                   ours.rate().bits() - bits, std::ranges::min(details.rates())));
+    report.AddLine(
+        "", absl::StrFormat("%-15s%9.3f%14.3f%+16.3f", Spell(method), bits,
+                            std::ranges::min(details.rates()),
+                            ObjectiveOf(request, ours.mu_mimo()) - ObjectiveOf(request, details)));
     report.charts[0].series.push_back(
         ByIndex(Spell(method), {details.rates().begin(), details.rates().end()}));
   }
@@ -88,7 +101,8 @@ class MuMimoDesign final : public Command {
                      start_.empty() ? v1::ComplexArray() : LoadArray(start_, "precoders"));
     return input.Over({{out_, "precoders"}}, *request.mutable_mu_mimo(), [&](int snapshot) {
       if (!start_.empty())
-        *request.mutable_search()->mutable_start_precoders() = input.PrecodersFor(snapshot, starts);
+        *request.mutable_search()->mutable_start_precoders() =
+            input.PrecodersFor(snapshot, starts, *request.mutable_mu_mimo());
       return DesignOnce(request, service);
     });
   }
@@ -143,7 +157,8 @@ class MuMimoRates final : public Command {
     ASSIGN_OR_RETURN(const MuMimoInput input, users_.Read());
     ASSIGN_OR_RETURN(const v1::ComplexArray precoders, LoadArray(precoder_, "precoders"));
     return input.Over({}, *request.mutable_mu_mimo(), [&](int snapshot) -> absl::StatusOr<Outcome> {
-      *request.mutable_precoders() = input.PrecodersFor(snapshot, precoders);
+      *request.mutable_precoders() =
+          input.PrecodersFor(snapshot, precoders, *request.mutable_mu_mimo());
       ASSIGN_OR_RETURN(const auto answer, service.Call(request));
       const v1::MutualInformationResponse& response = answer.response;
       Report report{.json = {{"metric", Spell(response.metric())},

@@ -32,7 +32,7 @@ class SimulateMuMimo final : public Command {
     ASSIGN_OR_RETURN(*request.mutable_user_mcs(), ReadCountList("--mcs", mcs_));
     if (!flags_.precoder.empty()) {
       ASSIGN_OR_RETURN(const v1::ComplexArray precoders, LoadArray(flags_.precoder, "precoders"));
-      *request.mutable_precoders() = input.PrecodersFor(0, precoders);
+      *request.mutable_precoders() = input.PrecodersFor(0, precoders, scenario);
     }
     // Where each user has its own noise, a common one only passes the flags' checks.
     const bool is_common = scenario.noise_variances().empty();

@@ -17,6 +17,7 @@ constexpr std::pair<const char*, const char*> kOtherNames[] = {
     {"correlations.rx", "--rx-correlation"},
     {"correlations.tx", "--tx-correlation"},
     {"either rates", "either --rates"},
+    {"give streams", "give --streams"},
     {"in unused", "in --unused"},
     {"mcs_rows", "--mcs-table's rows"},
     {"mmse_matrices", "--mmse-out"},

@@ -1,6 +1,8 @@
 #include "client/cli/flags/mu_mimo_flags.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "client/cli/files/input_file.h"
@@ -16,6 +18,19 @@ uint32_t SubcarriersOf(const v1::ComplexArray& channel) {
   return channel.shape_size() == 3 ? channel.shape(0) : 1;
 }
 
+// Up to the last that is not zero in some snapshot.
+uint32_t CountAntennas(const Channels& user) {
+  uint32_t antennas = 0;
+  for (const v1::ComplexArray& snapshot : user.capture.snapshots) {
+    const uint32_t rx = snapshot.shape().end()[-2];
+    const uint32_t row_parts = 2 * snapshot.shape().end()[-1];
+    for (int at = 0; at < snapshot.values_size() && antennas < rx; ++at) {
+      if (std::abs(snapshot.values(at)) > 0) antennas = std::max(antennas, at / row_parts % rx + 1);
+    }
+  }
+  return antennas > 0 ? antennas : user.capture.snapshots[0].shape().end()[-2];
+}
+
 }  // namespace
 
 absl::Status MuMimoInput::SetSnapshot(int snapshot, v1::MuMimo& target) const {
@@ -25,7 +40,7 @@ absl::Status MuMimoInput::SetSnapshot(int snapshot, v1::MuMimo& target) const {
   for (size_t u = 0; u < users.size(); ++u) users[u].Fill(snapshot, each[u], unused);
   const uint32_t subcarriers = SubcarriersOf(each[0]);
   const uint32_t tx = each[0].shape().end()[-1];
-  uint32_t rx = 0;
+  uint32_t rx = has_usual_streams ? std::ranges::max(scenario.streams()) : 0;
   for (size_t u = 0; u < users.size(); ++u) {
     rx = std::max(rx, each[u].shape().end()[-2]);
     if (SubcarriersOf(each[u]) == subcarriers && each[u].shape().end()[-1] == tx) continue;
@@ -49,7 +64,11 @@ absl::Status MuMimoInput::SetSnapshot(int snapshot, v1::MuMimo& target) const {
   return absl::OkStatus();
 }
 
-v1::ComplexArray MuMimoInput::PrecodersFor(int snapshot, const v1::ComplexArray& precoders) const {
+v1::ComplexArray MuMimoInput::PrecodersFor(int snapshot, const v1::ComplexArray& precoders,
+                                           v1::MuMimo& target) const {
+  const uint32_t streams = std::reduce(scenario.streams().begin(), scenario.streams().end());
+  if (has_usual_streams && !precoders.shape().empty() && precoders.shape().end()[-1] != streams)
+    target.clear_streams();
   return users[0].PartFor(snapshot, precoders, users[0].capture.snapshots[snapshot].shape_size());
 }
 
@@ -97,6 +116,11 @@ absl::StatusOr<MuMimoInput> MuMimoFlags::Read() const {
   ASSIGN_OR_RETURN(*input.scenario.mutable_modulations(), modulation_.Read());
   RETURN_IF_ERROR(options_.Fill(input.scenario));
   ASSIGN_OR_RETURN(input.users, ReadUserChannels(paths_, capture_, Layout::kMuMimo));
+  // The service would count each snapshot's antennas, and a missing one would move the later
+  // columns.
+  input.has_usual_streams = input.users[0].total > 1 && input.scenario.streams().empty();
+  for (size_t u = 0; input.has_usual_streams && u < input.users.size(); ++u)
+    input.scenario.add_streams(CountAntennas(input.users[u]));
   return input;
 }
 
@@ -114,6 +138,9 @@ void AddDownlinkRates(const v1::MuMimoDetails& details, Report& report) {
   report.json["user_streams"] = details.streams();
   report.json["unserved_users"] = details.unserved_users();
   report.AddLine("Users", DescribeNumbers(details.rates()) + " bits");
+  const double sum = std::reduce(details.rates().begin(), details.rates().end());
+  if (std::abs(details.weighted_rate() - sum) > 1e-9 * sum)
+    report.AddLine("Weighted", absl::StrFormat("%.4f bits", details.weighted_rate()));
   if (const auto& left = details.unserved_users(); !left.empty()) {
     report.AddLine("Left out", std::string(left.size() == 1 ? "user " : "users ") +
                                    DescribeIndices({left.begin(), left.end()}));

@@ -13,7 +13,9 @@ namespace precoder::cli {
 struct MuMimoInput {
   // Users with fewer antennas are filled up with zeros.
   absl::Status SetSnapshot(int snapshot, v1::MuMimo& target) const;
-  v1::ComplexArray PrecodersFor(int snapshot, const v1::ComplexArray& precoders) const;
+  // Gives `target` the streams that they were designed with, if they are a capture's.
+  v1::ComplexArray PrecodersFor(int snapshot, const v1::ComplexArray& precoders,
+                                v1::MuMimo& target) const;
 
   // Sets `target` to the scenario at each noise level and snapshot, and runs that.
   absl::StatusOr<Report> Over(std::vector<Output> outputs, v1::MuMimo& target,
@@ -22,6 +24,8 @@ struct MuMimoInput {
   v1::MuMimo scenario;
   // The first describes them all.
   std::vector<Channels> users;
+  // Whether the streams were set from the whole capture, and not by the user.
+  bool has_usual_streams = false;
   // Not given where each user has its own.
   NoiseFlags noise;
 };

@@ -119,7 +119,9 @@ Outcome DescribeRegion(std::string input, const Answer<v1::CapacityRegionRespons
   if (!response.dirty_paper_points().empty())
     report.AddLine(
         "Bound",
-        absl::StrFormat("dirty-paper coding of Gaussian symbols reaches a sum of %.4f", outer_sum));
+        absl::StrFormat(
+            "a sum of %.4f, with dirty-paper coding, Gaussian symbols and only the total power",
+            outer_sum));
   if (!response.single_user_rates().empty()) {
     report.json["single_user_rates"] = response.single_user_rates();
     report.AddLine("Alone", DescribeNumbers(response.single_user_rates()) +

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/calls/stopwatch.h"
 #include "client/cli/output/progress_line.h"
@@ -212,7 +213,8 @@ absl::StatusOr<Report> RunCurves(const std::vector<Curve>& curves, const Service
           static_cast<double>(live.users(0).frames().trials()) / static_cast<double>(frames));
     };
     absl::StatusOr<Points> result = service.Simulate(request, own, show);
-    RETURN_IF_ERROR(Prefixed(curves.size() > 1 ? name + ": " : "", result.status()));
+    const bool is_named = absl::StartsWith(result.status().message(), name + " ");
+    RETURN_IF_ERROR(Prefixed(curves.size() > 1 && !is_named ? name + ": " : "", result.status()));
     if (result->size() != points)
       return absl::UnavailableError("the stream ended before the last point");
     for (const Point& point : *result) rows.push_back(ToJson(name, point));

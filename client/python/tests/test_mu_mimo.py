@@ -72,6 +72,19 @@ def test_a_channel_s_error_reaches_the_simulation(client):
     assert client.simulate_mu_mimo(channel, "16qam", error_variances=1, **link).fer[0] > 0.9
 
 
+def test_a_flat_channel_meets_many_errors(client):
+    link = {"snr_db": 25, "method": "zf", "length": 576, "frames": 640, "error_variances": 0.1}
+    (point,) = client.simulate_mu_mimo(gaussian(4, 1, 8), "64qam", **link).points
+    assert all(0 < user.frames.rate < 1 for user in point.users)
+
+
+def test_the_cache_tells_users_from_antennas(client):
+    channel = gaussian(4, 1, 8)
+    for shape in ((4, 1, 8), (2, 2, 8)):
+        assert len(client.mu_mimo_design(channel.reshape(shape), noise=1).rates) == shape[0]
+        assert len(client.mu_mimo_adapt(channel.reshape(shape), "wifi", noise=1).users) == shape[0]
+
+
 def test_the_dirty_paper_points_are_the_broadcast_region_s(client):
     channel = gaussian(2, 1, 3)
     region = client.mu_mimo_region(channel, "16qam", noise=0.2, points=5)

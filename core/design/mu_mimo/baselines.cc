@@ -148,11 +148,12 @@ MatrixStack StreamRows(const MuMimoBand& downlink, GroupBatch batch) {
 
 absl::Status CheckServes(Method method, const MuMimoBand& downlink) {
   const bool nulls = method == Method::kZf || method == Method::kBd;
-  if (!nulls || downlink.streams() <= downlink.tx()) return absl::OkStatus();
+  const int antennas = downlink.band().live_antennas();
+  if (!nulls || downlink.streams() <= antennas) return absl::OkStatus();
   return BadInput(
-      "%s cannot serve user %d: the users have %d streams, and there are %d transmit antennas. Use "
+      "%s cannot serve user %d: the users have %d streams, and %d transmit antennas are on. Use "
       "rzf or auto, or fewer streams",
-      NameOf(method), downlink.OwnerOf(downlink.tx()), downlink.streams(), downlink.tx());
+      NameOf(method), downlink.OwnerOf(antennas), downlink.streams(), antennas);
 }
 
 absl::StatusOr<Matrix> DesignInClosedForm(Method method, const MuMimoBand& downlink, int subband) {

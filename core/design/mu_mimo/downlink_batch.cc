@@ -57,8 +57,9 @@ DownlinkBatch::DownlinkBatch(const DownlinkTask& task, GroupBatch batch)
                           task.downlink.tx()),
              LaneUsers(task)} {
   UserScales scales(task.downlink.user_count());
-  for (int lane = 0; lane < size(); ++lane) LoadLane(lane, scales);
-  const bool has_dead_antenna = std::ranges::count(task.limits().each(), 0) > 0;
+  for (int lane = 0; lane < size(); ++lane) ChooseScales(lane, scales);
+  LoadChannels(scales);
+  const bool has_dead_antenna = task.downlink.band().live_antennas() < task.downlink.tx();
   if (!HasRowForEachAntenna(task.downlink, batch) || has_dead_antenna) LoadRows(scales);
 
   // RZF would not earn back the cost of the basis.
@@ -71,16 +72,16 @@ DownlinkBatch::DownlinkBatch(const DownlinkTask& task, GroupBatch batch)
   if (rows_) rows_ = MultiplyLanes(*rows_, *basis_);
 }
 
-void DownlinkBatch::LoadLane(int lane, UserScales& scales) {
+int DownlinkBatch::SubcarrierOf(int lane, int index) const {
+  return EvenSample(task_.downlink.subbands()[batch_.begin + lane], index, lanes_.channels.count());
+}
+
+void DownlinkBatch::ChooseScales(int lane, UserScales& scales) {
   const MuMimoBand& downlink = task_.downlink;
-  const int count = lanes_.channels.count();
-  const auto subcarrier = [&](int index) {
-    return EvenSample(downlink.subbands()[batch_.begin + lane], index, count);
-  };
   std::vector<double> gains(downlink.user_count());
-  for (int index = 0; index < count; ++index) {
+  for (int index = 0; index < lanes_.channels.count(); ++index) {
     for (int u = 0; u < downlink.user_count(); ++u)
-      gains[u] = std::max(gains[u], downlink.Channel(subcarrier(index), u).squaredNorm());
+      gains[u] = std::max(gains[u], downlink.Channel(SubcarrierOf(lane, index), u).squaredNorm());
   }
   const double top = std::ranges::max(gains);
   const double raise = top > 1e-200 ? std::max(1.0, kLeastTopGain / top) : 1;
@@ -92,9 +93,18 @@ void DownlinkBatch::LoadLane(int lane, UserScales& scales) {
     in_range_[lane] &= factor == 1 && leakage <= kMostUserGain;
     lanes_.users[u].leakage[lane] = static_cast<float>(std::min(leakage, 1e3 * kMostUserGain));
     scales[u][lane] = std::sqrt(factor);
-    for (int index = 0; index < count; ++index) {
-      lanes_.channels.SetRows(index, lane, u * downlink.rx(),
-                              downlink.Channel(subcarrier(index), u), scales[u][lane]);
+  }
+}
+
+// The lanes are innermost, so that what they share stays in the fastest cache.
+void DownlinkBatch::LoadChannels(const UserScales& scales) {
+  const MuMimoBand& downlink = task_.downlink;
+  for (int index = 0; index < lanes_.channels.count(); ++index) {
+    for (int u = 0; u < downlink.user_count(); ++u) {
+      for (int lane = 0; lane < size(); ++lane) {
+        lanes_.channels.SetRows(index, lane, u * downlink.rx(),
+                                downlink.Channel(SubcarrierOf(lane, index), u), scales[u][lane]);
+      }
     }
   }
 }
@@ -200,9 +210,9 @@ absl::Status DownlinkBatch::Write(const LaneMatrices& precoders, MuMimoDesign& d
   std::optional<LaneMatrices> sent;
   if (basis_) sent = MultiplyLanes(*basis_, precoders);
   if (!limits.only_total()) sent.emplace(1, precoders.rows(), lanes_.streams());
+  (basis_ ? *sent : precoders).GetLanes(size(), batch_.begin, design.precoders);
   for (int lane = 0; lane < size(); ++lane) {
     auto precoder = design.precoders[batch_.begin + lane];
-    (basis_ ? *sent : precoders).Get(0, lane, precoder);
     if (!limits.only_total()) {
       precoder = limits.ScaleByHottest(precoder);
       sent->Set(0, lane, precoder);

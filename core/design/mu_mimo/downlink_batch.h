@@ -75,7 +75,9 @@ class DownlinkBatch {
   using UserScales = std::vector<PerLane<double>>;
 
   LaneEntrant NewEntrant() const;
-  void LoadLane(int lane, UserScales& scales);
+  int SubcarrierOf(int lane, int index) const;
+  void ChooseScales(int lane, UserScales& scales);
+  void LoadChannels(const UserScales& scales);
   void LoadRows(const UserScales& scales);
 
   const DownlinkTask& task_;

@@ -37,9 +37,9 @@ double DownlinkWork(const MuMimoBand& downlink, const DesignOptions& options) {
          (loaded < members ? MuMimoRatesWork(downlink) : 0);
 }
 
-absl::Status WriteClosedForm(const DownlinkTask& task, int subband, MuMimoDesign& design) {
-  ASSIGN_OR_RETURN(Matrix precoder,
-                   DesignInClosedForm(task.options.method, task.downlink, subband));
+absl::Status WriteClosedForm(const DownlinkTask& task, Method method, int subband,
+                             MuMimoDesign& design) {
+  ASSIGN_OR_RETURN(Matrix precoder, DesignInClosedForm(method, task.downlink, subband));
   if (!task.limits().only_total()) precoder = task.limits().ScaleByHottest(std::move(precoder));
   design.precoders.SetCorner(subband, precoder, task.downlink.band().precoder_scale());
   ASSIGN_OR_RETURN(design.rates.row(subband), task.rates.OnSubband(subband, precoder));
@@ -53,8 +53,25 @@ absl::Status WriteRzf(const DownlinkTask& task, GroupBatch subbands, MuMimoDesig
   RETURN_IF_ERROR(batch.Write(batch.Rzf(all).precoders, design));
   for (int lane = 0; lane < batch.size(); ++lane) {
     if (!batch.IsInRange(lane))
-      RETURN_IF_ERROR(WriteClosedForm(task, subbands.begin + lane, design));
+      RETURN_IF_ERROR(WriteClosedForm(task, Method::kRzf, subbands.begin + lane, design));
   }
+  return absl::OkStatus();
+}
+
+// Past the range of single precision the search is made at a lower SNR, whose best beams may leak
+// more than RZF's.
+absl::Status KeepRzfIfBetter(const DownlinkTask& task, int subband, MuMimoDesign& design) {
+  const Matrix searched = design.precoders[subband];
+  const RealVector rates = design.rates.row(subband);
+  RETURN_IF_ERROR(WriteClosedForm(task, Method::kRzf, subband, design));
+  double gain = 0;
+  for (int u = 0; const MuMimoBand::User& user : task.downlink.users()) {
+    gain += user.weight > 0 ? user.weight * (design.rates(subband, u) - rates[u]) : -INFINITY;
+    ++u;
+  }
+  if (gain > 0) return absl::OkStatus();
+  design.precoders[subband] = searched;
+  design.rates.row(subband) = rates;
   return absl::OkStatus();
 }
 
@@ -67,7 +84,7 @@ absl::StatusOr<BatchSummary> DesignDownlinkBatch(const DownlinkTask& task, Group
                                                  MuMimoDesign& design) {
   BatchSummary summary;
   if (!RunsInLanes(task.options.method)) {
-    RETURN_IF_ERROR(WriteClosedForm(task, subbands.begin, design));
+    RETURN_IF_ERROR(WriteClosedForm(task, task.options.method, subbands.begin, design));
   } else if (task.options.method == Method::kRzf) {
     RETURN_IF_ERROR(WriteRzf(task, subbands, design));
   } else {
@@ -77,6 +94,10 @@ absl::StatusOr<BatchSummary> DesignDownlinkBatch(const DownlinkTask& task, Group
                                  : DesignByWmmse(task, batch, batch.lanes());
     summary.steps = batch.steps();
     RETURN_IF_ERROR(batch.Write(best.precoders, design));
+    for (int lane = 0; task.options.method == Method::kAuto && lane < batch.size(); ++lane) {
+      if (!batch.IsInRange(lane))
+        RETURN_IF_ERROR(KeepRzfIfBetter(task, subbands.begin + lane, design));
+    }
   }
   return summary;
 }

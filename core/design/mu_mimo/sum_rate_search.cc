@@ -95,12 +95,12 @@ class SumRateSearch {
  private:
   const LaneDownlink& few() const { return few_ ? *few_ : batch_.lanes(); }
 
-  // The caller's start stands in for the search, unless the effort is the best.
+  // The best effort takes every lane for crowded.
   PerLane<bool> FindCrowded(const LaneEntrant& rzf) const {
     PerLane<bool> crowded = {};
     const bool is_best = task_.options.effort == Effort::kBest;
     std::fill_n(crowded.begin(), batch_.size(), is_best);
-    if (is_best || task_.starts) return crowded;
+    if (is_best) return crowded;
     const LaneRates rates = RateDownlink(few(), rzf.precoders);
     const std::vector<PerLane<float>> gains = batch_.rows().RowPowers();
     const auto streams = std::ranges::count(weighted_, 1, [](const auto& on) { return on[0]; });
@@ -205,8 +205,8 @@ class SumRateSearch {
     return on;
   }
 
-  // A lane stays where it first converged, whatever its neighbours still need. On antenna limits the
-  // last digits come slowly, so a round that gains next to nothing also counts as converged.
+  // A lane stays where it first converged, whatever its neighbours still need. On antenna limits
+  // the last digits come slowly, so a round that gains next to nothing also counts as converged.
   bool Polish(LaneEntrant& best) {
     PerLane<bool> done = {};
     for (int round = 0; round < plan_.polishes; ++round) {
@@ -215,7 +215,8 @@ class SumRateSearch {
       for (int lane = 0; lane < batch_.size(); ++lane) {
         if (done[lane]) moved.precoders.CopyLane(best.precoders, lane);
         const float least_gain = 2 * ascent.steps[lane] * plan_.polish.tolerance * best.bits[lane];
-        done[lane] |= ascent.converged[lane] != 0 || moved.bits[lane] < best.bits[lane] + least_gain;
+        done[lane] |=
+            ascent.converged[lane] != 0 || moved.bits[lane] < best.bits[lane] + least_gain;
       }
       best = std::move(moved);
       if (std::ranges::count(done, true) == batch_.size()) return true;

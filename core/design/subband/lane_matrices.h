@@ -97,16 +97,24 @@ class LaneMatrices {
 
   Matrix Get(int index, int lane) const {
     Matrix matrix(rows_, cols_);
-    Get(index, lane, matrix);
+    const float* part = data() + Offset(index) + lane;
+    for (int row = 0; row < rows_; ++row) {
+      for (int col = 0; col < cols_; ++col, part += 2 * lanes_)
+        matrix(row, col) = {part[0], part[lanes_]};
+    }
     return matrix;
   }
 
-  // Into a matrix with as many rows, which may have fewer columns.
-  void Get(int index, int lane, auto&& matrix) const {
-    const float* part = data() + Offset(index) + lane;
-    for (int row = 0; row < rows_; ++row, part += 2 * cols_ * lanes_) {
-      for (int col = 0; col < matrix.cols(); ++col)
-        matrix(row, col) = {part[2 * col * lanes_], part[(2 * col + 1) * lanes_]};
+  // The first matrix of so many lanes, into a stack from `first` on. That may have fewer columns.
+  void GetLanes(int lanes, int first, MatrixStack& stack) const {
+    for (int row = 0; row < rows_; ++row) {
+      for (int lane = 0; lane < lanes; ++lane) {
+        const float* part = data() + size_t{2} * row * cols_ * lanes_ + lane;
+        for (Complex& entry : stack[first + lane].row(row)) {
+          entry = {part[0], part[lanes_]};
+          part += 2 * lanes_;
+        }
+      }
     }
   }
 

@@ -13,7 +13,8 @@
 namespace precoder {
 
 // The experiment's users are `served`, which are those with a stream that is on. `precoders` are
-// checked, and at the user's scale. Each subcarrier's channel error is drawn once, from the seed.
+// checked, and at the user's scale. Each batch has its own channel errors, independent on each
+// subcarrier.
 NewExperiment SimulateMuMimo(const MuMimoBand& downlink, const MatrixStack& precoders,
                              const std::vector<int>& served, const CodingOptions& coding,
                              const Cancellation& cancellation = Cancellation::Never());

@@ -16,7 +16,7 @@ constexpr int kUsualWifiBlockBits = 12000;
 
 absl::StatusOr<McsTable> ReadMcsTable(const v1::Transport& message) {
   if (!HasMcsTable(message))
-    return BadInput("there is no MCS table; set mcs_table, such as nr-256qam, or mcs_rows");
+    return BadInput("there is no MCS table; set mcs_table, such as nr-256qam, or give your own");
   if (message.mcs_table() != 0) {
     if (!message.mcs_rows().empty())
       return BadInput("mcs_table excludes mcs_rows; give one of them");

@@ -36,9 +36,14 @@ absl::StatusOr<McsSelector> ReadSelector(const v1::AdaptLinkRequest& request,
   return McsSelector::Create(transport, options.target_bler);
 }
 
+// A variance that is not valid stays as it was given, for the message that refuses it.
+void RaiseSnr(double db, double& variance) {
+  if (variance > 0) variance /= FromDb(db);
+}
+
 void RaiseSnr(double db, NoiseLevel& noise) {
   if (auto* snr = std::get_if<SnrDb>(&noise)) snr->value += db;
-  if (auto* variance = std::get_if<NoiseVariance>(&noise)) variance->value /= FromDb(db);
+  if (auto* variance = std::get_if<NoiseVariance>(&noise)) RaiseSnr(db, variance->value);
 }
 
 // The ranks that the request allows, and that its codebook has.
@@ -54,8 +59,8 @@ absl::StatusOr<std::vector<Rank>> ReadRanks(const v1::AdaptLinkRequest& request,
                     band.tx());
   if (!fixed && options.standard == CodebookStandard::kNrUplink && !codebook.restriction().empty())
     return BadInput("the uplink's restriction is for one rank's codewords; give streams too");
-  const int most = static_cast<int>(fixed.value_or(
-      std::min<int64_t>({band.rx(), band.tx(), options.max_rank.value_or(kUsualMaxRank)})));
+  const int most = static_cast<int>(fixed.value_or(std::min<int64_t>(
+      {band.rx(), band.live_antennas(), options.max_rank.value_or(kUsualMaxRank)})));
   std::vector<Rank> ranks;
   absl::Status refusal;
   for (int streams = fixed ? most : 1; streams <= most; ++streams) {
@@ -160,7 +165,7 @@ PreparedAdaptation PrepareMuMimoAdaptation(const v1::AdaptLinkRequest& request,
   ASSIGN_OR_RETURN(McsSelector selector, ReadSelector(request, options));
   ASSIGN_OR_RETURN(MuMimoSpec spec, ReadMuMimoSpec(request.mu_mimo()));
   RaiseSnr(options.offset_db, spec.band.noise);
-  for (double& variance : spec.noise_variances) variance /= FromDb(options.offset_db);
+  for (double& variance : spec.noise_variances) RaiseSnr(options.offset_db, variance);
   ASSIGN_OR_RETURN(const MuMimoBand downlink, MuMimoBand::Create(std::move(spec)));
   RETURN_IF_ERROR(CheckFitsDtype(downlink.band(), options.precoder_dtype));
   ASSIGN_OR_RETURN(MuMimoAdaptationJob checked,
@@ -171,10 +176,9 @@ PreparedAdaptation PrepareMuMimoAdaptation(const v1::AdaptLinkRequest& request,
     ASSIGN_OR_RETURN(const MuMimoAdaptation found, core->Run(context.cancellation));
     return WriteUsersAdaptation(core->downlink(), found, options);
   };
-  return Job<Response>{
-      run, core->work(), [core, &request] {
-        return CacheKey::OfFields(request, kMuMimoFields).With(core->downlink().band());
-      }};
+  return Job<Response>{run, core->work(), [core, &request] {
+                         return CacheKey::OfFields(request, kMuMimoFields).With(core->downlink());
+                       }};
 }
 
 }  // namespace precoder::server

@@ -5,6 +5,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/design/mu_mimo/baselines.h"
 #include "core/design/mu_mimo/mu_mimo_design.h"
 #include "core/information/mu_mimo_rates.h"
 #include "core/region/mu_mimo_region.h"
@@ -65,12 +66,14 @@ PreparedDesign PrepareMuMimoDesign(const v1::DesignPrecoderRequest& request, con
                    MuMimoJob::Create(std::move(input.downlink), std::move(input.precoders), options,
                                      bounds.max_work));
   const auto core = std::make_shared<const MuMimoJob>(std::move(checked));
-  return Job<v1::DesignPrecoderResponse>{
-      [core](const JobContext& context) { return DesignDownlink(*core, context); }, core->work(),
-      [core, &request] {
-        return CacheKey::OfFields(request, kMuMimoFields)
-            .With(core->downlink().band(), core->starts());
-      }};
+  Job<v1::DesignPrecoderResponse> job{
+      [core](const JobContext& context) { return DesignDownlink(*core, context); }, core->work()};
+  // RZF of a channel's own rows takes less time than fresh memory for the cache would.
+  if (options.method == Method::kRzf && HasRowForEachAntenna(core->downlink(), {0, 1})) return job;
+  job.key = [core, &request] {
+    return CacheKey::OfFields(request, kMuMimoFields).With(core->downlink(), core->starts());
+  };
+  return job;
 }
 
 PreparedRate PrepareMuMimoRate(const v1::MutualInformationRequest& request, const Bounds& bounds) {

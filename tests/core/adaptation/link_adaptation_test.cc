@@ -106,6 +106,15 @@ TEST(LinkAdaptation, AStricterTargetOrAShorterBlockCostsThroughput) {
   EXPECT_LT(efficiency(0.1, 40), efficiency(0.1, 8448));
 }
 
+TEST(LinkAdaptation, CountsNoStreamThatIsOff) {
+  for (int seed = 0; seed < 30; ++seed) {
+    const LinkAdaptation found =
+        Adapt(Selective(1, 4, 4, Qpsk(), 4, 1, seed),
+              {.method = Method::kWaterFilling, .receiver = Receiver::kMmse});
+    EXPECT_GT(found.precoders[0].colwise().norm().minCoeff(), 0) << seed;
+  }
+}
+
 TEST(McsSelector, SplitsLongBlocksAtLowRatesAndHasNoCqiForWifi) {
   const std::vector<double> rates(7, 1.0);
   const McsSelector nr = SelectorOf(McsTableName::kNr64qam, 0.1, 8448);
@@ -119,6 +128,25 @@ TEST(McsSelector, SplitsLongBlocksAtLowRatesAndHasNoCqiForWifi) {
 TEST(McsSelector, PassesOverARowThatCannotCarryTheBlock) {
   const McsSelector tiny = SelectorOf(McsTableName::kNr64qam, 0.1, 41);
   EXPECT_EQ(tiny.Best(1, std::vector{2.0, 4.0, 6.0}).index, 27);
+}
+
+TEST(MuMimoAdaptation, KeepsUpWithRzfWhereSomeUsersAreOutOfReach) {
+  for (int seed = 0; seed < 12; ++seed) {
+    const auto adapt = [&](Method method) {
+      return MuMimoAdaptationJob::Create(MuMimoBand::Create(Downlink(1, 5, 1, 6, -1, seed)).value(),
+                                         SelectorOf(McsTableName::kWifi), {.method = method}, 4e12)
+          .value()
+          .Run()
+          .value()
+          .users;
+    };
+    const auto sum = [](const std::vector<McsChoice>& users) {
+      double bits = 0;
+      for (const McsChoice& user : users) bits += user.meets_target ? user.throughput() : 0;
+      return bits;
+    };
+    EXPECT_GE(sum(adapt(Method::kAuto)), std::max(sum(adapt(Method::kRzf)), 0.9)) << seed;
+  }
 }
 
 TEST(MuMimoAdaptation, GivesEachServedUserARowThatItsRateCarries) {

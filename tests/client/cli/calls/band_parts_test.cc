@@ -171,9 +171,10 @@ TEST(BandParts, EqualTheWholeForEveryOption) {
     RemoveThoseSet(request, untried);
   }
   // A new option must be drawn above, or keep a band whole.
-  EXPECT_EQ(untried, Fields({"statistical", "relay", "multiple_access", "broadcast", "channel_taps",
-                             "align_phases", "time_budget_seconds", "start_precoders", "same_rank",
-                             "codebook", "cyclic_shifts", "subcarrier_numbers"}));
+  EXPECT_EQ(untried,
+            Fields({"statistical", "relay", "multiple_access", "broadcast", "channel_taps",
+                    "align_phases", "time_budget_seconds", "start_precoders", "same_rank",
+                    "codebook", "cyclic_shifts", "subcarrier_numbers", "mu_mimo", "objective"}));
 }
 
 TEST(BandParts, AreNotMadeWhereGroupsDependOnEachOtherOrOnTheirPlace) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "tests/support/cli.h"
+#include "tests/support/requests.h"
 
 namespace precoder::testing {
 namespace {
@@ -52,6 +53,16 @@ TEST_F(Cli, CompareHasTheRadioThatPicksItsRankAndModulation) {
   EXPECT_EQ(svd["streams"], 1);
   EXPECT_THAT(svd["rate"].get<double>(),
               ::testing::AllOf(::testing::Gt(3.2), ::testing::Lt(std::log2(11))));
+}
+
+TEST_F(Cli, AUserKeepsItsColumnsWhenASnapshotLacksAnAntenna) {
+  v1::ComplexArray capture = RandomArray({2, 2, 2, 4}, 1);
+  for (int part = 0; part < 8; ++part) capture.set_values(40 + part, 0);
+  const auto entries = client::Entries(capture);
+  Save("c.npy", {2, 2, 2, 4}, {entries.begin(), entries.end()});
+  const std::string users = " c.npy --axes snapshot,user,rx,tx --noise 0.1";
+  const double designed = Json("mu-mimo design" + users + " --out g.npy")["rate"];
+  EXPECT_NEAR(Json("mu-mimo mi" + users + " --precoder g.npy")["rate"], designed, 1e-3);
 }
 
 TEST_F(Cli, ADownlinkTakesAFileForEachUserAndScoresItsOwnDesign) {

@@ -200,12 +200,14 @@ TEST(MuMimo, DesigningForTheChannelsErrorGains) {
   EXPECT_GT(TryDownlink(spec).value().rates.sum(), 1.03 * DownlinkRates(spec, trusting).sum());
 }
 
-TEST(MuMimo, AStartIsNeverMadeWorse) {
+TEST(MuMimo, AGoodStartIsKeptAndAPoorOneDoesNoHarm) {
   const MuMimoSpec spec = Downlink(6, 8, 1, 5, 20);
   const MuMimoDesign best = TryDownlink(spec, {.effort = Effort::kBest}).value();
   const MuMimoDesign again = TryDownlink(spec, {}, best.precoders).value();
   EXPECT_GT((again.rates - best.rates).rowwise().sum().minCoeff(), -1e-3);
-  EXPECT_LT(again.iterations, TryDownlink(spec).value().iterations);
+  const MatrixStack poor = TryDownlink(spec, {.method = Method::kMatchedFilter}).value().precoders;
+  EXPECT_GT(TryDownlink(spec, {}, poor).value().rates.sum(),
+            0.998 * TryDownlink(spec).value().rates.sum());
 }
 
 TEST(MuMimo, ASubbandGetsTheSameBitsInAnyCompany) {
@@ -232,6 +234,13 @@ TEST(MuMimo, ExtremeAndMissingChannelsGiveFiniteDesigns) {
       EXPECT_NEAR(design.precoders[0].squaredNorm(), 6, 1e-4) << snr_db;
     }
   }
+}
+
+TEST(MuMimo, AutoKeepsUpWithRzfPastSinglePrecision) {
+  MuMimoSpec spec = Downlink(2, 3, 2, 8, 120);
+  spec.modulations.clear();
+  EXPECT_GE(TryDownlink(spec).value().rates.sum(),
+            TryDownlink(spec, {.method = Method::kRzf}).value().rates.sum());
 }
 
 TEST(MuMimo, RowsOfZerosAreNoAntennas) {
