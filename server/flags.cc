@@ -75,14 +75,18 @@ void AddSecurityFlags(CLI::App& app, SecurityOptions& security) {
                "Listen beyond loopback without TLS and authentication");
 }
 
+bool IsOffWhenEmpty(const std::string& flag) {
+  return flag == "--metrics-listen" || flag == "--http-listen";
+}
+
 // CLI11 passes over a variable that is set but empty, which would turn a guard off.
 void ReadEmptyVariables(CLI::App& app, DaemonOptions& options) {
   for (const CLI::Option* option : app.get_options()) {
     const char* value = std::getenv(option->get_envname().c_str());
     if (option->count() > 0 || value == nullptr || *value != 0) continue;
-    if (!option->check_lname("metrics-listen"))
+    if (!IsOffWhenEmpty(option->get_name()))
       throw CLI::ValidationError(option->get_envname(), "is empty");
-    options.metrics_listen.clear();
+    if (option->check_lname("metrics-listen")) options.metrics_listen.clear();
   }
 }
 
@@ -98,7 +102,7 @@ std::vector<std::string> ReadArguments(int argc, char** argv) {
     if (ends_at_equals) arguments.emplace_back();
     if (arguments.back().empty() && arguments.size() > 1) {
       const std::string& name = arguments[arguments.size() - 2];
-      if (name != "--metrics-listen") throw CLI::ValidationError(name, "is empty");
+      if (!IsOffWhenEmpty(name)) throw CLI::ValidationError(name, "is empty");
     }
   }
   std::ranges::reverse(arguments);
@@ -108,6 +112,11 @@ std::vector<std::string> ReadArguments(int argc, char** argv) {
 // CLI11 takes whatever follows a flag for its value.
 std::string RefuseFlagAsValue(const std::string& value) {
   return value.starts_with("--") ? "needs a value, but is followed by " + value : "";
+}
+
+std::string RefusePortInName(const std::string& name) {
+  return name.find_first_of(":/*") == name.npos ? ""
+                                                : "takes plain names, with no scheme, port or *";
 }
 
 }  // namespace
@@ -123,6 +132,13 @@ std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
   app.add_option("--listen", options.listen,
                  "HOST:PORT or unix:PATH for gRPC; port 0 takes a free one");
   app.add_option("--metrics-listen", daemon.metrics_listen, "HOST:PORT for /metrics; '' for none");
+  app.add_option("--http-listen", daemon.http.listen,
+                 "HOST:PORT for the RPCs as JSON, /healthz and the page; off unless given");
+  app.add_option("--http-hosts", daemon.http.hosts,
+                 "The names that HTTP callers may use for this server, beside localhost")
+      ->delimiter(',')
+      ->default_str("")
+      ->check(RefusePortInName);
   AddLoadFlags(app, options);
   AddSecurityFlags(app, options.security);
   app.add_option("--log-level", level, "Which calls get a line on standard error")
@@ -134,6 +150,8 @@ std::variant<DaemonOptions, int> ParseFlags(int argc, char** argv) {
              "How long an answer may go unread, with a second more for each MiB");
   AddSeconds(app, "--max-connection-age-seconds", options.max_connection_age,
              "When clients are asked to connect again, and so find new replicas; 0 for never");
+  app.add_flag("--stop-with-stdin", daemon.stop_with_stdin,
+               "Stop when standard input closes, as it does when the parent process dies");
   for (CLI::Option* option : app.get_options()) {
     if (option == app.get_help_ptr()) continue;
     option->check(RefuseFlagAsValue)

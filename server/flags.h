@@ -4,6 +4,7 @@
 #include <string>
 #include <variant>
 
+#include "server/http/http_port.h"
 #include "server/transport/options.h"
 
 namespace precoder::server {
@@ -12,6 +13,9 @@ struct DaemonOptions {
   ServerOptions server;
   // HOST:PORT for /metrics. Port 0 takes a free one; empty for none.
   std::string metrics_listen;
+  // Off while its address is empty.
+  HttpOptions http;
+  bool stop_with_stdin = false;
 };
 
 // Reads precoderd's flags, and for those that are not given the environment. Returns an exit status

@@ -2,18 +2,21 @@
 
 #include <grpc/support/log.h>
 #include <pthread.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
 #include <string>
+#include <thread>
 
 #include "absl/strings/str_format.h"
 #include "absl/synchronization/mutex.h"
 #include "core/runtime/pages.h"
 #include "precoder/engine.h"
 #include "server/flags.h"
+#include "server/http/http_port.h"
 #include "server/http/metrics_port.h"
 #include "server/transport/address.h"
 #include "server/transport/server.h"
@@ -38,6 +41,14 @@ void WarmUp() {
   precoder::engine::DesignPrecoder(request, {.parallel = false}).IgnoreError();
 }
 
+void StopWhenStdinCloses() {
+  std::thread([] {
+    for (char ignored[256]; read(STDIN_FILENO, ignored, sizeof ignored) > 0;) {
+    }
+    kill(getpid(), SIGTERM);
+  }).detach();
+}
+
 int Fail(const absl::Status& status) {
   absl::FPrintF(stderr, "precoderd: %s\n", status.message());
   return absl::IsInvalidArgument(status) ? 2 : 1;
@@ -57,6 +68,7 @@ int Serve(const precoder::server::DaemonOptions& options) {
   // gRPC would repeat our one-line errors as pages of its internals.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
 
+  if (options.stop_with_stdin) StopWhenStdinCloses();
   WarmUp();
   const auto started = precoder::server::Server::Start(options.server);
   if (!started.ok()) return Fail(started.status());
@@ -67,15 +79,24 @@ int Serve(const precoder::server::DaemonOptions& options) {
                                                   [&] { return server.MetricsPage(); });
     if (!metrics.ok()) return Fail(metrics.status());
   }
+  absl::StatusOr<std::unique_ptr<precoder::server::HttpPort>> http = nullptr;
+  if (!options.http.listen.empty()) http = precoder::server::HttpPort::Open(options.http, server);
+  if (!http.ok()) return Fail(http.status());
   absl::PrintF("precoderd: serving on %s\n", WithPort(options.server.listen, server.port()));
   if (*metrics) {
     absl::PrintF("precoderd: metrics on http://%s/metrics\n",
                  WithPort(options.metrics_listen, (*metrics)->port()));
   }
+  if (*http) {
+    absl::PrintF("precoderd: JSON and the page on %s://%s/\n",
+                 options.server.security.certificate.empty() ? "http" : "https",
+                 WithPort(options.http.listen, (*http)->port()));
+  }
   std::fflush(stdout);
   int received = 0;
   sigwait(&stop_signals, &received);
   server.BeLameDuck();
+  if (*http) (*http)->BeginDrain();
   server.Stop();
   return 0;
 }

@@ -1,1 +1,3 @@
-precoder_library(wire PUBLIC precoder::proto PRIVATE precoder::runtime)
+precoder_library(wire
+  PUBLIC precoder::proto
+  PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> precoder::runtime)

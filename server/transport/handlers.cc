@@ -20,19 +20,34 @@ constexpr std::chrono::milliseconds kProgressInterval{100};
 // Tells a client that this stream takes packed arrays, which release 1.0 would end it for.
 constexpr char kPackingHeader[] = "precoder-packed-arrays";
 
+// Empty if the call has none.
+absl::string_view HeaderOf(const grpc::ServerContextBase& call, const char* name) {
+  const auto header = call.client_metadata().find(name);
+  if (header == call.client_metadata().end()) return "";
+  return {header->second.data(), header->second.size()};
+}
+
+// Only a call from this process, whose peer is no address, may speak for another.
+std::string PeerOf(const grpc::ServerContextBase& call) {
+  std::string peer = call.peer();
+  if (peer.find(':') != peer.npos) return peer;
+  const absl::string_view http_peer = HeaderOf(call, kHttpPeerHeader);
+  return http_peer.empty() ? peer : std::string(http_peer);
+}
+
 // What the RPCs share: the guards before a task, and the count and the log line after it.
 template <class Request, class Response>
 class TaskHandler : public Handler {
  public:
   TaskHandler(const char* rpc, const ServiceParts& parts, Call& call)
-      : rpc_(rpc), parts_(parts), call_(call), peer_(call.context().peer()) {}
+      : rpc_(rpc), parts_(parts), call_(call), peer_(PeerOf(call.context())) {}
 
  protected:
   // Only for a caller that has a token. On a stream that is asked again for each chunk, since the
   // token may have been withdrawn.
   void ReadNext(bool may_be_idle) {
     task_.reset();
-    const absl::Status allowed = parts_.tokens.Check(call_.context());
+    const absl::Status allowed = parts_.tokens.Check(HeaderOf(call_.context(), "authorization"));
     allowed.ok() ? call_.Read(may_be_idle) : Refuse(allowed);
   }
 
@@ -96,8 +111,7 @@ class TaskHandler : public Handler {
   }
 
   void Report(const absl::Status& status, const CallRecord& record) const {
-    parts_.metrics.Record(rpc_, status.code(), record);
-    LogCall(parts_.log_level, rpc_, record, status, peer_);
+    parts_.Report(rpc_, status, record, peer_);
   }
 
   const char* const rpc_;
@@ -268,6 +282,12 @@ void AddRoute(const char* rpc, const ServiceParts& parts, Routes& routes) {
 }
 
 }  // namespace
+
+void ServiceParts::Report(const char* rpc, const absl::Status& status, const CallRecord& record,
+                          const std::string& peer) const {
+  metrics.Record(rpc, status.code(), record);
+  LogCall(log_level, rpc, record, status, peer);
+}
 
 void AddServiceRoutes(const ServiceParts& parts, Routes& routes) {
   AddRoute<UnaryHandler<v1::DesignPrecoderRequest, v1::DesignPrecoderResponse>>("DesignPrecoder",

@@ -12,9 +12,15 @@
 namespace precoder::server {
 
 inline constexpr char kServiceName[] = "precoder.v1.PrecoderService";
+// Names the caller of a call that the HTTP port passes on.
+inline constexpr char kHttpPeerHeader[] = "precoder-http-peer";
 
 // What the server lends its calls. All must outlive them.
 struct ServiceParts {
+  // Counts and logs a call that has ended.
+  void Report(const char* rpc, const absl::Status& status, const CallRecord& record,
+              const std::string& peer) const;
+
   const Tokens& tokens;
   ServerResources& resources;
   Metrics& metrics;

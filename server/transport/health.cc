@@ -87,6 +87,11 @@ void Health::AddRoutes(Routes& routes) {
   }
 }
 
+bool Health::IsServing() {
+  const std::lock_guard lock(mutex_);
+  return serving_;
+}
+
 void Health::StopServing() {
   const std::lock_guard lock(mutex_);
   serving_ = false;

@@ -23,6 +23,7 @@ class Health {
 
   // Turns to NOT_SERVING for good, and tells those who watch.
   void StopServing();
+  bool IsServing();
 
  private:
   class Inquiry;

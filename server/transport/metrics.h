@@ -26,6 +26,8 @@ struct Load {
 // The Prometheus metrics, listed in docs/server.md. No label holds a caller's text. Thread-safe.
 class Metrics {
  public:
+  static constexpr char kContentType[] = "text/plain; version=0.0.4; charset=utf-8";
+
   Metrics();
   ~Metrics();
 

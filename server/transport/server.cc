@@ -63,9 +63,11 @@ struct Server::Parts {
     return absl::OkStatus();
   }
 
+  ServiceParts ForService() { return {tokens, resources, metrics, options.log_level}; }
+
   Routes MakeRoutes() {
     Routes routes;
-    AddServiceRoutes({tokens, resources, metrics, options.log_level}, routes);
+    AddServiceRoutes(ForService(), routes);
     health.AddRoutes(routes);
     AddReflectionRoutes({kServiceName, Health::kName}, routes);
     return routes;
@@ -126,6 +128,9 @@ void Server::Stop() {
   });
 }
 
+bool Server::IsServing() const { return parts_->health.IsServing(); }
+const ServerOptions& Server::options() const { return parts_->options; }
+ServiceParts Server::parts() const { return parts_->ForService(); }
 int Server::port() const { return parts_->port; }
 std::string Server::MetricsPage() const { return parts_->metrics.Page(); }
 

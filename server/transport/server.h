@@ -13,6 +13,8 @@ class Channel;
 
 namespace precoder::server {
 
+struct ServiceParts;
+
 // The running service, with health, reflection and metrics. Thread-safe.
 class Server {
  public:
@@ -27,6 +29,9 @@ class Server {
   // Refuses new calls, and returns when the running ones have ended or been cancelled.
   void Stop();
 
+  // Until it is a lame duck.
+  bool IsServing() const;
+  const ServerOptions& options() const;
   // 0 if there is none.
   int port() const;
   // In Prometheus's text format.
@@ -34,6 +39,8 @@ class Server {
 
   // A channel to this server that needs no socket.
   std::shared_ptr<grpc::Channel> InProcessChannel() const;
+  // For another port of this server, which guards, budgets and counts in the same way.
+  ServiceParts parts() const;
 
  private:
   struct Parts;

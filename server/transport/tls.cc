@@ -49,32 +49,6 @@ absl::StatusOr<Certificate> CheckCertificates(const char* what, const std::strin
   return first;
 }
 
-struct TlsFiles {
-  std::string chain;
-  std::string key;
-  std::string client_ca;
-};
-
-// gRPC would report any of these faults as a port that it cannot open.
-absl::StatusOr<TlsFiles> ReadTlsFiles(const SecurityOptions& options) {
-  ASSIGN_OR_RETURN(std::string chain, ReadSecretFile("certificate", options.certificate));
-  ASSIGN_OR_RETURN(std::string key, ReadSecretFile("key", options.key));
-  ASSIGN_OR_RETURN(const Certificate certificate,
-                   CheckCertificates("certificate", options.certificate, chain));
-  if (X509_cmp_current_time(X509_get0_notAfter(certificate.get())) < 0)
-    return BadFile("certificate", options.certificate, "it has expired");
-  const std::unique_ptr<EVP_PKEY, decltype(&EVP_PKEY_free)> secret(
-      PEM_read_bio_PrivateKey(BufferOf(key).get(), nullptr, NoPassword, nullptr), EVP_PKEY_free);
-  if (!secret) return BadFile("key", options.key, "it holds no PEM key, or one with a password");
-  if (X509_check_private_key(certificate.get(), secret.get()) != 1)
-    return BadFile("key", options.key, "it is not the certificate's");
-  TlsFiles files{std::move(chain), std::move(key)};
-  if (options.client_ca.empty()) return files;
-  ASSIGN_OR_RETURN(files.client_ca, ReadSecretFile("client CA", options.client_ca));
-  RETURN_IF_ERROR(CheckCertificates("client CA", options.client_ca, files.client_ca).status());
-  return files;
-}
-
 // gRPC's C core asks these for new files before each handshake. Its C++ API has only a file watcher
 // of its own, which would serve a bad file, or none, without a word.
 class ReloadingCredentials final : public grpc::ServerCredentials {
@@ -143,8 +117,27 @@ bool IsLoopback(const std::string& address) {
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
-    const SecurityOptions& options, const std::string& address, LogLevel log_level) {
+// gRPC would report any of these faults as a port that it cannot open.
+absl::StatusOr<TlsFiles> ReadTlsFiles(const SecurityOptions& options) {
+  ASSIGN_OR_RETURN(std::string chain, ReadSecretFile("certificate", options.certificate));
+  ASSIGN_OR_RETURN(std::string key, ReadSecretFile("key", options.key));
+  ASSIGN_OR_RETURN(const Certificate certificate,
+                   CheckCertificates("certificate", options.certificate, chain));
+  if (X509_cmp_current_time(X509_get0_notAfter(certificate.get())) < 0)
+    return BadFile("certificate", options.certificate, "it has expired");
+  const std::unique_ptr<EVP_PKEY, decltype(&EVP_PKEY_free)> secret(
+      PEM_read_bio_PrivateKey(BufferOf(key).get(), nullptr, NoPassword, nullptr), EVP_PKEY_free);
+  if (!secret) return BadFile("key", options.key, "it holds no PEM key, or one with a password");
+  if (X509_check_private_key(certificate.get(), secret.get()) != 1)
+    return BadFile("key", options.key, "it is not the certificate's");
+  TlsFiles files{std::move(chain), std::move(key)};
+  if (options.client_ca.empty()) return files;
+  ASSIGN_OR_RETURN(files.client_ca, ReadSecretFile("client CA", options.client_ca));
+  RETURN_IF_ERROR(CheckCertificates("client CA", options.client_ca, files.client_ca).status());
+  return files;
+}
+
+absl::Status CheckIsGuarded(const SecurityOptions& options, const std::string& address) {
   const bool encrypted = !options.certificate.empty();
   if (encrypted == options.key.empty() || (!encrypted && !options.client_ca.empty())) {
     return BadInput("TLS needs both --tls-cert and --tls-key");
@@ -156,7 +149,13 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
         "--allow-insecure",
         absl::CHexEscape(address));
   }
-  if (!encrypted) return grpc::InsecureServerCredentials();
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(
+    const SecurityOptions& options, const std::string& address, LogLevel log_level) {
+  RETURN_IF_ERROR(CheckIsGuarded(options, address));
+  if (options.certificate.empty()) return grpc::InsecureServerCredentials();
   auto credentials = std::make_shared<ReloadingCredentials>(options, log_level);
   RETURN_IF_ERROR(credentials->Start());
   return credentials;

@@ -1,6 +1,5 @@
 #include "server/transport/tokens.h"
 
-#include <grpcpp/server_context.h>
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 
@@ -46,18 +45,13 @@ absl::Status Tokens::Load(const std::string& path) {
   return absl::OkStatus();
 }
 
-absl::Status Tokens::Check(const grpc::ServerContextBase& call) const {
+absl::Status Tokens::Check(absl::string_view authorization) const {
   const std::lock_guard lock(mutex_);
   if (digests_.empty()) return absl::OkStatus();
   constexpr absl::string_view kScheme = "Bearer ";
-  const auto header = call.client_metadata().find("authorization");
-  const absl::string_view value =
-      header == call.client_metadata().end()
-          ? ""
-          : absl::string_view(header->second.data(), header->second.size());
-  if (!absl::StartsWithIgnoreCase(value, kScheme))
+  if (!absl::StartsWithIgnoreCase(authorization, kScheme))
     return absl::UnauthenticatedError("the server needs a bearer token");
-  const auto given = DigestOf(value.substr(kScheme.size()));
+  const auto given = DigestOf(authorization.substr(kScheme.size()));
   bool known = false;
   for (const auto& digest : digests_)
     known |= CRYPTO_memcmp(given.data(), digest.data(), given.size()) == 0;

@@ -8,10 +8,6 @@
 
 #include "absl/status/status.h"
 
-namespace grpc {
-class ServerContextBase;
-}
-
 namespace precoder::server {
 
 // The bearer tokens that may call. Only their digests are kept. Thread-safe.
@@ -21,8 +17,9 @@ class Tokens {
   // changes nothing. Until one is loaded, everyone may call.
   absl::Status Load(const std::string& path);
 
-  // UNAUTHENTICATED unless the call has one of them. Compares in constant time.
-  absl::Status Check(const grpc::ServerContextBase& call) const;
+  // UNAUTHENTICATED unless this value of an authorization header has one of them. Compares in
+  // constant time.
+  absl::Status Check(absl::string_view authorization) const;
 
  private:
   mutable std::mutex mutex_;

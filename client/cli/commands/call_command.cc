@@ -1,5 +1,3 @@
-#include <google/protobuf/util/json_util.h>
-
 #include <algorithm>
 
 #include "client/cli/calls/service.h"
@@ -10,6 +8,7 @@
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
 #include "precoder/v1/stream.pb.h"
+#include "proto/wire/json.h"
 
 namespace precoder::cli {
 namespace {
@@ -19,30 +18,14 @@ absl::StatusOr<Json> ReadJson(const std::string& path) {
   return ParseJson(text);
 }
 
-// Protobuf would skip it, and so move every later entry.
-bool HasNullInList(const Json& json) {
-  return json.is_structured() && std::any_of(json.begin(), json.end(), [&](const Json& each) {
-           return (json.is_array() && each.is_null()) || HasNullInList(each);
-         });
-}
-
 template <class Request>
 absl::StatusOr<Request> ToRequest(const Json& json) {
-  if (HasNullInList(json)) return BadInput("the request has null in a list");
   Request request;
-  const auto status = google::protobuf::util::JsonStringToMessage(json.dump(), &request);
-  if (status.ok()) return request;
-  return BadInput("the request is not a %s: %s", Request::descriptor()->name(),
-                  Quoted(std::string(status.message().substr(0, 300))));
+  RETURN_IF_ERROR(wire::FromJson(json.dump(), request));
+  return request;
 }
 
-Json ToJson(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
-  std::string text;
-  (void)google::protobuf::util::MessageToJsonString(message, &text, options);
-  return Json::parse(text);
-}
+Json ToJson(const google::protobuf::Message& message) { return Json::parse(wire::ToJson(message)); }
 
 template <class Request>
 absl::StatusOr<Json> CallOnce(const Json& json, const Service& service) {

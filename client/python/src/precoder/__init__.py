@@ -23,7 +23,9 @@ from precoder.calls.multiple_access import MacDesign, MacRegion
 from precoder.calls.power import ChannelAllocation, EigenmodeAllocation
 from precoder.calls.relay import RelayAllocation, RelayDesign
 from precoder.calls.statistical import ErgodicRate, StatisticalDesign
+from precoder.channels import ChannelWarning, snapshots
 from precoder.client import Client
+from precoder.comparison import Comparison, Rival
 from precoder.error_rates import ErrorRates, ExitTrajectory, Proportion, SimulatedPoint, Simulation
 from precoder.errors import (
     CancelledError,
@@ -58,9 +60,11 @@ __all__ = [
     "Call",
     "CancelledError",
     "ChannelAllocation",
+    "ChannelWarning",
     "Client",
     "Codewords",
     "Coding",
+    "Comparison",
     "DeadlineExceededError",
     "Design",
     "EigenmodeAllocation",
@@ -92,6 +96,7 @@ __all__ = [
     "RelayAllocation",
     "RelayDesign",
     "ResourceExhaustedError",
+    "Rival",
     "SimulatedPoint",
     "Simulation",
     "StatisticalDesign",
@@ -102,4 +107,5 @@ __all__ = [
     "UserRates",
     "calls",
     "local_server",
+    "snapshots",
 ]

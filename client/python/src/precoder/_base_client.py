@@ -5,17 +5,27 @@ import functools
 import inspect
 import math
 import time
+import weakref
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import Any, ClassVar, Self
 
 from precoder._call import Call
-from precoder._connection import DEFAULT_ADDRESS, Connection
+from precoder._connection import Connection
 from precoder._credentials import FilePath, Tls
 from precoder._retries import Retries
 from precoder.errors import InvalidArgumentError
+from precoder.server import BUNDLED_SERVER, local_server
 
 # gRPC's clock overflows on longer timeouts, and then fails the call at once.
 _LONGEST_TIMEOUT_SECONDS = 1e9
+
+
+class _Unspecified(str):
+    """Tells the default from the same address given by the caller."""
+
+
+DEFAULT_ADDRESS = _Unspecified("127.0.0.1:50051")
 
 
 class BaseClient:
@@ -36,13 +46,20 @@ class BaseClient:
 
         Args:
             address: HOST:PORT or unix:PATH; or replicas, as IP:PORT,IP:PORT or dns:///NAME:PORT.
+                With none, and no credentials, the platform wheel's client starts a server of its
+                own, which ends with it.
             timeout: Each call's deadline, in seconds from its first try. Default: none.
             tls: How to encrypt. Default: not at all.
             token: A bearer token. It needs `tls`, unless the server is on this machine.
             token_file: Instead, a file whose first token is sent, and read again when it changes.
         """
         self._timeout = _checked(timeout)
-        self._connection = Connection(self._transport, address, tls, token, token_file)
+        with ExitStack() as server:
+            wants_own = address is DEFAULT_ADDRESS and (tls, token, token_file) == (None,) * 3
+            if wants_own and BUNDLED_SERVER.is_file():
+                address = server.enter_context(local_server(BUNDLED_SERVER))
+            self._connection = Connection(self._transport, str(address), tls, token, token_file)
+            self._stop_own_server = weakref.finalize(self._connection, server.pop_all().close)
 
     def with_timeout(self, seconds: float | None) -> Self:
         """Returns a client with another timeout on the same connection; closing one closes both."""

@@ -18,8 +18,6 @@ from precoder._credentials import Credentials, FilePath, Secrets, Tls
 from precoder.errors import InvalidArgumentError
 from precoder.v1 import service_pb2
 
-DEFAULT_ADDRESS = "127.0.0.1:50051"
-
 _SERVICE = service_pb2.DESCRIPTOR.services_by_name["PrecoderService"]
 _REREAD_SECONDS = 1.0
 _DIAGNOSIS_SECONDS = 2.0

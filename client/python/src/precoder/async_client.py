@@ -3,18 +3,20 @@
 import asyncio
 from collections.abc import AsyncGenerator, AsyncIterable, Callable, Coroutine, Iterable
 from contextlib import aclosing, suppress
-from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
+from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar, cast
 
 import grpc
 
-from precoder import calls
+from numpy.typing import ArrayLike
+from precoder import calls, comparison
+from precoder.options import Modulations
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._responses import decode, result_of
 from precoder._retries import Retries
 from precoder._stream import AnyDesign, Chunks, EndedEarlyError, Progress
 from precoder.error_rates import SimulatedPoint, Simulation
-from precoder.errors import from_rpc_error
+from precoder.errors import OutOfRangeError, from_rpc_error
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -104,6 +106,21 @@ class AsyncClient(BaseClient):
         await asyncio.sleep(seconds)
         retries.check_may_go_on()
 
+    async def compare(self, channel: ArrayLike, modulation: Modulations, **options: Any) -> comparison.Comparison:
+        """Designs as `design` does, with its arguments, and scores the other methods beside it."""
+        steps = comparison.compare(channel, modulation, options)
+        call = next(steps)
+        try:
+            while True:
+                try:
+                    design = await self.send(call)
+                except OutOfRangeError as error:
+                    call = steps.throw(error)
+                else:
+                    call = steps.send(design)
+        except StopIteration as end:
+            return cast(comparison.Comparison, end.value)
+
     async def stream_points(self, call: Call[Simulation]) -> AsyncGenerator[SimulatedPoint, None]:
         """As `Client.stream_points`, for `async for`."""
         async with aclosing(self._simulate(call)) as responses:
@@ -147,6 +164,7 @@ class AsyncClient(BaseClient):
         self._connection.closed.set()
         for channel in self._connection.channels:
             await channel.close()
+        await asyncio.to_thread(self._stop_own_server)
 
     async def __aenter__(self) -> Self:
         return self

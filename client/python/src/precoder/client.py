@@ -3,18 +3,20 @@
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from queue import SimpleQueue
-from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar
+from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar, cast
 
 import grpc
 
-from precoder import calls
+from numpy.typing import ArrayLike
+from precoder import calls, comparison
+from precoder.options import Modulations
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._responses import decode, result_of
 from precoder._retries import Retries
 from precoder._stream import AnyDesign, Chunks, EndedEarlyError, Progress
 from precoder.error_rates import SimulatedPoint, Simulation
-from precoder.errors import from_rpc_error
+from precoder.errors import OutOfRangeError, from_rpc_error
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -84,6 +86,21 @@ class Client(BaseClient):
         self._connection.closed.wait(seconds)
         retries.check_may_go_on()
 
+    def compare(self, channel: ArrayLike, modulation: Modulations, **options: Any) -> comparison.Comparison:
+        """Designs as `design` does, with its arguments, and scores the other methods beside it."""
+        steps = comparison.compare(channel, modulation, options)
+        call = next(steps)
+        try:
+            while True:
+                try:
+                    design = self.send(call)
+                except OutOfRangeError as error:
+                    call = steps.throw(error)
+                else:
+                    call = steps.send(design)
+        except StopIteration as end:
+            return cast(comparison.Comparison, end.value)
+
     def stream_points(self, call: Call[Simulation]) -> Generator[SimulatedPoint, None, None]:
         """Yields a simulation's counts as they grow, and each point as it is `finished`.
 
@@ -142,6 +159,7 @@ class Client(BaseClient):
         self._connection.closed.set()
         for channel in self._connection.channels:
             channel.close()
+        self._stop_own_server()
 
     def __enter__(self) -> Self:
         return self

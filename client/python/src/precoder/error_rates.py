@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
+from precoder._readable import readable
 from precoder._arrays import Reals, reals
 from precoder.calls.equalizer import ExitChart
 from precoder.v1 import simulation_pb2
 
 
+@readable
 @dataclass(frozen=True)
 class Proportion:
     """An error rate: `errors` of `trials`.
@@ -23,6 +25,7 @@ class Proportion:
     high: float
 
 
+@readable
 @dataclass(frozen=True)
 class ErrorRates:
     """Of information bits, and of frames, which are codewords."""
@@ -40,6 +43,7 @@ class ErrorRates:
         return cls(bits, frames)
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class ExitTrajectory:
     """The measured extrinsic information of a turbo equalizer and its decoder, by iteration."""
@@ -48,6 +52,7 @@ class ExitTrajectory:
     decoder_output: Reals
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class SimulatedPoint:
     """The counts at one SNR or power. What the scenario lacks is None or empty.
@@ -112,6 +117,7 @@ class SimulatedPoint:
         )
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Simulation:
     """The finished points, in the order in which they were asked for."""

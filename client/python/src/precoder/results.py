@@ -7,6 +7,7 @@ from typing import Any, Self, overload
 
 import numpy as np
 
+from precoder._readable import readable
 from precoder._arrays import Complexes, Indices, Reals, indices, read_complexes, read_reals, reals
 from precoder._fields import enum_name
 from precoder.v1 import array_pb2, codebook_pb2, design_pb2, information_pb2, power_pb2, region_pb2
@@ -52,6 +53,7 @@ class IndexLists(Sequence[Indices]):
         return [each.tolist() for each in self]
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Rate:
     """A rate in bits per complex channel use; for a band, per used subcarrier.
@@ -79,6 +81,7 @@ class Rate:
         )
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Pmi:
     """A Type I codeword's indices in 3GPP TS 38.214. One that the codebook lacks is 0.
@@ -96,6 +99,7 @@ class Pmi:
     i2: Indices
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Codewords:
     """The choice from a codebook. Only the attribute for its kind is not None.
@@ -121,6 +125,7 @@ class Codewords:
         )
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Design:
     """Precoders, and how they were obtained.
@@ -179,6 +184,7 @@ class Design:
         )
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Information:
     """A measured rate, and how it was obtained.
@@ -222,6 +228,7 @@ class Information:
         )
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Allocation:
     """Powers, and how they were obtained.
@@ -262,6 +269,7 @@ class Allocation:
         )
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Region:
     """Points on the boundary of a rate region, which is their convex hull and all below it.

@@ -11,6 +11,9 @@ from pathlib import Path
 
 from precoder.errors import UnavailableError
 
+# Only the platform wheel has it. auditwheel moves programs there, beside their libraries.
+BUNDLED_SERVER = Path(__file__).parents[1] / "precoder.scripts" / "precoderd"
+
 _POLL_SECONDS = 0.005
 _STOP_SECONDS = 10.0
 
@@ -25,7 +28,8 @@ def local_server(
     """Runs `precoderd` on a free loopback port, yields its address, and then ends that process.
 
     Args:
-        path: The program. Default: the environment's PRECODERD, or else `precoderd` on the PATH.
+        path: The program. Default: the environment's PRECODERD, or else the platform wheel's, or
+            else `precoderd` on the PATH.
         arguments: More flags, such as `["--threads", "2"]`.
         startup_timeout: The seconds that it may take to listen.
 
@@ -39,7 +43,15 @@ def local_server(
         output, log = Path(directory, "stdout"), Path(directory, "stderr")
         with output.open("wb") as stdout, log.open("wb") as stderr:
             process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr
+                command,
+                # The pipe closes even if this process is killed. A variable says so, since an
+                # older server would refuse the flag.
+                stdin=subprocess.PIPE,
+                env={**os.environ, "PRECODERD_STOP_WITH_STDIN": "true"},
+                stdout=stdout,
+                stderr=stderr,
+                # A Ctrl-C that stops a notebook's cell must not reach the server.
+                start_new_session=True,
             )
         try:
             yield _await_address(process, output, log, startup_timeout)
@@ -48,7 +60,8 @@ def local_server(
 
 
 def _find(path: str | os.PathLike[str] | None) -> str:
-    wanted = os.fspath(path or os.environ.get("PRECODERD") or "precoderd")
+    default = BUNDLED_SERVER if BUNDLED_SERVER.is_file() else "precoderd"
+    wanted = os.fspath(path or os.environ.get("PRECODERD") or default)
     is_program = path is not None and Path(wanted).is_file() and os.access(wanted, os.X_OK)
     found = str(Path(wanted).absolute()) if is_program else shutil.which(wanted)
     if found is None:
@@ -82,3 +95,5 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
     except subprocess.TimeoutExpired:
         process.kill()
         process.wait()
+    if process.stdin is not None:
+        process.stdin.close()

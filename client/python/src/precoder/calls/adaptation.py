@@ -5,6 +5,7 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
+from precoder._readable import readable
 from precoder._arrays import Complexes, read_complexes
 from precoder._call import Call, EncodedCall
 from precoder._fields import fill, fill_noise
@@ -25,6 +26,7 @@ from precoder.results import Codewords, IndexLists
 from precoder.v1 import adapt_pb2
 
 
+@readable
 @dataclass(frozen=True)
 class McsChoice:
     """A rank and an MCS, and their prediction. Rates are in bits per used subcarrier.
@@ -65,6 +67,7 @@ class McsChoice:
         return cls(**fields)
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Adaptation:
     """A link's choice, its precoders, and why.
@@ -119,6 +122,7 @@ def adapt(
     method: Method | None = None,
     effort: Effort | None = None,
     power: float | None = None,
+    axes: str | None = None,
     fft_size: int | None = None,
     unused: ArrayLike | None = None,
     subband_size: int | None = None,
@@ -150,10 +154,10 @@ def adapt(
     """
     request = adapt_pb2.AdaptLinkRequest()
     link = request.link
-    arrays = channel_arrays(link, channel, fft_size)
+    arrays = channel_arrays(link, channel, fft_size, unused, axes)
     fill_noise(link.noise, noise, snr_db)
     fill(link, power=power, streams=streams, antenna_power=antenna_power)
-    fill(link.band, unused=unused, subband_size=subband_size)
+    fill(link.band, subband_size=subband_size)
     fill(link.band, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers)
     fill_transport(request.transport, mcs_table, mcs_rows, code_standard, block_bits)
     fill(request, target_bler=target_bler, offset_db=offset_db, max_rank=max_rank)

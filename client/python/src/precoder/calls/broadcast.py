@@ -5,15 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from precoder._readable import readable
 from precoder._arrays import Indices, Reals, indices, read_reals, reals, shaped
 from precoder._call import Call
 from precoder._fields import enum_name, exactly_one, fill
 from precoder.errors import InvalidArgumentError
+from precoder.channels import skip_missing
 from precoder.options import BroadcastMethod
 from precoder.results import Design, IndexLists, Rate, Region
 from precoder.v1 import design_pb2, region_pb2
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class BroadcastDesign(Design):
     """Beams B shaped (tx, users). For a band, every array has a first axis of used subcarriers.
@@ -38,6 +41,7 @@ class BroadcastDesign(Design):
     uplink_powers: Reals
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class BroadcastRegion(Region):
     """A broadcast capacity region. Its precoders are shaped (points, tx, users).
@@ -51,6 +55,7 @@ class BroadcastRegion(Region):
     single_user_rates: Reals
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class OutageCurve:
     """Outage against power for one scheme.
@@ -68,6 +73,7 @@ class OutageCurve:
     probabilities: Reals
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class Outage:
     """Outage probability against power, for fixed rates under fading.
@@ -121,8 +127,10 @@ def broadcast_design(
     exactly_one(rates=rates, sinr_db=sinr_db, uplink_powers=uplink_powers, precoders=precoders)
     request = design_pb2.DesignPrecoderRequest()
     system = request.broadcast
-    fill(system.channel, channel=shaped("channel", channel, "users, tx", "subcarriers, users, tx"))
-    fill(system.channel, noise_variances=noise, unused=unused)
+    rows = shaped("channel", channel, "users, tx", "subcarriers, users, tx")
+    fill(system.channel, channel=rows, noise_variances=noise, unused=unused)
+    if rows is not None and rows.ndim == 3:
+        skip_missing(system.channel, rows)
     fill(system.targets, rates=rates, sinr_db=sinr_db, gap_db=gap_db)
     fill(system.targets, channel_code_gap_db=channel_code_gap_db)
     fill(system.targets, dirty_paper_gap_db=dirty_paper_gap_db)

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from precoder._readable import readable
 from precoder._arrays import Complexes, Reals, read_complexes, reals, shaped
 from precoder._call import Call
 from precoder._fields import exactly_one, fill, modulation_message
@@ -39,6 +40,7 @@ class Coding:
     gap: float | None = None
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class ExitChart:
     """One stream's two EXIT curves, at the points of its decoder's.
@@ -65,6 +67,7 @@ class ExitChart:
         return cls(decoder_input, decoder_output, equalizer_output, chart.reached, chart.rate)
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class ExitAllocation(Allocation):
     """Powers shaped (streams, bins). The rate is the information bits per symbol time.
@@ -111,7 +114,7 @@ def fill_equalizer(
     fft_size: int | None,
 ) -> None:
     """Sets the scenario from the arguments of `exit_power`."""
-    fill_channel(equalizer.link, channel, fft_size)
+    fill_channel(equalizer.link, channel, fft_size, unused=None, axes=None)
     fill(equalizer.link, streams=streams)
     fill(equalizer.link.noise, variance=noise)
     for each in [coding] if isinstance(coding, Coding) else coding:

@@ -8,6 +8,7 @@ from precoder._arrays import shaped
 from precoder._call import Call, EncodedCall
 from precoder._fields import fill, fill_noise
 from precoder._responses import DesignParser
+from precoder.channels import only_snapshot, skip_missing
 from precoder.errors import InvalidArgumentError
 from precoder.options import (
     CodebookStandard,
@@ -36,6 +37,7 @@ def design(
     snr_db: float | None = None,
     power: float | None = None,
     streams: int | None = None,
+    axes: str | None = None,
     fft_size: int | None = None,
     group_size: int | None = None,
     grouping: Grouping | None = None,
@@ -78,10 +80,12 @@ def design(
         snr_db: The mean SNR at a receive antenna without precoding.
         power: Default: the number of transmit antennas.
         streams: On each subcarrier. Default: one for each transmit antenna.
+        axes: The channel's, if they are others: a list or a preset, as `snapshots` takes them.
         fft_size: The number of subcarriers, if `channel` is an impulse response.
         group_size: K, the subcarriers that share a precoder. Default: 1.
         grouping: Which subcarriers go together. Default: "interleaved".
-        unused: Indices of those that carry no data. Their entries are never read.
+        unused: Indices of those that carry no data. Their entries are never read. Those that
+            are NaN throughout are unused too, with a `ChannelWarning`.
         subband_size: The neighbouring subcarriers that each send through one matrix. Default: 1.
         antenna_power: The most that an antenna may send: one for all, or one for each.
         cyclic_shifts: The kind of 802.11 packet, if `channel` is its raw estimate. The precoders
@@ -114,14 +118,12 @@ def design(
     """
     request = design_pb2.DesignPrecoderRequest()
     link = request.link
-    arrays = channel_arrays(link, channel, fft_size)
+    arrays = channel_arrays(link, channel, fft_size, unused, axes)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(link, antenna_power=antenna_power)
     fill(link.band, group_size=group_size, grouping=grouping, subband_size=subband_size)
-    fill(
-        link.band, unused=unused, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers
-    )
+    fill(link.band, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers)
     fill(request, method=method, effort=effort, receiver=receiver)
     fill(request, block_size=block_size, max_block_bits=max_block_bits)
     fill(request, power_scope=power_scope, power_caps=power_caps, align_phases=align_phases)
@@ -152,6 +154,7 @@ def mutual_information(
     snr_db: float | None = None,
     power: float | None = None,
     streams: int | None = None,
+    axes: str | None = None,
     fft_size: int | None = None,
     group_size: int | None = None,
     grouping: Grouping | None = None,
@@ -177,14 +180,12 @@ def mutual_information(
     """
     request = information_pb2.MutualInformationRequest()
     link = request.link
-    arrays = channel_arrays(link, channel, fft_size)
+    arrays = channel_arrays(link, channel, fft_size, unused, axes)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(link, antenna_power=antenna_power)
     fill(link.band, group_size=group_size, grouping=grouping, subband_size=subband_size)
-    fill(
-        link.band, unused=unused, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers
-    )
+    fill(link.band, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers)
     arrays["precoders"] = shaped("precoders", precoders, *_PRECODER_LAYOUTS)
     fill(request, metric=metric, tolerance=tolerance, seed=seed, mmse_matrices=mmse_matrices)
     return EncodedCall.of("MutualInformation", request, arrays, Information.from_message)
@@ -205,9 +206,9 @@ def fill_codebook(
     fill(message, codewords=shaped("codewords", codewords, "codewords, tx, streams"))
 
 
-def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None) -> None:
+def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None, unused: ArrayLike | None, axes: str | None) -> None:
     """Sets a link's matrices, or with `fft_size` its impulse response."""
-    (array,) = channel_arrays(link, channel, fft_size).values()
+    (array,) = channel_arrays(link, channel, fft_size, unused, axes).values()
     if fft_size is None:
         fill(link, channel=array)
     else:
@@ -215,11 +216,17 @@ def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None) 
 
 
 def channel_arrays(
-    link: link_pb2.Link, channel: ArrayLike, fft_size: int | None
+    link: link_pb2.Link, channel: ArrayLike, fft_size: int | None, unused: ArrayLike | None, axes: str | None
 ) -> dict[str, NDArray[Any] | None]:
-    """Sets the FFT's size, and returns the checked channel under its path in the request."""
+    """Sets the FFT's size and the unused subcarriers, and returns the channel under its path."""
+    fill(link.band, unused=unused)
+    if axes is not None:
+        channel = only_snapshot(channel, axes)
     if fft_size is None:
-        return {"link.channel": shaped("channel", channel, "rx, tx", "subcarriers, rx, tx")}
+        array = shaped("channel", channel, "rx, tx", "subcarriers, rx, tx")
+        if array is not None and array.ndim == 3:
+            skip_missing(link.band, array)
+        return {"link.channel": array}
     taps = shaped("channel", channel, "taps, rx, tx")
     fill(link.channel_taps, fft_size=fft_size)
     return {"link.channel_taps.taps": taps}

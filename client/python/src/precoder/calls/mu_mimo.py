@@ -6,6 +6,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from precoder._readable import readable
 from precoder._arrays import (
     Complexes,
     Indices,
@@ -24,6 +25,7 @@ from precoder.calls.adaptation import McsChoice
 from precoder.calls.simulation_options import CodeOptions, fill_levels, finish
 from precoder.calls.transport import fill_transport
 from precoder.error_rates import Simulation
+from precoder.channels import skip_missing
 from precoder.errors import InvalidArgumentError
 from precoder.options import (
     CodeStandard,
@@ -71,6 +73,7 @@ class SimulatedDownlinkOptions(DownlinkOptions, CodeOptions, total=False):
     """The downlink, its users' code, and when to stop."""
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class UserRates:
     """What each user of a downlink gets, in bits per used subcarrier.
@@ -90,6 +93,7 @@ class UserRates:
     unserved_users: Indices
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class MuMimoDesign(UserRates, Design):
     """Precoders shaped (tx, all streams), or (subbands, tx, all streams). The rate is the sum."""
@@ -97,11 +101,13 @@ class MuMimoDesign(UserRates, Design):
     rate: Rate
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class MuMimoInformation(UserRates, Information):
     """The users' rates with given precoders. The rate is their sum."""
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class MuMimoRegion(Region):
     """The region of linear precoders.
@@ -117,6 +123,7 @@ class MuMimoRegion(Region):
     noise_variance: float
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class MuMimoAdaptation(UserRates):
     """A downlink's precoders and each user's MCS. The rates are at the chosen modulations.
@@ -327,7 +334,12 @@ def _fill_downlink(
     if noise is not None:
         _fill_variances(system, noise)
     _fill_options(system, dict(options))
-    return {"mu_mimo.channel": _stack_users(channel)}
+    users = _stack_users(channel)
+    if users is not None and users.ndim == 4:
+        # Without the zeros that pad a list's smaller users.
+        bands = map(np.asarray, channel) if isinstance(channel, list | tuple) else [users]
+        skip_missing(system.band, *bands)
+    return {"mu_mimo.channel": users}
 
 
 def _fill_variances(system: mu_mimo_pb2.MuMimo, noise: ArrayLike) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from precoder._readable import readable
 from precoder._arrays import Indices, Reals, flat, indices, read_reals, shaped
 from precoder._call import Call
 from precoder._fields import fill, fill_noise
@@ -16,6 +17,7 @@ from precoder.results import Design, Rate, Region
 from precoder.v1 import design_pb2, multiple_access_pb2, region_pb2
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class MacDesign(Design):
     """Precoders shaped (users, tx, streams), with a first axis of used subcarriers for a band.
@@ -36,6 +38,7 @@ class MacDesign(Design):
     unsearched: bool
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class MacRegion(Region):
     """A multiple-access region. Its precoders are shaped (points, users, tx, streams).

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from precoder._readable import readable
 from precoder._arrays import Complexes, Reals, numbers, read_complexes, read_reals
 from precoder._call import Call
 from precoder._fields import fill, fill_noise
@@ -13,6 +14,7 @@ from precoder.results import Allocation
 from precoder.v1 import power_pb2
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class ChannelAllocation(Allocation):
     """Powers shaped (channels). The rate is the sum over the channels.
@@ -24,6 +26,7 @@ class ChannelAllocation(Allocation):
     channel_rates: Reals
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class EigenmodeAllocation(Allocation):
     """Powers shaped (subcarriers, streams), or (streams) for one matrix.
@@ -74,6 +77,7 @@ def eigenmode_power(
     snr_db: float | None = None,
     power: float | None = None,
     streams: int | None = None,
+    axes: str | None = None,
     fft_size: int | None = None,
     unused: ArrayLike | None = None,
     method: PourMethod | None = None,
@@ -93,10 +97,9 @@ def eigenmode_power(
     """
     request = power_pb2.PowerAllocationRequest()
     link = request.eigenmodes
-    fill_channel(link, channel, fft_size)
+    fill_channel(link, channel, fft_size, unused, axes)
     fill_noise(link.noise, noise, snr_db)
     fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link.band, unused=unused)
     fill(request, method=method, power_caps=power_caps, target_rate=target_rate)
     if modulation_indices is not None:
         fill(request, modulation_indices=numbers("modulation_indices", modulation_indices).ravel())

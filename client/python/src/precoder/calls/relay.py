@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from precoder._readable import readable
 from precoder._arrays import Complexes, Reals, flat, read_complexes, reals
 from precoder._call import Call
 from precoder._fields import fill, fill_noise
@@ -12,6 +13,7 @@ from precoder.results import Allocation, Design, Rate
 from precoder.v1 import design_pb2, power_pb2, relay_pb2
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class RelayDesign(Design):
     """The best relay, and the source's precoder over both slots. Rates are per time slot.
@@ -28,6 +30,7 @@ class RelayDesign(Design):
     relay_rates: Reals
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class RelayAllocation(Allocation):
     """What each sender does. The rate is per time slot.

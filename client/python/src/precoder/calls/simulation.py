@@ -48,6 +48,7 @@ def simulate_link(
     method: Method | None = None,
     power: float | None = None,
     streams: int | None = None,
+    axes: str | None = None,
     fft_size: int | None = None,
     group_size: int | None = None,
     grouping: Grouping | None = None,
@@ -82,13 +83,11 @@ def simulate_link(
     """
     request = SimulateLinkRequest()
     link = request.link
-    fill_channel(link, channel, fft_size)
+    fill_channel(link, channel, fft_size, unused, axes)
     fill(link, modulations=modulation, power=power, streams=streams)
     fill(link, antenna_power=antenna_power)
     fill(link.band, group_size=group_size, grouping=grouping, subband_size=subband_size)
-    fill(
-        link.band, unused=unused, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers
-    )
+    fill(link.band, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers)
     fill(request, method=method, same_rank=same_rank, estimate=estimate)
     fill_codebook(request.codebook, codebook, codewords, panel, restriction, coherence)
     fill(request, mcs=mcs)

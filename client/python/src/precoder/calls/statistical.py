@@ -5,6 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from precoder._readable import readable
 from precoder._arrays import Complexes, read_complexes, shaped
 from precoder._call import Call
 from precoder._fields import exactly_one, fill, fill_noise
@@ -13,6 +14,7 @@ from precoder.results import Design, Information
 from precoder.v1 import design_pb2, information_pb2, statistical_pb2
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class StatisticalDetails:
     """How a statistical link's answer was obtained.
@@ -32,11 +34,13 @@ class StatisticalDetails:
     rx_correlation: Complexes | None
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class StatisticalDesign(Design, StatisticalDetails):
     """One precoder for all fades, shaped (tx, streams). Its rate is the asymptotic one."""
 
 
+@readable
 @dataclass(frozen=True, eq=False)
 class ErgodicRate(Information, StatisticalDetails):
     """A rate that is averaged over the fading."""
