@@ -17,7 +17,8 @@ RUN --mount=type=bind,from=build,source=/src/build/packages,target=/packages \
 
 # The server will not start on this address until it is given TLS or PRECODERD_ALLOW_INSECURE.
 ENV PRECODERD_LISTEN=0.0.0.0:50051 PRECODERD_METRICS_LISTEN=0.0.0.0:9464
-EXPOSE 50051 9464
+# JSON and the page are off until PRECODERD_HTTP_LISTEN=0.0.0.0:8080 is set.
+EXPOSE 50051 9464 8080
 # A number, so that Kubernetes can tell that it is not root.
 USER 65532:65532
 HEALTHCHECK --interval=5s --timeout=4s --start-period=5s \

@@ -5,6 +5,11 @@ include(GNUInstallDirs)
 install(TARGETS precoder precoderd COMPONENT programs)
 install(DIRECTORY docs/ TYPE DOC COMPONENT programs)
 install(FILES LICENSE TYPE DOC RENAME copyright COMPONENT programs)
+# The page has Chart.js compiled in.
+find_file(CHART_JS_TERMS copyright PATHS /usr/share/doc/libjs-chart.js NO_DEFAULT_PATH)
+if(CHART_JS_TERMS)
+  install(FILES ${CHART_JS_TERMS} TYPE DOC RENAME copyright-chart.js COMPONENT programs)
+endif()
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/precoder)
 

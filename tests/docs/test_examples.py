@@ -28,7 +28,7 @@ def free_port():
 
 def run_shell(script):
     """Returns what it printed. Whatever it leaves running is ended."""
-    for usual in ("50051", "9464"):
+    for usual in ("50051", "9464", "8080"):
         script = script.replace(usual, free_port())
     log = Path("printed.log")
     with log.open("w") as printed:
@@ -76,10 +76,20 @@ def run_python(text, names):
             asyncio.run(coroutine)
 
 
+def run_matlab(texts):
+    """In Octave, after the page's earlier examples."""
+    script = "\n".join(texts)
+    run_shell(f"""
+precoderd --listen 127.0.0.1:0 --metrics-listen '' --http-listen 127.0.0.1:8080 &
+curl --silent --retry 9 --retry-connrefused http://127.0.0.1:8080/healthz
+cat >example.m <<'END'\n{script}END
+octave-cli --norc --no-history --path '{ROOT}/client/matlab' example.m""")
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
 def test_examples_run_as_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
+    names, matlab = {}, []
     for example in examples(page):
         kind, _, argument = example.note.partition(": ")
         if kind == "not run":
@@ -91,6 +101,9 @@ def test_examples_run_as_shown(page, tmp_path, monkeypatch):
             assert " ".join(example.text.split()) in " ".join(source), example.text
         elif example.language == "python":
             run_python(example.text, names)
+        elif example.language == "matlab":
+            matlab.append(example.text)
+            run_matlab(matlab)
         else:
             {"sh": run_shell, "console": run_console}[example.language](example.text)
 

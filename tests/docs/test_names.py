@@ -38,7 +38,7 @@ COMMANDS = {
     "simulate dirty-paper": ["simulate_dirty_paper"],
     "simulate broadcast": ["simulate_broadcast"],
 }
-NOT_FIELDS = {"channels", "coding", "design_snr_db", "rx_correlation", "tx_correlation"}
+NOT_FIELDS = {"axes", "channels", "coding", "design_snr_db", "rx_correlation", "tx_correlation"}
 # The command line takes these as its file, or spells them out in flags of their own.
 NOT_FLAGS = {"channel", "channels", "taps", "coding"}
 OTHER_FLAGS = {

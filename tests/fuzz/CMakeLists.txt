@@ -6,3 +6,7 @@ target_link_options(fuzz-readers PRIVATE -fsanitize=fuzzer)
 add_executable(fuzz-requests requests.cc)
 target_link_libraries(fuzz-requests PRIVATE precoder::client precoder::server precoder_testing)
 target_link_options(fuzz-requests PRIVATE -fsanitize=fuzzer)
+
+add_executable(fuzz-http http.cc)
+target_link_libraries(fuzz-http PRIVATE precoder::http precoder_testing)
+target_link_options(fuzz-http PRIVATE -fsanitize=fuzzer)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from processes import fetch, free_address
 
 import precoder
 
@@ -23,7 +24,10 @@ def check_main_job(prefix, folder):
     cli = prefix / "bin/precoder"
     run(cli, "channel", "--model", "eva", "--subcarriers", "2048", "--out", "h.npy", cwd=folder)
     job = ["h.npy", "--modulation", "qpsk", "--snr-db", "8", "--group-size", "2", "--out", "g.npy"]
-    with precoder.local_server(prefix / "bin/precoderd") as address:
+    http = free_address()
+    with precoder.local_server(prefix / "bin/precoderd", arguments=["--http-listen", http]) as address:
+        assert "<html" in fetch(http, "/")
+        assert "Chart.js" in fetch(http, "/chart.min.js")
         report = run(cli, "design", *job, "--json", "--server", address, cwd=folder)
     assert 3.7 < json.loads(report)["rate"] < 4
     assert np.load(folder / "g.npy").shape == (1024, 4, 4)

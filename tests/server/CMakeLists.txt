@@ -14,6 +14,6 @@ precoder_test(race_test
 target_compile_options(race_test PRIVATE -fsanitize=thread)
 target_link_options(race_test PRIVATE -fsanitize=thread)
 
-# Keeps the fuzzer compiling and linted where there is no libFuzzer.
-add_library(fuzz_requests OBJECT ../fuzz/requests.cc)
-target_link_libraries(fuzz_requests PRIVATE precoder::client precoder::server precoder_testing)
+# Keeps the fuzzers compiling and linted where there is no libFuzzer.
+add_library(server_fuzzers OBJECT ../fuzz/http.cc ../fuzz/requests.cc)
+target_link_libraries(server_fuzzers PRIVATE precoder::client precoder::server precoder_testing)

@@ -1,6 +1,8 @@
 import os
+import select
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -59,3 +61,20 @@ def test_the_control_loop_gains_even_when_designs_are_late(deadline_ms, state):
     for words in map(str.split, lines):
         assert words[5] == state
         assert float(words[2]) > float(words[7]) + 0.1
+
+
+@pytest.mark.parametrize("ending", ["client.close()", "del client", "os.kill(os.getpid(), 9)"])
+def test_a_wheels_client_has_a_server_that_never_outlives_it(tmp_path, ending):
+    bundled = write_fake(tmp_path, f'exec "{os.environ["PRECODERD"]}" "$@"')
+    script = f"""
+import os, pathlib, precoder._base_client as base, precoder
+base.BUNDLED_SERVER = pathlib.Path({str(bundled)!r})
+client = precoder.Client()
+print(client.channel_power([1], "qpsk").total_power, flush=True)
+{ending}
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert float(done.stdout) == pytest.approx(1)
+    with suppress(ProcessLookupError):
+        process = os.pidfd_open(int((tmp_path / "pid").read_text()))
+        assert select.select([process], [], [], 60)[0]

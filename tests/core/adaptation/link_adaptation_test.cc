@@ -16,7 +16,8 @@ McsSelector SelectorOf(McsTableName name = McsTableName::kNr256qam, double targe
   return McsSelector::Create({McsTable::Named(name), bits}, target).value();
 }
 
-LinkAdaptation Adapt(const BandSpec& spec, DesignOptions options = {.receiver = Receiver::kMmse},
+LinkAdaptation Adapt(const BandSpec& spec,
+                     const DesignOptions& options = {.receiver = Receiver::kMmse},
                      McsSelector selector = SelectorOf()) {
   std::vector<Rank> ranks;
   for (int streams = 1; streams <= std::min(spec.channel.rows(), spec.channel.cols()); ++streams)

@@ -11,6 +11,7 @@ from precoder._readable import readable
 from precoder._arrays import Indices, Reals, flat, indices, read_reals, shaped
 from precoder._call import Call
 from precoder._fields import fill, fill_noise
+from precoder.channels import skip_missing
 from precoder.errors import InvalidArgumentError
 from precoder.options import BasicMethod, Effort, Modulation, Modulations
 from precoder.results import Design, Rate, Region
@@ -93,9 +94,9 @@ def mac_design(
     """
     request = design_pb2.DesignPrecoderRequest()
     system = request.multiple_access
+    fill(system, weights=weights, unused=unused)
     fill_users(system, channels, modulation, power, streams)
     fill_noise(system.noise, noise, snr_db)
-    fill(system, weights=weights, unused=unused)
     fill(request, method=method, effort=effort, tolerance=tolerance, seed=seed)
     fill(request.search, restarts=restarts, max_iterations=max_iterations, samples=samples)
     fill(request.search, time_budget_seconds=time_budget_seconds, start_precoders=start_precoders)
@@ -142,10 +143,15 @@ def fill_users(
     power: ArrayLike | None,
     streams: ArrayLike | None,
 ) -> None:
-    """Adds the users."""
+    """Adds the users. It adds their NaN subcarriers to `unused`, so that is filled first."""
+    bands = []
     for index, channel in enumerate(channels):
         matrices = shaped(f"channels[{index}]", channel, "rx, tx", "subcarriers, rx, tx")
         fill(system.users.add(), channel=matrices)
+        if matrices is not None and matrices.ndim == 3:
+            bands.append(matrices)
+    if bands and len(bands) == len(system.users):
+        skip_missing(system, *bands)
     if modulation is not None:
         shared = isinstance(modulation, str | np.ndarray)
         _deal(system, "modulations", [modulation] if shared else list(modulation))

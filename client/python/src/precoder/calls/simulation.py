@@ -109,8 +109,8 @@ def simulate_mac(
     """The same for users who send to one receiver, each with a code. See `mac_design`."""
     request = SimulateLinkRequest()
     system = request.multiple_access
-    fill_users(system, channels, modulation, power, streams)
     fill(system, weights=weights, unused=unused)
+    fill_users(system, channels, modulation, power, streams)
     fill(request, method=method)
     return finish_precoded(request, system.noise, options)
 

@@ -1,0 +1,3 @@
+module example.com/precoder
+
+go 1.25
