@@ -1,4 +1,4 @@
-# Code for Go and Java: see docs/api.md. Managed mode gives the packages their names while it
+# Code for Go and Java: see docs/reference/api.md. Managed mode gives the packages their names while it
 # generates, so the protos need no options for any language.
 version: v2
 clean: true

@@ -1,4 +1,4 @@
-# Three replicas behind HAProxy, with Prometheus and Grafana: see docs/deployment.md.
+# Three replicas behind HAProxy, with Prometheus and Grafana: see docs/reference/deployment.md.
 name: precoder
 
 x-confined: &confined
@@ -10,7 +10,7 @@ services:
   precoderd:
     <<: *confined
     build: ..
-    image: precoder:1.0.0
+    image: precoder:1.1.0
     read_only: true
     environment:
       # Only this project's containers, and this host's loopback, can reach the replicas.

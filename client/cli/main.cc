@@ -1,4 +1,4 @@
-// precoder: the command line. See docs/cli.md.
+// precoder: the command line. See docs/reference/cli.md.
 
 #include <grpc/support/log.h>
 #include <unistd.h>

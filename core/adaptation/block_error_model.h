@@ -5,7 +5,7 @@
 //
 // That mean is the bit-wise (BICM) rate of the constellation at each stream's and subcarrier's SINR
 // after a linear MMSE receiver, averaged over all of them and divided by the bits in a symbol. It
-// assumes that each block is spread evenly over them. See docs/adaptation.md.
+// assumes that each block is spread evenly over them. See docs/reference/adaptation.md.
 
 #include "absl/status/statusor.h"
 #include "core/adaptation/waterfall.h"

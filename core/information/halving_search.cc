@@ -21,7 +21,8 @@ struct Round {
   int sample_divisor;
 };
 
-// Tuning, like the constants below: docs/multiple-access.md has what it loses to a longer search.
+// Tuning, like the constants below: docs/reference/multiple-access.md has what it loses to a longer
+// search.
 constexpr std::array<Round, 4> kRounds = {{{20, 0, 8}, {5, 2, 4}, {2, 2, 2}, {1, 3, 1}}};
 // The bound tracks mutual information best at somewhat less than the true SNR. Starts are dealt out
 // to these scales of it, and each scale sends on its best few maxima.

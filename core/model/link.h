@@ -28,7 +28,7 @@ struct Link {
   // The rows of G.
   int antennas() const { return subcarriers.count() * subcarriers.cols(); }
 
-  // The cost of a product or a decomposition at this size, in terms: see docs/api.md.
+  // The cost of a product or a decomposition at this size, in terms: see docs/reference/api.md.
   double AlgebraWork() const {
     const double rx = subcarriers.rows();
     const double tx = subcarriers.cols();

@@ -37,8 +37,8 @@ class Cancellation {
     return cancelled() ? absl::CancelledError("the computation was cancelled") : absl::OkStatus();
   }
 
-  // Counts work that is about to be done, in terms: see docs/api.md. Loops whose length depends on
-  // the data call it. Past the allowance, the computation counts as cancelled.
+  // Counts work that is about to be done, in terms: see docs/reference/api.md. Loops whose length
+  // depends on the data call it. Past the allowance, the computation counts as cancelled.
   void Charge(double terms) const {
     if (charged_.fetch_add(terms, std::memory_order_relaxed) + terms > allowance_)
       stops_.fetch_or(kOverran, std::memory_order_relaxed);

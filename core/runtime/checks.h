@@ -76,7 +76,7 @@ inline absl::Status CheckSpent(double share, double power) {
 }
 
 // Refuses a job of more than `max_work` terms. A term, the unit of every cost estimate, is about
-// one vectorised exponential with its sums: see docs/api.md.
+// one vectorised exponential with its sums: see docs/reference/api.md.
 inline absl::Status CheckWork(const std::string& job, double work, double max_work,
                               const std::string& way_out) {
   if (work <= max_work) return absl::OkStatus();

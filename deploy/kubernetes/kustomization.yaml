@@ -8,4 +8,4 @@ resources:
   - service.yaml
 images:
   # Add newName: the place to which you pushed the image.
-  - {name: precoder, newTag: 1.0.0}
+  - {name: precoder, newTag: 1.1.0}

@@ -10,7 +10,8 @@
 //   optional uint32 grid_levels = 1;
 //
 // Comments are used because custom protobuf options would make everyone who compiles the protos
-// import descriptor.proto. docs/architecture.md has the grammar, and what follows from it.
+// import descriptor.proto. docs/internals/architecture.md has the grammar, and what follows from
+// it.
 
 #include <google/protobuf/descriptor.h>
 

@@ -53,7 +53,7 @@ template <class Response>
 struct Job {
   // Computes the whole answer.
   std::function<absl::StatusOr<Response>(const JobContext&)> run;
-  // In terms: see docs/api.md. A job that cannot tell goes with the batches.
+  // In terms: see docs/reference/api.md. A job that cannot tell goes with the batches.
   double work = INFINITY;
   // With `groups`, they are cached one by one; or else, with `key`, the whole answer is.
   std::function<CacheKey()> key;

@@ -6,7 +6,8 @@
 
 namespace precoder::server {
 
-// Past these a request is OUT_OF_RANGE. Those that are absent are the core's: see docs/api.md.
+// Past these a request is OUT_OF_RANGE. Those that are absent are the core's: see
+// docs/reference/api.md.
 struct Limits {
   // Room for a channel and precoders at the limit on arrays, so that the limit is what refuses
   // them.

@@ -18,7 +18,7 @@ struct HttpOptions {
 };
 
 // Serves a server's RPCs as JSON, its health and the page, with that server's TLS and tokens. See
-// docs/http.md.
+// docs/reference/http.md.
 class HttpPort {
  public:
   // The server must outlive it. UNAVAILABLE if the port cannot be opened.

@@ -23,7 +23,8 @@ struct Load {
   int threads = 0;
 };
 
-// The Prometheus metrics, listed in docs/server.md. No label holds a caller's text. Thread-safe.
+// The Prometheus metrics, listed in docs/reference/server.md. No label holds a caller's text.
+// Thread-safe.
 class Metrics {
  public:
   static constexpr char kContentType[] = "text/plain; version=0.0.4; charset=utf-8";

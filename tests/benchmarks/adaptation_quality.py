@@ -1,4 +1,4 @@
-"""Measures AdaptLink's choices against the best that simulation finds. See docs/adaptation.md."""
+"""Measures AdaptLink's choices against the best that simulation finds. See docs/reference/adaptation.md."""
 
 import argparse
 

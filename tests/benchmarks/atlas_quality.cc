@@ -1,5 +1,5 @@
 // atlas-quality: the default design's loss on channels that the atlas was not grown on, as a
-// Markdown table. See docs/atlas.md.
+// Markdown table. See docs/internals/atlas.md.
 
 #include <CLI/CLI.hpp>
 #include <algorithm>

@@ -1,5 +1,5 @@
 // prediction-error: measures the block error model against simulation on selective MIMO channels.
-// See docs/adaptation.md.
+// See docs/reference/adaptation.md.
 
 #include <CLI/CLI.hpp>
 #include <algorithm>

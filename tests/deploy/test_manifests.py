@@ -66,7 +66,7 @@ def test_the_systemd_unit_is_valid_and_confined(tmp_path):
 
 def test_every_setting_is_a_flag_of_the_server():
     """The server would ignore a misspelt one."""
-    files = [ROOT / "Dockerfile", ROOT / "docs/deployment.md", *DEPLOY.rglob("*.*")]
+    files = [ROOT / "Dockerfile", ROOT / "docs/reference/deployment.md", *DEPLOY.rglob("*.*")]
     settings = {name for file in files for name in re.findall(r"PRECODERD_(\w+)", file.read_text())}
     flags = set(re.findall(r"--([a-z-]+)", run("precoderd", "--help").stdout))
     assert settings

@@ -1,4 +1,4 @@
-// Calls to the server that sent this page. See docs/http.md.
+// Calls to the server that sent this page. See docs/reference/http.md.
 
 export class ServerError extends Error {
   /** @param {{code: number, message: string}} error */

@@ -1,4 +1,4 @@
-// build-waterfalls: measures the table of the block error model. See docs/adaptation.md.
+// build-waterfalls: measures the table of the block error model. See docs/reference/adaptation.md.
 
 #include <CLI/CLI.hpp>
 #include <algorithm>

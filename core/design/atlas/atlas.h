@@ -2,7 +2,7 @@
 #define PRECODER_CORE_DESIGN_ATLAS_ATLAS_H_
 
 // The atlas: a codebook of optimised precoders, found offline by builder/ and compiled in from
-// data/. See docs/atlas.md.
+// data/. See docs/internals/atlas.md.
 //
 // For one constellation, number of streams and receiver, the best precoded channel depends only on
 // the channel's singular values. Each entry is a Shape: one such optimum up to its scale, with its

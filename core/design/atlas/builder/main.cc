@@ -1,4 +1,4 @@
-// build-atlas: grows the atlas's families, saving as it goes. See docs/atlas.md.
+// build-atlas: grows the atlas's families, saving as it goes. See docs/internals/atlas.md.
 
 #include <CLI/CLI.hpp>
 #include <chrono>
