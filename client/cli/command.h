@@ -71,6 +71,22 @@ struct Usage {
   }
 };
 
+// Something that a command cannot run without, and that several flags can give or make needless.
+// The parser names all that are unmet at once, where the service would stop at the first.
+struct Need {
+  const char* description;
+  // Flags, parted by blanks.
+  const char* met_by;
+};
+
+inline constexpr Need kNeedsNoise = {"the noise level (give --noise or --snr-db)",
+                                     "--noise --snr-db"};
+// With any but the first two, it is for the service to say whether a modulation is needed.
+inline constexpr Need kNeedsModulation = {
+    "--modulation",
+    "--modulation --constellation --method --metric --precoder --codebook --mcs-table --mcs"};
+inline constexpr Need kNeedsMcsTable = {"--mcs-table", "--mcs-table"};
+
 class Service;
 struct Report;
 
@@ -80,6 +96,9 @@ class Command {
 
   // The flags point into this command.
   virtual Usage Describe() = 0;
+
+  // Beside the flags that are `required`.
+  virtual std::vector<Need> needs() const { return {}; }
 
   virtual bool calls_service() const { return true; }
 

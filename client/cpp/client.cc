@@ -15,6 +15,7 @@
 #include "client/cpp/retries.h"
 #include "client/cpp/unpacked_call.h"
 #include "precoder/v1/service.grpc.pb.h"
+#include "proto/wire/links.h"
 #include "proto/wire/packing.h"
 #include "proto/wire/parse.h"
 
@@ -27,7 +28,7 @@ using Stub = v1::PrecoderService::Stub;
 // the replica that has it cached. About 64 values are enough for that, and an odd stride takes both
 // real and imaginary parts.
 std::string HashOf(const v1::Link& link) {
-  const v1::ComplexArray& array = link.has_channel() ? link.channel() : link.channel_taps().taps();
+  const v1::ComplexArray& array = wire::MatricesOf(link);
   uLong hash = 0;
   const auto add = [&](auto entries) {
     for (size_t k = 0; k < 2 * entries.size(); k += entries.size() / 32 | 1) {

@@ -41,7 +41,9 @@ def generate_messages(include: Path, source: Path) -> None:
             raise RuntimeError("protoc failed")
         files = descriptor_pb2.FileDescriptorSet.FromString(descriptors.read_bytes()).file
     for file in files:
-        imports = "".join(f"from precoder.v1 import {module_of(each)}\n" for each in file.dependency)
+        imports = "".join(
+            f"from precoder.v1 import {module_of(each)}\n" for each in file.dependency
+        )
         text = MODULE.format(source=file.name, imports=imports, descriptor=file.SerializeToString())
         (package / f"{module_of(file.name)}.py").write_text(text)
     (package / "__init__.py").write_text('"""The messages of the service, as generated."""\n')

@@ -3,7 +3,8 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 install(TARGETS precoder precoderd COMPONENT programs)
-install(DIRECTORY docs/ TYPE DOC COMPONENT programs)
+install(DIRECTORY docs/ TYPE DOC COMPONENT programs
+  FILES_MATCHING PATTERN *.md PATTERN *.svg PATTERN *.png)
 install(FILES LICENSE TYPE DOC RENAME copyright COMPONENT programs)
 # The page has Chart.js compiled in.
 find_file(CHART_JS_TERMS copyright PATHS /usr/share/doc/libjs-chart.js NO_DEFAULT_PATH)

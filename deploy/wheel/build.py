@@ -53,9 +53,13 @@ def write_licences(packages: set[str], folder: Path) -> None:
     sources = set()
     for package in packages:
         fields = "${source:Package} ${source:Version}\n"
-        source = output_of("dpkg-query", "--show", f"--showformat={fields}", package).splitlines()[0]
+        source = output_of("dpkg-query", "--show", f"--showformat={fields}", package).splitlines()[
+            0
+        ]
         sources.add(source)
-        shutil.copy(f"/usr/share/doc/{package}/copyright", folder / "third-party" / source.split()[0])
+        shutil.copy(
+            f"/usr/share/doc/{package}/copyright", folder / "third-party" / source.split()[0]
+        )
     (folder / "third-party" / "README").write_text(NOTICE + "\n".join(sorted(sources)) + "\n")
 
 

@@ -9,6 +9,7 @@
 #include "core/runtime/errors.h"
 #include "core/simulation/coded_burst.h"
 #include "core/simulation/experiments/baseband.h"
+#include "proto/wire/links.h"
 #include "server/engine/convert/simulation.h"
 
 namespace precoder::server {
@@ -27,7 +28,7 @@ Extent OfChannel(const v1::ComplexArray& channel) {
 }
 
 Extent Of(const v1::Link& link) {
-  Extent extent = OfChannel(link.has_channel() ? link.channel() : link.channel_taps().taps());
+  Extent extent = OfChannel(wire::MatricesOf(link));
   if (link.has_channel_taps()) {
     extent.subcarriers = link.channel_taps().fft_size();
     extent.transform_work =

@@ -35,6 +35,9 @@ WRITERS = [
     f"relay design {RELAYS} --out relay.npz --channel-out relay-channel.npy",
     f"relay power {RELAYS} --out relay-power.json",
     "power exit pair.npy --noise 1 --mix qpsk --code ra-1/3 --out exit.csv",
+    "design h.npy --modulation qpsk --noise 1 --receiver mmse --subband-size 4 --codebook nr-type1"
+    " --out subbands.mat",
+    "mu-mimo design pair.npy --modulation qpsk --streams 1 --noise 0.1 --out downlink.npz",
 ]
 
 
@@ -48,6 +51,7 @@ def requests():
     coding = Coding({"qpsk": 0.5, "8psk": 0.5}, code="ra-1/3")
     measured = {"method": "water-filling", "evaluate": True, "tolerance": 0.002}
     short = {"length": 96, "frames": 2, "seed": 3}
+    users = h[:, None]
     scheme = {"length": 128, "frames": 1}
     return [
         calls.design(band, ["qpsk", "8psk"], noise=0.5, power=3, unused=[1], **measured),
@@ -72,6 +76,12 @@ def requests():
         calls.simulate_exit(band, coding, noise=1, power_offset_db=1, length=1200, frames=1),
         calls.simulate_dirty_paper(snr_db=9, interference_db=10, scheme="thp-ttcm", **scheme),
         calls.simulate_broadcast(h, 4 * np.eye(2), [1, 0], noise=1, **scheme),
+        calls.adapt(band, "nr-64qam", noise=0.1, subband_size=2, method="diagonalize"),
+        calls.mu_mimo_design(users, "16qam", noise=[0.1, 0.2], antenna_power=1, method="zf"),
+        calls.mu_mimo_information(users, precoders=h.T / 2, noise=0.1, error_variances=0.01),
+        calls.mu_mimo_region(users, noise=1, points=2),
+        calls.mu_mimo_adapt(users, "wifi", noise=0.01, method="rzf"),
+        calls.simulate_mu_mimo(users, "qpsk", noise=0.1, method="zf", **short),
     ]
 
 

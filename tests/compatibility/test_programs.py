@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from interface import BIN, RELEASES, ROOT, run
+from processes import fetch, free_address, running, wait_until
 
 import precoder
 
@@ -43,6 +44,18 @@ def test_python_programs(release, address, tmp_path, monkeypatch):
     monkeypatch.setenv("PRECODERD", str(BIN / "precoderd"))
     for program in release.glob("programs/*.py"):
         run(sys.executable, program, address, cwd=tmp_path)
+
+
+def test_curl_and_matlab_programs(release, monkeypatch):
+    http = free_address()
+    monkeypatch.setenv("PRECODERD", str(BIN / "precoderd"))
+    monkeypatch.setenv("PRECODER_URL", f"http://{http}")
+    with running("precoderd", "--listen=127.0.0.1:0", "--metrics-listen=", f"--http-listen={http}"):
+        wait_until(lambda: fetch(http, "/healthz"), "it listens")
+        for program in release.glob("programs/*.sh"):
+            run("sh", "-e", program)
+        for program in release.glob("programs/*.m"):
+            run("octave-cli", "--norc", "--no-history", "--path", ROOT / "client/matlab", program)
 
 
 def test_the_manuals_project_gets_one_answer_from_the_engine_and_the_client(built, address):

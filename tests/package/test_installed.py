@@ -25,7 +25,9 @@ def check_main_job(prefix, folder):
     run(cli, "channel", "--model", "eva", "--subcarriers", "2048", "--out", "h.npy", cwd=folder)
     job = ["h.npy", "--modulation", "qpsk", "--snr-db", "8", "--group-size", "2", "--out", "g.npy"]
     http = free_address()
-    with precoder.local_server(prefix / "bin/precoderd", arguments=["--http-listen", http]) as address:
+    with precoder.local_server(
+        prefix / "bin/precoderd", arguments=["--http-listen", http]
+    ) as address:
         assert "<html" in fetch(http, "/")
         assert "Chart.js" in fetch(http, "/chart.min.js")
         report = run(cli, "design", *job, "--json", "--server", address, cwd=folder)

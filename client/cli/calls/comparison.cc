@@ -6,6 +6,7 @@
 
 #include "core/model/decibels.h"
 #include "core/runtime/status_macros.h"
+#include "proto/wire/links.h"
 
 namespace precoder::cli {
 namespace {
@@ -76,7 +77,7 @@ absl::StatusOr<AdaptiveSvd> ChooseSvd(v1::DesignPrecoderRequest request, double 
                                       Designer design) {
   v1::Link& link = *request.mutable_link();
   const std::vector<v1::Modulation> modulations = RadioModulations(link);
-  const auto& shape = (link.has_channel() ? link.channel() : link.channel_taps().taps()).shape();
+  const auto& shape = wire::MatricesOf(link).shape();
   const uint32_t most = std::min({shape.end()[-2], shape.end()[-1], kMostRadioStreams});
   link.mutable_band()->clear_group_size();
   link.mutable_band()->clear_grouping();

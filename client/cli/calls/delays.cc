@@ -9,24 +9,20 @@
 #include "client/cli/output/progress_line.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "proto/wire/links.h"
 
 namespace precoder::cli {
 namespace {
-
-v1::ComplexArray& MatricesIn(v1::Link& link) {
-  return link.has_channel_taps() ? *link.mutable_channel_taps()->mutable_taps()
-                                 : *link.mutable_channel();
-}
 
 // Adds one source's rates, when it designs on snapshot `first`, to its sums.
 absl::Status AddDelayedRates(const LinkInput& input, int first, const std::vector<uint32_t>& delays,
                              const PrecoderSource& source, const Service& service,
                              v1::MutualInformationRequest& request, std::vector<double>& sums) {
   const std::vector<v1::ComplexArray>& snapshots = input.channels.capture.snapshots;
-  MatricesIn(*request.mutable_link()) = snapshots[first];
+  wire::MutableMatricesOf(*request.mutable_link()) = snapshots[first];
   ASSIGN_OR_RETURN(*request.mutable_precoders(), source.design(first, request.link()));
   for (size_t k = 0; k < delays.size(); ++k) {
-    MatricesIn(*request.mutable_link()) = snapshots[first + delays[k]];
+    wire::MutableMatricesOf(*request.mutable_link()) = snapshots[first + delays[k]];
     ASSIGN_OR_RETURN(const auto answer, service.Call(request));
     sums[k] += answer.response.rate().bits();
   }

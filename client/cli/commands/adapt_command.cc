@@ -78,6 +78,8 @@ class Adapt final : public Command {
                    "Where to write the precoders, (subbands, tx, the chosen streams)"}}})};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsMcsTable, kNeedsNoise}; }
+
   const char* plot_help() const override {
     return "Draw the throughput over an SNR sweep or a capture";
   }

@@ -73,27 +73,34 @@ void AddRivals(const Comparison& comparison, double bits, Report& report) {
   }
 }
 
-// Every subcarrier has its own power, and its group's rate.
+// Every used subcarrier has its group's rate, and its own power, which is drawn if it varies.
 std::vector<Chart> ChartBand(const v1::Link& link, const Response& response) {
   const v1::IndexLists& groups = response.groups();
   const size_t width = 1 + *std::max_element(groups.indices().begin(), groups.indices().end());
   const size_t group_size = SubcarriersMixed(link, groups);
   const std::span<const std::complex<double>> entries = client::Entries(response.precoders());
   const size_t each = entries.size() / groups.sizes_size() / group_size;
-  std::vector<double> powers(width);
-  std::vector<double> rates(width);
+  std::vector<double> powers(width, NAN);
+  std::vector<double> rates(width, NAN);
   for (int group = 0, next = 0; group < groups.sizes_size(); ++group) {
     for (size_t k = 0; k < groups.sizes(group); ++k) {
       const uint32_t subcarrier = groups.indices(next++);
+      powers[subcarrier] = 0;
       for (const std::complex<double> entry :
            entries.subspan((group * group_size + k % group_size) * each, each))
         powers[subcarrier] += std::norm(entry);
       if (response.has_rate()) rates[subcarrier] = response.rate().group_rates(group);
     }
   }
-  std::vector<Chart> charts = {{"Subcarrier", "Power", {ByIndex("", std::move(powers))}}};
+  const bool power_varies = std::ranges::any_of(powers, [last = powers.back()](double power) {
+    constexpr double kVisibleShare = 1e-3;
+    return std::abs(power - last) > kVisibleShare * last;
+  });
+  std::vector<Chart> charts;
   if (response.has_rate())
     charts.push_back({"Subcarrier", "Rate of its group (bits)", {ByIndex("", std::move(rates))}});
+  if (power_varies || charts.empty())
+    charts.push_back({"Subcarrier", "Power", {ByIndex("", std::move(powers))}});
   return charts;
 }
 
@@ -118,6 +125,8 @@ class Design final : public Command {
                        "Snapshots, SNRs or parts of a band to send at once (default: 2 for each of "
                        "several servers)"}}})};
   }
+
+  std::vector<Need> needs() const override { return {kNeedsModulation, kNeedsNoise}; }
 
   const char* plot_help() const override {
     return "Draw the rate over an SNR sweep or a capture, or a band's rates and powers";

@@ -24,6 +24,8 @@ class MacDesign final : public Command {
                            "Where to write the precoders, (users, tx, streams)"}}})};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsModulation, kNeedsNoise}; }
+
   const char* plot_help() const override {
     return "Draw the sum rate over an SNR sweep or a capture";
   }
@@ -89,6 +91,8 @@ class MacRegion final : public Command {
              Section{"Region",
                      {{"--precoder", "G.npy", &precoder_, "Or the region of these precoders"}}})};
   }
+
+  std::vector<Need> needs() const override { return {kNeedsModulation, kNeedsNoise}; }
 
   const char* plot_help() const override { return "Draw the region of two users"; }
 

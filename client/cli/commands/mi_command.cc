@@ -70,6 +70,8 @@ class Mi final : public Command {
                      {{"--mmse-out", "E.npy", &mmse_out_, "Where to write the MMSE matrices"}}})};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsModulation, kNeedsNoise}; }
+
   const char* plot_help() const override {
     return "Draw the rate over an SNR sweep, a capture or the delays";
   }

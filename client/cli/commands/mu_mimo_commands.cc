@@ -89,6 +89,8 @@ class MuMimoDesign final : public Command {
                  DownlinkOutFlag(out_))};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsNoise}; }
+
   const char* plot_help() const override {
     return "Draw the sum rate over an SNR sweep or a capture, or else each user's rate";
   }
@@ -148,6 +150,8 @@ class MuMimoRates final : public Command {
                            "(tx, all streams) or (subbands, tx, all streams)", true}}})};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsNoise}; }
+
   const char* plot_help() const override {
     return "Draw the sum rate over an SNR sweep or a capture";
   }
@@ -183,6 +187,8 @@ class MuMimoRegion final : public Command {
             Join(users_.Declare(), region_.Declare())};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsNoise}; }
+
   const char* plot_help() const override {
     return "Draw the region of two users, inside the dirty-paper one";
   }
@@ -213,6 +219,8 @@ class MuMimoAdapt final : public Command {
             Join(users_.Declare(), transport_.Declare("Choice"), options_.Declare("Choice"),
                  DownlinkOutFlag(out_))};
   }
+
+  std::vector<Need> needs() const override { return {kNeedsMcsTable, kNeedsNoise}; }
 
   const char* plot_help() const override {
     return "Draw the throughput over an SNR sweep or a capture";

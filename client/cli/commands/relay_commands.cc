@@ -24,6 +24,8 @@ class RelayDesign final : public Command {
                            "Where to write the two-hop channel, at unit noise"}}})};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsModulation}; }
+
   const char* plot_help() const override { return "Draw the rate over an SNR sweep"; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
@@ -71,6 +73,8 @@ class RelayPower final : public Command {
                          {{"--out", "A.npy", &out_,
                            "Where to write the coefficients: source, each relay, source"}}})};
   }
+
+  std::vector<Need> needs() const override { return {kNeedsModulation}; }
 
   const char* plot_help() const override { return "Draw the rate over an SNR sweep"; }
 

@@ -46,6 +46,8 @@ class SimulateDirtyPaper final : public Command {
                  simulation_.Declare(/*binary_code=*/false))};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsNoise}; }
+
   const char* plot_help() const override { return kErrorPlotHelp; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {

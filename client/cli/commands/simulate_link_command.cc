@@ -43,6 +43,8 @@ class SimulateLink final : public Command {
                  Section{"Precoders and power", {DelayFlag(delays_)}}, codebook_.Declare())};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsModulation, kNeedsNoise}; }
+
   const char* plot_help() const override { return kErrorPlotHelp; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {

@@ -21,6 +21,8 @@ class SimulateMuMimo final : public Command {
                            "all users, or one for each"}}})};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsNoise}; }
+
   const char* plot_help() const override { return kErrorPlotHelp; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {

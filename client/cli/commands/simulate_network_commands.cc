@@ -22,6 +22,8 @@ class SimulateMac final : public Command {
                            "For a design: one for each user (default: equal)"}}})};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsModulation, kNeedsNoise}; }
+
   const char* plot_help() const override { return kErrorPlotHelp; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
@@ -79,6 +81,8 @@ class SimulateRelay final : public Command {
              flags_.Declare("Those of design, such as auto,none (default: none)"))};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsModulation}; }
+
   const char* plot_help() const override { return kErrorPlotHelp; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {
@@ -103,6 +107,8 @@ class SimulateRelayPower final : public Command {
             Join(network_.Declare(),
                  flags_.Declare("auto, network-beamforming or full-power (default)"))};
   }
+
+  std::vector<Need> needs() const override { return {kNeedsModulation}; }
 
   const char* plot_help() const override { return kErrorPlotHelp; }
 

@@ -34,6 +34,8 @@ class SimulateTestBed final : public Command {
              flags_.Declare("Default: auto,grid,max-diversity,diagonalize,water-filling"))};
   }
 
+  std::vector<Need> needs() const override { return {kNeedsModulation, kNeedsNoise}; }
+
   const char* plot_help() const override { return kErrorPlotHelp; }
 
   absl::StatusOr<Report> Run(const Service& service) const override {

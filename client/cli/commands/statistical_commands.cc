@@ -87,6 +87,10 @@ void AddFixedPoint(const v1::StatisticalDetails& details, Report& report) {
   report.json["psi"] = details.fixed_point().psi();
 }
 
+constexpr Need kNeedsStatistics = {
+    "the statistics (give --tx-correlation and --rx-correlation, or --channel-samples)",
+    "--tx-correlation --rx-correlation --channel-samples"};
+
 class Statistical final : public Command {
  public:
   Usage Describe() override {
@@ -102,6 +106,10 @@ class Statistical final : public Command {
                            "With --channel-samples: where to write the estimate"},
                           {"--rx-correlation-out", "R.npy", &rx_out_,
                            "The same for the receive side"}}})};
+  }
+
+  std::vector<Need> needs() const override {
+    return {kNeedsStatistics, kNeedsModulation, kNeedsNoise};
   }
 
   const char* plot_help() const override { return "Draw the rate over an SNR sweep"; }
@@ -183,6 +191,10 @@ class Ergodic final : public Command {
             "--channel-samples h.npy --modulation qpsk --snr-db 0:5:20 --precoder g.npy",
             Join(link_.Declare(), Section{"Rate", {PrecoderFlag(precoder_)}},
                  options_.Declare("Rate"))};
+  }
+
+  std::vector<Need> needs() const override {
+    return {kNeedsStatistics, kNeedsModulation, kNeedsNoise};
   }
 
   const char* plot_help() const override { return "Draw the rate over an SNR sweep"; }

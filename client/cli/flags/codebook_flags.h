@@ -6,6 +6,7 @@
 #include "client/cli/command.h"
 #include "client/cli/flags/option_flags.h"
 #include "precoder/v1/codebook.pb.h"
+#include "proto/wire/links.h"
 
 namespace precoder::cli {
 
@@ -18,8 +19,7 @@ class CodebookFlags {
   absl::Status Fill(auto& request) const {
     v1::Codebook codebook;
     const absl::Status status = Read(codebook);
-    if (codebook.codewords().shape_size() == 3 && !request.link().has_streams())
-      request.mutable_link()->set_streams(codebook.codewords().shape(2));
+    wire::TakeStreamsOf(codebook, *request.mutable_link());
     if (!name_.empty()) *request.mutable_codebook() = std::move(codebook);
     return status;
   }

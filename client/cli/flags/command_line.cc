@@ -1,12 +1,14 @@
 #include "client/cli/flags/command_line.h"
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <iostream>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 
@@ -71,12 +73,40 @@ CLI::App* FindFamily(CLI::App& app, const std::string& word) {
   return app.add_subcommand(word, family->second);
 }
 
+std::string ExampleOf(const Usage& usage) {
+  return absl::StrCat("precoder ", usage.name, " ", usage.example);
+}
+
+// Says all that the command still needs, with an example; or nothing if it has everything.
+std::string DescribeMissing(const CLI::App& parsed, Command& command) {
+  const auto is_given = [&](const std::string& name) {
+    const CLI::Option* option = parsed.get_option_no_throw(name);
+    return option != nullptr && option->count() > 0;
+  };
+  const Usage usage = command.Describe();
+  std::vector<std::string> missing;
+  for (const Section& section : usage.sections) {
+    for (const Flag& flag : section.flags) {
+      if (!flag.required || is_given(flag.name)) continue;
+      missing.push_back(flag.name[0] == '-' ? flag.name : absl::StrCat("the ", flag.name));
+    }
+  }
+  for (const Need& need : command.needs()) {
+    const std::vector<std::string> flags = absl::StrSplit(need.met_by, ' ');
+    if (std::ranges::none_of(flags, is_given)) missing.emplace_back(need.description);
+  }
+  if (missing.empty()) return "";
+  const std::string others = absl::StrJoin(missing.begin(), missing.end() - 1, ", ");
+  return absl::StrCat(others, others.empty() ? "" : " and ", missing.back(),
+                      others.empty() ? " is" : " are", " missing. Example: ", ExampleOf(usage));
+}
+
 CLI::App* AddCommand(CLI::App& app, Command& command, CommandLine& line) {
   Usage usage = command.Describe();
   const std::vector<std::string> words = absl::StrSplit(usage.name, ' ');
   CLI::App* parent = words.size() > 1 ? FindFamily(app, words[0]) : &app;
   CLI::App* added = parent->add_subcommand(words.back(), usage.summary);
-  added->footer(absl::StrCat("Example:\n  precoder ", usage.name, " ", usage.example));
+  added->footer("Example:\n  " + ExampleOf(usage));
 
   usage.sections.push_back(
       {"Output", {{"--json", "", &line.json, "Print one JSON object instead of a summary"}}});
@@ -114,6 +144,15 @@ void RefuseEmptyValues(int argc, char** argv) {
     if (word.starts_with("--") && word.find('=') == word.size() - 1)
       throw CLI::ValidationError(word.substr(0, word.size() - 1), "is empty");
   }
+}
+
+// Leaves required flags to DescribeMissing, since CLI11 names only the first.
+void Parse(CLI::App& app, int argc, char** argv) try {
+  app.parse(argc, argv);
+} catch (const CLI::RequiredError&) {
+  // A misspelt flag is the likelier cause.
+  if (app.remaining_size(/*recurse=*/true) > 0)
+    throw CLI::ExtrasError(app.remaining(/*recurse=*/true));
 }
 
 }  // namespace
@@ -165,7 +204,7 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
   }
   try {
     RefuseEmptyValues(argc, argv);
-    app.parse(argc, argv);
+    Parse(app, argc, argv);
   } catch (const CLI::Success& help) {
     return app.exit(help);
   } catch (const CLI::ParseError& error) {
@@ -174,6 +213,10 @@ std::variant<CommandLine, int> ParseCommandLine(int argc, char** argv) {
   }
   for (auto& [added, command] : commands) {
     if (!added->parsed()) continue;
+    if (const std::string missing = DescribeMissing(*added, *command); !missing.empty()) {
+      std::cerr << "precoder: " << missing << '\n';
+      return 2;
+    }
     line.command = std::move(command);
     return line;
   }

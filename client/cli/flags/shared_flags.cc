@@ -7,6 +7,7 @@
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
 #include "precoder/messages.h"
+#include "proto/wire/links.h"
 
 namespace precoder::cli {
 
@@ -90,7 +91,7 @@ absl::StatusOr<LinkInput> LinkFlags::Read() const {
 }
 
 std::string DescribeChannel(const v1::Link& link) {
-  const auto& shape = (link.has_channel() ? link.channel() : link.channel_taps().taps()).shape();
+  const auto& shape = wire::MatricesOf(link).shape();
   std::string text =
       absl::StrFormat("%d rx x %d tx", shape[shape.size() - 2], shape[shape.size() - 1]);
   if (link.has_channel_taps()) {

@@ -5,6 +5,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <numeric>
 #include <utility>
@@ -38,24 +40,41 @@ bool RunGnuplot(const std::string& script, const std::string& output) {
 const char* StyleOf(Series::Style style) {
   if (style == Series::Style::kMarked) return "linespoints pointtype 7 pointsize 0.6 linewidth 2";
   if (style == Series::Style::kDashed) return "lines dashtype 2 linewidth 2";
-  return style == Series::Style::kSteps ? "histeps linewidth 1.5" : "lines linewidth 2";
+  if (style == Series::Style::kBounds) return "points pointtype 10 pointsize 1.2 linewidth 1.5";
+  return style == Series::Style::kSteps ? "lines linewidth 1.5" : "lines linewidth 2";
+}
+
+// gnuplot's own steps would drop to zero at both ends.
+void AppendPoints(const Series& series, std::string& script) {
+  for (size_t k = 0; k < series.x.size(); ++k) {
+    const double x = series.x[k];
+    const double y = series.y[k];
+    if (std::isnan(y)) {
+      absl::StrAppendFormat(&script, "\n%.9g NaN", x);
+    } else if (series.style == Series::Style::kSteps) {
+      absl::StrAppendFormat(&script, "\n%.9g %.9g\n%.9g %.9g", x - 0.5, y, x + 0.5, y);
+    } else {
+      absl::StrAppendFormat(&script, "\n%.9g %.9g", x, y);
+    }
+  }
+  script += "\ne";
 }
 
 void AppendChart(const Chart& chart, std::string& script) {
+  const bool has_steps =
+      std::ranges::count(chart.series, Series::Style::kSteps, &Series::style) > 0;
+  script += has_steps ? "set autoscale xfix\n" : "set autoscale x\n";
   absl::StrAppendFormat(&script, "set xlabel '%s'\nset ylabel '%s'\n%s\nplot ", chart.x_label,
                         chart.y_label,
                         chart.log_y ? "set logscale y; set yrange [*:1]; set format y '%g'"
                                     : "unset logscale y; set yrange [0:*]");
-  for (size_t k = 0; k < chart.series.size(); ++k) {
+  for (size_t k = 0, colour = 0; k < chart.series.size(); ++k) {
+    if (k > 0 && chart.series[k].style != Series::Style::kBounds) ++colour;
     absl::StrAppendFormat(&script, "%s'-' title '%s' with %s linecolor '%s'", k == 0 ? "" : ", ",
                           chart.series[k].name, StyleOf(chart.series[k].style),
-                          kColours[k % std::size(kColours)]);
+                          kColours[colour % std::size(kColours)]);
   }
-  for (const Series& series : chart.series) {
-    for (size_t k = 0; k < series.x.size(); ++k)
-      absl::StrAppendFormat(&script, "\n%.9g %.9g", series.x[k], series.y[k]);
-    script += "\ne";
-  }
+  for (const Series& series : chart.series) AppendPoints(series, script);
   script += '\n';
 }
 

@@ -11,11 +11,14 @@ namespace precoder::cli {
 // Names and labels go into a gnuplot script unescaped, so they must never be a user's text.
 
 struct Series {
-  enum class Style { kLine, kMarked, kDashed, kSteps };
+  // kSteps holds each value from x - 1/2 to x + 1/2. kBounds are upper bounds on the series before,
+  // drawn as loose marks in its colour.
+  enum class Style { kLine, kMarked, kDashed, kSteps, kBounds };
 
   std::string name;
   Style style;
   std::vector<double> x;
+  // NaN leaves a gap.
   std::vector<double> y;
 };
 

@@ -1,6 +1,7 @@
 #include "client/cli/output/error_curves.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -120,28 +121,41 @@ void AddTable(const std::string& name, const Points& points, Report& report) {
   }
 }
 
-// The BER against the points, or for one point against the iterations. A BER of 0 has no place on a
-// logarithmic axis, so it is drawn on a line of its own, at half a bit error.
+// The BER against the points, or for one point against the iterations.
+Series BitErrorCurve(const std::string& name, const Points& points) {
+  Series series{name, Series::Style::kMarked};
+  if (points.size() == 1) {
+    series.y = BitErrorRates(points[0].iterations());
+    series.x.resize(series.y.size());
+    std::iota(series.x.begin(), series.x.end(), 1);
+    return series;
+  }
+  for (const Point& point : points) {
+    series.x.push_back(AxisOf(point).second);
+    series.y.push_back(point.errors().bits().rate());
+  }
+  return series;
+}
+
+// A point with no errors has measured no BER, so the curve leaves it out. It is marked on a line of
+// its own, at half a bit error.
 Chart ChartErrors(const std::vector<Curve>& curves, const std::vector<Points>& results) {
-  const bool by_iteration = results[0].size() == 1;
-  Chart chart{by_iteration ? "Iteration" : AxisOf(results[0][0]).first,
+  double floor = 1;
+  for (const Points& points : results) {
+    for (const Point& point : points)
+      floor = std::min(floor, 0.5 / static_cast<double>(point.errors().bits().trials()));
+  }
+  Chart chart{results[0].size() == 1 ? "Iteration" : AxisOf(results[0][0]).first,
               "Bit error rate",
               {},
               /*log_y=*/true};
-  double floor = 1;
   for (size_t k = 0; k < curves.size(); ++k) {
-    Series& series = chart.series.emplace_back(Series{curves[k].name, Series::Style::kMarked});
-    for (const Point& point : results[k]) {
-      floor = std::min(floor, 0.5 / static_cast<double>(point.errors().bits().trials()));
-      series.x.push_back(AxisOf(point).second);
-      series.y.push_back(point.errors().bits().rate());
-    }
-    if (!by_iteration) continue;
-    series.y = BitErrorRates(results[k][0].iterations());
-    series.x.resize(series.y.size());
-    std::iota(series.x.begin(), series.x.end(), 1);
+    Series curve = BitErrorCurve(curves[k].name, results[k]);
+    Series clean{"", Series::Style::kBounds, curve.x, {}};
+    for (const double rate : curve.y) clean.y.push_back(rate == 0 ? floor : NAN);
+    std::ranges::replace(curve.y, 0.0, NAN);
+    chart.series.insert(chart.series.end(), {curve, clean});
   }
-  for (Series& series : chart.series) std::ranges::replace(series.y, 0.0, floor);
   const std::vector<double> axis = chart.series[0].x;
   chart.series.push_back(
       {"no errors", Series::Style::kDashed, axis, std::vector(axis.size(), floor)});

@@ -84,11 +84,10 @@ def test_an_equalizers_trajectory_is_drawn_in_its_chart(client, rayleigh):
 def test_points_without_errors_go_on_a_line_of_their_own(client, tmp_path):
     result = client.simulate_link([[1]], "bpsk", snr_db=[30, 2, 0], **UNCODED)
     figure = plot.error_rates({"$a$": result}, tmp_path / "ber.svg")
-    assert figure.axes[0].lines[0].get_xydata().tolist() == [
-        [0, result.ber[2]],
-        [2, result.ber[1]],
-        [30, 0.5 / 200000],
-    ]
+    (axes,) = figure.axes
+    curve = [[0, result.ber[2]], [2, result.ber[1]], [30, np.nan]]
+    np.testing.assert_array_equal(axes.lines[0].get_xydata(), curve)
+    assert axes.collections[0].get_offsets().tolist() == [[30, 0.5 / 200000]]
 
 
 def test_mistakes_are_named(client):

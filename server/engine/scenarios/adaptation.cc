@@ -7,6 +7,7 @@
 #include "core/adaptation/link_adaptation.h"
 #include "core/adaptation/mu_mimo_adaptation.h"
 #include "core/model/decibels.h"
+#include "proto/wire/links.h"
 #include "server/engine/convert/arrays.h"
 #include "server/engine/convert/codebook.h"
 #include "server/engine/convert/link.h"
@@ -51,7 +52,7 @@ absl::StatusOr<std::vector<Rank>> ReadRanks(const v1::AdaptLinkRequest& request,
                                             const AdaptOptions& options, const Band& band) {
   const v1::Codebook& codebook = request.codebook();
   const std::optional<uint32_t> fixed =
-      request.link().has_streams() ? request.link().streams() : StreamsOf(codebook);
+      request.link().has_streams() ? request.link().streams() : wire::StreamsOf(codebook);
   if (fixed && options.max_rank && *options.max_rank < *fixed)
     return BadInput("max_rank is %d, but the codewords have %d streams", *options.max_rank, *fixed);
   if (fixed && (*fixed < 1 || *fixed > band.tx()))

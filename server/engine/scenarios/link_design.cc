@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "core/design/band_design.h"
+#include "proto/wire/links.h"
 #include "server/engine/convert/arrays.h"
 #include "server/engine/convert/codebook.h"
 #include "server/engine/convert/fields.h"
@@ -27,7 +28,7 @@ absl::StatusOr<DesignJob> ReadLinkDesign(const v1::DesignPrecoderRequest& reques
                             search.has_start_precoders() ? &search.start_precoders() : nullptr,
                             "search.start_precoders", channel));
   input.spec.power_caps = ReadList(request.power_caps());
-  if (!input.spec.streams) input.spec.streams = StreamsOf(request.codebook());
+  if (!input.spec.streams) input.spec.streams = wire::StreamsOf(request.codebook());
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
   const DesignOptions options = ReadOptions(request);
   std::optional<Codebook> codebook;

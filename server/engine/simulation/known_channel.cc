@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_join.h"
-#include "server/engine/convert/codebook.h"
+#include "proto/wire/links.h"
 #include "server/engine/convert/mcs.h"
 #include "server/engine/convert/networks.h"
 #include "server/engine/simulation/precoded.h"
@@ -15,17 +15,11 @@ const v1::ComplexArray* GivenPrecoders(const v1::SimulateLinkRequest& request) {
   return request.has_precoders() ? &request.precoders() : nullptr;
 }
 
-v1::ComplexArray* MatricesOf(v1::Link& link) {
-  return link.has_channel_taps() ? link.mutable_channel_taps()->mutable_taps()
-                                 : link.mutable_channel();
-}
-
 // The link, with a stream for each column of its own codewords unless it says otherwise, and
 // the modulation of its MCS. An MCS that is not valid has been refused with the code.
 v1::Link LinkAt(const v1::SimulateLinkRequest& request, const v1::Noise& noise) {
   v1::Link link = With(request.link(), noise);
-  if (const auto streams = StreamsOf(request.codebook()); streams && !link.has_streams())
-    link.set_streams(*streams);
+  wire::TakeStreamsOf(request.codebook(), link);
   if (request.has_mcs())
     *link.add_modulations() = ModulationOf(ReadMcs(request, request.mcs())->mcs);
   return link;
@@ -33,8 +27,7 @@ v1::Link LinkAt(const v1::SimulateLinkRequest& request, const v1::Noise& noise) 
 
 absl::Status CheckEstimate(const v1::SimulateLinkRequest& request) {
   const v1::Link& link = request.link();
-  const auto& shape =
-      (link.has_channel_taps() ? link.channel_taps().taps() : link.channel()).shape();
+  const auto& shape = wire::MatricesOf(link).shape();
   if (!request.has_estimate() || std::ranges::equal(request.estimate().shape(), shape))
     return absl::OkStatus();
   return BadInput("estimate must have the shape of the link's channel, (%s)",
@@ -45,7 +38,7 @@ absl::StatusOr<AtNoise> DesignLink(const v1::Noise& noise, const Designer& desig
   const v1::SimulateLinkRequest& request = designer.request;
   v1::DesignPrecoderRequest design;
   v1::Link& designed = *design.mutable_link() = LinkAt(request, noise);
-  if (request.has_estimate()) *MatricesOf(designed) = request.estimate();
+  if (request.has_estimate()) wire::MutableMatricesOf(designed) = request.estimate();
   if (request.has_codebook()) *design.mutable_codebook() = request.codebook();
   design.set_same_rank(request.same_rank());
   ASSIGN_OR_RETURN(const auto precoders, designer.Precoders(design));

@@ -106,7 +106,9 @@ class AsyncClient(BaseClient):
         await asyncio.sleep(seconds)
         retries.check_may_go_on()
 
-    async def compare(self, channel: ArrayLike, modulation: Modulations, **options: Any) -> comparison.Comparison:
+    async def compare(
+        self, channel: ArrayLike, modulation: Modulations, **options: Any
+    ) -> comparison.Comparison:
         """Designs as `design` does, with its arguments, and scores the other methods beside it."""
         steps = comparison.compare(channel, modulation, options)
         call = next(steps)

@@ -76,7 +76,11 @@ def skip_missing(message: Any, *bands: NDArray[Any]) -> None:
     # One entry of each is enough to clear the usual band.
     suspects = np.flatnonzero(np.isnan(bands[0][(slice(None),) + (0,) * (bands[0].ndim - 1)]))
     listed = set(message.unused) if suspects.size else set()
-    missing = [k for k in suspects.tolist() if k not in listed and all(np.isnan(band[k : k + 1]).all() for band in bands)]
+    missing = [
+        k
+        for k in suspects.tolist()
+        if k not in listed and all(np.isnan(band[k : k + 1]).all() for band in bands)
+    ]
     if missing:
         message.unused.extend(missing)
         shown = ", ".join(map(str, missing[:8])) + (", ..." if len(missing) > 8 else "")

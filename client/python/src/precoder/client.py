@@ -86,7 +86,9 @@ class Client(BaseClient):
         self._connection.closed.wait(seconds)
         retries.check_may_go_on()
 
-    def compare(self, channel: ArrayLike, modulation: Modulations, **options: Any) -> comparison.Comparison:
+    def compare(
+        self, channel: ArrayLike, modulation: Modulations, **options: Any
+    ) -> comparison.Comparison:
         """Designs as `design` does, with its arguments, and scores the other methods beside it."""
         steps = comparison.compare(channel, modulation, options)
         call = next(steps)

@@ -71,7 +71,9 @@ class Comparison:
         lines.append(f"{self.design.method:14}{own:8.3f}")
         for rival in self.rivals.values():
             line = f"{rival.method:14}"
-            line += "too large" if rival.bits is None else f"{rival.bits:8.3f}{own - rival.bits:+11.3f}"
+            line += (
+                "too large" if rival.bits is None else f"{rival.bits:8.3f}{own - rival.bits:+11.3f}"
+            )
             if rival.snr_gain_db is not None:
                 line += f"{rival.snr_gain_db:+9.2f} dB"
             if rival.streams is not None:
@@ -125,7 +127,9 @@ def _score(link: dict[str, Any], method: str, extra_db: float) -> Steps[Rival]:
     if method == "adaptive-svd":
         return (yield from _choose_svd(link, extra_db))
     try:
-        return Rival(method, (yield from _rate({**link, "method": method, "evaluate": True}, extra_db)))
+        return Rival(
+            method, (yield from _rate({**link, "method": method, "evaluate": True}, extra_db))
+        )
     except OutOfRangeError:
         return Rival(method)
 

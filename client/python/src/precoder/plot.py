@@ -167,7 +167,7 @@ def error_rates(
     title: str = "",
     of: Literal["bits", "frames"] = "bits",
 ) -> Figure:
-    """Draws error rates with their intervals. Points with no errors go on a line below."""
+    """Draws error rates with their intervals. Points with no errors are marked below."""
     if of not in ("bits", "frames"):
         raise InvalidArgumentError(f"of is {of!r}; it must be bits or frames")
     points = [point for curve in curves.values() for point in curve.points]
@@ -182,7 +182,11 @@ def error_rates(
         seen = [(getattr(point, field), getattr(point.errors, of)) for point in curve.points]
         rows = sorted((x, each.rate, each.low, each.high) for x, each in seen)
         x, rate, low, high = np.reshape(rows, (-1, 4)).T
-        (line,) = axes.plot(x, np.maximum(rate, floor), marker=marker, markersize=4)
+        (line,) = axes.plot(x, np.where(rate > 0, rate, np.nan), marker=marker, markersize=4)
+        clean = x[rate == 0]
+        axes.scatter(
+            clean, np.full_like(clean, floor), marker="v", fc="none", ec=line.get_color(), zorder=3
+        )
         axes.vlines(
             x[rate > 0], low[rate > 0], high[rate > 0], colors=line.get_color(), linewidth=1
         )

@@ -75,8 +75,10 @@ TEST_F(Inputs, SubcarrierNumbersAreKeptAndChooseTones) {
   EXPECT_EQ(report["subcarrier_numbers"].dump(), "[-2.0,-1.0,1.0,2.0]");
   EXPECT_THAT(client::Entries(cli::LoadArray("g.npz:subcarrier_numbers").value()),
               ElementsAre(-2.0, -1.0, 1.0, 2.0));
-  EXPECT_THAT(Run("mi h.csv --noise 1 --unused-numbers 0", 2), HasSubstr("-2 to -1, 1 to 2"));
-  EXPECT_THAT(Run("mi h.csv --noise 1 --fft-size 8", 2), HasSubstr("head their column tap"));
+  EXPECT_THAT(Run("mi h.csv --modulation qpsk --noise 1 --unused-numbers 0", 2),
+              HasSubstr("-2 to -1, 1 to 2"));
+  EXPECT_THAT(Run("mi h.csv --modulation qpsk --noise 1 --fft-size 8", 2),
+              HasSubstr("head their column tap"));
 }
 
 TEST_F(Inputs, RawIntegersHaveAType) {
@@ -89,7 +91,8 @@ TEST_F(Inputs, RawIntegersHaveAType) {
   EXPECT_NEAR(by_ending["rate"], std::log2(26), 1e-9);
   EXPECT_THAT(NoticeIn(by_ending), HasSubstr("int16"));
   WriteText("h.bin", std::string("\3\0\4\0\5\0\6\0", 8));
-  EXPECT_THAT(Run("mi h.bin --shape 1,1 --noise 1", 2), HasSubstr("--sample-type int16"));
+  EXPECT_THAT(Run("mi h.bin --shape 1,1 --modulation qpsk --noise 1", 2),
+              HasSubstr("--sample-type int16"));
   // -1.5 and 2^-24, the least float16.
   WriteText("h.bin", std::string("\0\276\1\0", 4));
   EXPECT_THAT(cli::LoadVariable({.path = "h.bin", .raw = {"1", "float16"}}, "")->parts[0].values(),

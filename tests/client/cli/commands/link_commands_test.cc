@@ -94,6 +94,16 @@ TEST_F(Cli, PassesEveryKindOfInputOn) {
   EXPECT_THAT(cli::LoadArray("e.npy")->shape(), ElementsAre(2, 2));
 }
 
+TEST_F(Cli, SaysAllThatIsMissingAtOnceWithAnExample) {
+  EXPECT_THAT(Run("design h1.npy", 2),
+              HasSubstr("--modulation and the noise level (give --noise or --snr-db) are missing. "
+                        "Example: precoder design h.npy --modulation qpsk"));
+  EXPECT_THAT(Run("adapt", 2), HasSubstr("the channel, --mcs-table and the noise level"));
+  EXPECT_THAT(Run("relay power --direct 1", 2),
+              HasSubstr("--to-relay, --from-relay and --modulation are missing"));
+  EXPECT_THAT(Run("relay power --direkt=1", 2), HasSubstr("--direkt"));
+}
+
 TEST_F(Cli, BadInputExitsWithTwoNamesTheCauseAndWritesNothing) {
   Save("nan.npy", {2, 1, 2}, {1, 1, NAN, 1});
   const std::string link = " --modulation qpsk --noise 1 ";

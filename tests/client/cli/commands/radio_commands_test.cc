@@ -148,8 +148,9 @@ TEST_F(Cli, AnOldEstimateIsScoredOnLaterSnapshots) {
       Json("simulate link" + link + " --codebook nr-type1 --frames 16")["sweep"];
   EXPECT_EQ(curves[0]["fer"], 0);
   EXPECT_EQ(curves[2]["fer"], 1);
-  EXPECT_THAT(Run("mi h.npy --axes snapshot,subcarrier,rx,tx --noise 1 --delay 4", 2),
-              HasSubstr("has 4 snapshots to use"));
+  EXPECT_THAT(
+      Run("mi h.npy --axes snapshot,subcarrier,rx,tx --modulation qpsk --noise 1 --delay 4", 2),
+      HasSubstr("has 4 snapshots to use"));
 }
 
 }  // namespace

@@ -206,7 +206,13 @@ def fill_codebook(
     fill(message, codewords=shaped("codewords", codewords, "codewords, tx, streams"))
 
 
-def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None, unused: ArrayLike | None, axes: str | None) -> None:
+def fill_channel(
+    link: link_pb2.Link,
+    channel: ArrayLike,
+    fft_size: int | None,
+    unused: ArrayLike | None,
+    axes: str | None,
+) -> None:
     """Sets a link's matrices, or with `fft_size` its impulse response."""
     (array,) = channel_arrays(link, channel, fft_size, unused, axes).values()
     if fft_size is None:
@@ -216,7 +222,11 @@ def fill_channel(link: link_pb2.Link, channel: ArrayLike, fft_size: int | None, 
 
 
 def channel_arrays(
-    link: link_pb2.Link, channel: ArrayLike, fft_size: int | None, unused: ArrayLike | None, axes: str | None
+    link: link_pb2.Link,
+    channel: ArrayLike,
+    fft_size: int | None,
+    unused: ArrayLike | None,
+    axes: str | None,
 ) -> dict[str, NDArray[Any] | None]:
     """Sets the FFT's size and the unused subcarriers, and returns the channel under its path."""
     fill(link.band, unused=unused)
