@@ -1,11 +1,17 @@
-# Marks sources that Highway compiles once for each SIMD target. They keep vectors in structs and
-# arrays, which scalable vectors forbid, so ARM uses NEON. SSSE3 is left out for build time: processors
-# without SSE4 take the portable target.
+# Marks sources that Highway compiles once for each SIMD target. SSSE3 is left out for build time:
+# processors without SSE4 take the portable target.
 function(precoder_kernels)
   set_source_files_properties(${ARGV} PROPERTIES
     COMPILE_OPTIONS -O3
     COMPILE_DEFINITIONS
       "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  # ARM has only NEON, since scalable vectors cannot be kept in structs and arrays. Highway's NEON
+  # inlines only into code that may use AES. We use none of it, so there is no choice at run time,
+  # which would send boards without AES, such as a Raspberry Pi 4, to the portable target.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    set_property(SOURCE ${ARGV} APPEND PROPERTY COMPILE_OPTIONS -march=armv8-a+crypto)
+    set_property(SOURCE ${ARGV} APPEND PROPERTY COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC)
+  endif()
 endfunction()
 
 add_subdirectory(runtime)

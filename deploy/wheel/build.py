@@ -1,4 +1,4 @@
-"""Builds the platform wheel: the Python client, with both programs and the libraries that they load.
+"""Builds the platform wheel: the Python client, with both programs and their libraries.
 
 Usage: build.py BIN_FOLDER OUTPUT_FOLDER. It needs Debian, whose packages have the licences.
 """
@@ -24,8 +24,8 @@ The programs in this wheel hold or load the work of the Debian source packages b
 terms are in the file of its name, and the licences that those cite are in common-licenses.
 
 The libraries in precoder.libs are Debian's builds, with only their names and search paths changed.
-They are loaded when a program starts, so you may replace any with a build of your own. The source of
-each is at https://snapshot.debian.org/package/NAME/VERSION/.
+They are loaded when a program starts, so you may replace any with a build of your own. The source
+of each is at https://snapshot.debian.org/package/NAME/VERSION/.
 
 """
 
@@ -52,10 +52,8 @@ def write_licences(packages: set[str], folder: Path) -> None:
     shutil.copy(ROOT / "LICENSE", folder)
     sources = set()
     for package in packages:
-        fields = "${source:Package} ${source:Version}\n"
-        source = output_of("dpkg-query", "--show", f"--showformat={fields}", package).splitlines()[
-            0
-        ]
+        fields = "--showformat=${source:Package} ${source:Version}\n"
+        source = output_of("dpkg-query", "--show", fields, package).splitlines()[0]
         sources.add(source)
         shutil.copy(
             f"/usr/share/doc/{package}/copyright", folder / "third-party" / source.split()[0]

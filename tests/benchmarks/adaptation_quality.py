@@ -1,4 +1,7 @@
-"""Measures AdaptLink's choices against the best that simulation finds. See docs/reference/adaptation.md."""
+"""Measures AdaptLink's choices against the best that simulation finds.
+
+See docs/reference/adaptation.md.
+"""
 
 import argparse
 

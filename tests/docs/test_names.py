@@ -1,4 +1,4 @@
-"""One idea has one name as a field, a flag and a Python argument, but for those in docs/reference/api.md."""
+"""One idea has one name as a field, a flag and a Python argument, but for those in api.md."""
 
 import inspect
 import typing

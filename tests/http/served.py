@@ -16,9 +16,13 @@ LINK = {
 DESIGN = {"link": LINK}
 # It computes until it is stopped.
 ENDLESS = {
-    "link": LINK | {"modulations": [{"psk": 8}]},
-    "method": "METHOD_GRADIENT",
-    "search": {"restarts": 10000, "timeBudgetSeconds": 600},
+    "link": {
+        "channelTaps": {"taps": {"shape": [2, 2, 2], "values": [*range(16)]}, "fftSize": 2048},
+        "modulations": [{"psk": 8}],
+        "noise": LINK["noise"],
+    },
+    "effort": "EFFORT_BEST",
+    "search": {"restarts": 1000, "timeBudgetSeconds": 600},
 }
 
 

@@ -79,7 +79,7 @@ def test_a_stream_is_lines_and_a_bad_one_ends_it_after_the_results_before(server
 def test_a_simulation_streams_its_points(server):
     link = {"channel": LINK["channel"], "modulations": [{"qam": 4}]}
     answer = server.ask("/v1/SimulateLink", {"link": link, "snrDb": [-10, 30], "frames": 8})
-    finished = [line["point"] for line in answer.lines() if line["point"]["finished"]]
+    finished = [point for point in answer.lines() if point["finished"]]
     assert [int(point["errors"]["frames"]["errors"]) for point in finished] == [8, 0]
 
 

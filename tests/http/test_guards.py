@@ -151,7 +151,8 @@ def test_damaged_requests_are_never_the_servers_fault(server):
         body = json.dumps(request).encode()
         body = damage(body) if trial % 2 else body
         head = (
-            f"POST {rpc}?timeout_seconds=5 HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer a\r\n"
+            f"POST {rpc}?timeout_seconds=5 HTTP/1.1\r\nHost: localhost\r\n"
+            "Authorization: Bearer a\r\n"
             f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
         ).encode()
         with server.socket() as connection, suppress(ConnectionError):

@@ -64,9 +64,9 @@ def test_each_toolboxs_axes_go_in_and_come_out(server, client, axes, lay_out, or
     band[6] = np.nan
     design = client.design(band, "16qam", noise=0.2, streams=2, unused=[0, 6], receiver="mmse")
     script = f"""
-        options = {{'Noise', 0.2, 'Streams', 2, 'Unused', 1, 'Receiver', 'mmse', 'Axes', '{axes}'}};
-        result = client.design(H, '16-QAM', options{{:}});
-        bits = client.rate(H, '16qam', 'Precoders', result, options{{:}});
+        options = {{'Noise', 0.2, 'Streams', 2, 'Unused', 1, 'Axes', '{axes}'}};
+        result = client.design(H, '16-QAM', 'Receiver', 'mmse', options{{:}});
+        bits = client.rate(H, '16qam', 'Precoders', result, 'Metric', 'mmse', options{{:}});
         assert(bits, {design.rate.bits}, 1e-3);"""
     precoders = octave(server, script, H=lay_out(band))
     assert np.array_equal(precoders, design.precoders.transpose(order))

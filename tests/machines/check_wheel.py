@@ -1,4 +1,4 @@
-"""Run where only Python and the wheel are installed: its programs and its client do the main job."""
+"""Does the main job where only Python and the wheel are installed."""
 
 import json
 import os

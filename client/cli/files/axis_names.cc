@@ -34,8 +34,7 @@ constexpr Preset kPresets[] = {
     {"matlab-5g", "subcarrier,snapshot,rx,tx"},
     {"matlab-wlan", "subcarrier,tx,rx", false,
      "an 802.11 estimate includes each stream's cyclic shift. With --cyclic-shifts, a design is "
-     "the "
-     "steering matrix to load"},
+     "the steering matrix to load"},
     {"quadriga", "rx,tx,subcarrier,snapshot"},
     {"csiread", "snapshot,subcarrier,rx,tx", true},
     {"deepmimo", "rx,tx,subcarrier"},

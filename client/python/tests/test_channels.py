@@ -22,7 +22,6 @@ def cli_precoders(folder, array, *flags):
         ("sionna", (2, 1, 3, 1, 4, 2, 5)),
         ("sionna-rt", (2, 3, 1, 4, 1, 5)),
         ("matlab-5g", (5, 2, 3, 4)),
-        ("matlab-5g", (5, 2, 3)),
         ("matlab-wlan", (5, 4, 3)),
         ("quadriga", (3, 4, 5, 2)),
         ("csiread", (2, 5, 3, 4)),
@@ -35,6 +34,10 @@ def test_axes_are_read_as_the_command_line_reads_them(client, rayleigh, tmp_path
     designs = [client.design(h, "qpsk", noise=0.3) for h in precoder.snapshots(array, axes)]
     expected = cli_precoders(tmp_path, array, "--axes", axes)
     assert np.array_equal(np.ravel([design.precoders for design in designs]), expected.ravel())
+
+
+def test_a_last_axis_that_matlab_dropped_comes_back(rayleigh):
+    assert [h.shape for h in precoder.snapshots(rayleigh(5, 2, 3), "matlab-5g")] == [(5, 3, 1)] * 2
 
 
 def test_a_call_takes_the_axes_of_one_snapshot(client, rayleigh):
@@ -59,7 +62,7 @@ CALLS = {
     "mu-mimo": lambda client, h, **more: client.mu_mimo_design(
         [h, h[:, :1] * [1, -1]], "qpsk", noise=1, **more
     ),
-    "broadcast": lambda client, h, **more: client.broadcast_design(h, noise=1, power=2, **more),
+    "broadcast": lambda client, h, **more: client.broadcast_design(h, noise=1, rates=1, **more),
 }
 
 

@@ -19,11 +19,12 @@ def test_rivals_have_the_command_lines_rates_and_gains(client, tmp_path, receive
     flags = ["--modulation=qpsk", "--snr-db=6", f"--receiver={receiver}", "--compare", "--json"]
     report = json.loads(subprocess.check_output([program, "design", tmp_path / "h.npy", *flags]))
     rivals = client.compare(CHANNEL, "qpsk", snr_db=6, receiver=receiver).rivals
-    assert list(rivals) == [each["method"] for each in report["comparison"]]
-    for each in report["comparison"]:
+    expected = [*report["comparison"], report["adaptive_svd"]]
+    assert list(rivals) == [each["method"] for each in expected]
+    for each in expected:
         rival = rivals[each["method"]]
         assert rival.bits == pytest.approx(each["rate"], abs=0.02)
-        assert rival.snr_gain_db == pytest.approx(each["snr_gain_db"], abs=0.15)
+        assert rival.snr_gain_db == pytest.approx(each["snr_gain_db"] or np.inf, abs=0.15)
 
 
 def test_the_asyncio_client_compares_alike(client, address):

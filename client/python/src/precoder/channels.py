@@ -72,7 +72,7 @@ def only_snapshot(array: ArrayLike, axes: str) -> NDArray[Any]:
 
 
 def skip_missing(message: Any, *bands: NDArray[Any]) -> None:
-    """Adds the subcarriers that are NaN in all the bands to the message's `unused`, with a warning."""
+    """Adds the subcarriers that are NaN in all the bands to `unused`, with a warning."""
     # One entry of each is enough to clear the usual band.
     suspects = np.flatnonzero(np.isnan(bands[0][(slice(None),) + (0,) * (bands[0].ndim - 1)]))
     listed = set(message.unused) if suspects.size else set()

@@ -6,10 +6,9 @@ from queue import SimpleQueue
 from typing import Any, ClassVar, Concatenate, ParamSpec, Self, TypeVar, cast
 
 import grpc
-
 from numpy.typing import ArrayLike
+
 from precoder import calls, comparison
-from precoder.options import Modulations
 from precoder._base_client import BaseClient, document_like
 from precoder._call import Call
 from precoder._responses import decode, result_of
@@ -17,6 +16,7 @@ from precoder._retries import Retries
 from precoder._stream import AnyDesign, Chunks, EndedEarlyError, Progress
 from precoder.error_rates import SimulatedPoint, Simulation
 from precoder.errors import OutOfRangeError, from_rpc_error
+from precoder.options import Modulations
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

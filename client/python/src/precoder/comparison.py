@@ -17,7 +17,7 @@ from precoder.options import Modulations
 from precoder.results import Design
 
 _Result = TypeVar("_Result")
-# Yields calls and is sent their designs, so that both the blocking and the asyncio client can run it.
+# Yields calls and is sent their designs, so that either client can run it.
 Steps = Generator[Call[Design], Design, _Result]
 
 _RIVALS = ("none", "diagonalize", "water-filling", "max-diversity", "grid", "auto")

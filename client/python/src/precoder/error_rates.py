@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
-from precoder._readable import readable
 from precoder._arrays import Reals, reals
+from precoder._readable import readable
 from precoder.calls.equalizer import ExitChart
 from precoder.v1 import simulation_pb2
 

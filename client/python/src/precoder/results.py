@@ -7,9 +7,9 @@ from typing import Any, Self, overload
 
 import numpy as np
 
-from precoder._readable import readable
 from precoder._arrays import Complexes, Indices, Reals, indices, read_complexes, read_reals, reals
 from precoder._fields import enum_name
+from precoder._readable import readable
 from precoder.v1 import array_pb2, codebook_pb2, design_pb2, information_pb2, power_pb2, region_pb2
 
 

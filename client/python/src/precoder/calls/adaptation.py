@@ -5,10 +5,10 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
-from precoder._readable import readable
 from precoder._arrays import Complexes, read_complexes
 from precoder._call import Call, EncodedCall
 from precoder._fields import fill, fill_noise
+from precoder._readable import readable
 from precoder.calls.link import channel_arrays, fill_codebook
 from precoder.calls.transport import fill_transport
 from precoder.options import (

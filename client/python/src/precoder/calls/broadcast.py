@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from precoder._readable import readable
 from precoder._arrays import Indices, Reals, indices, read_reals, reals, shaped
 from precoder._call import Call
 from precoder._fields import enum_name, exactly_one, fill
-from precoder.errors import InvalidArgumentError
+from precoder._readable import readable
 from precoder.channels import skip_missing
+from precoder.errors import InvalidArgumentError
 from precoder.options import BroadcastMethod
 from precoder.results import Design, IndexLists, Rate, Region
 from precoder.v1 import design_pb2, region_pb2

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from precoder._readable import readable
 from precoder._arrays import Complexes, Reals, read_complexes, reals, shaped
 from precoder._call import Call
 from precoder._fields import exactly_one, fill, modulation_message
+from precoder._readable import readable
 from precoder.calls.link import fill_channel
 from precoder.options import Modulation, RepeatAccumulateCode
 from precoder.results import Allocation

@@ -6,7 +6,6 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from precoder._readable import readable
 from precoder._arrays import (
     Complexes,
     Indices,
@@ -20,12 +19,13 @@ from precoder._arrays import (
 )
 from precoder._call import Call, EncodedCall
 from precoder._fields import exactly_one, fill
+from precoder._readable import readable
 from precoder._responses import DesignParser
 from precoder.calls.adaptation import McsChoice
 from precoder.calls.simulation_options import CodeOptions, fill_levels, finish
 from precoder.calls.transport import fill_transport
-from precoder.error_rates import Simulation
 from precoder.channels import skip_missing
+from precoder.error_rates import Simulation
 from precoder.errors import InvalidArgumentError
 from precoder.options import (
     CodeStandard,

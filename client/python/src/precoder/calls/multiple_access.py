@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from precoder._readable import readable
 from precoder._arrays import Indices, Reals, flat, indices, read_reals, shaped
 from precoder._call import Call
 from precoder._fields import fill, fill_noise
+from precoder._readable import readable
 from precoder.channels import skip_missing
 from precoder.errors import InvalidArgumentError
 from precoder.options import BasicMethod, Effort, Modulation, Modulations

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from precoder._readable import readable
 from precoder._arrays import Complexes, Reals, numbers, read_complexes, read_reals
 from precoder._call import Call
 from precoder._fields import fill, fill_noise
+from precoder._readable import readable
 from precoder.calls.link import fill_channel
 from precoder.options import Modulations, PourMethod
 from precoder.results import Allocation

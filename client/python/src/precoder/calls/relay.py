@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from precoder._readable import readable
 from precoder._arrays import Complexes, Reals, flat, read_complexes, reals
 from precoder._call import Call
 from precoder._fields import fill, fill_noise
+from precoder._readable import readable
 from precoder.options import Effort, Method, Modulations, Receiver, RelayPowerMethod
 from precoder.results import Allocation, Design, Rate
 from precoder.v1 import design_pb2, power_pb2, relay_pb2

@@ -5,10 +5,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from precoder._readable import readable
 from precoder._arrays import Complexes, read_complexes, shaped
 from precoder._call import Call
 from precoder._fields import exactly_one, fill, fill_noise
+from precoder._readable import readable
 from precoder.options import Averaging, BasicMethod, Effort, Metric, Modulations
 from precoder.results import Design, Information
 from precoder.v1 import design_pb2, information_pb2, statistical_pb2
