@@ -15,7 +15,6 @@ namespace {
 // What the JSON and the plot call a way of precoding.
 std::string SchemeOf(const v1::AdaptLinkRequest& request) {
   if (request.has_codebook()) return "codebook";
-  if (request.method() == v1::METHOD_DIAGONALIZE) return "svd";
   return Spell(request.method() == v1::METHOD_UNSPECIFIED ? v1::METHOD_AUTO : request.method());
 }
 
@@ -139,9 +138,9 @@ class Adapt final : public Command {
 
   absl::Status AddRivals(const v1::AdaptLinkRequest& request, const Service& service,
                          Report& report) const {
-    report.AddLine("Against", McsTableHead(absl::StrFormat("%-9s", "")));
+    report.AddLine("Against", McsTableHead(absl::StrFormat("%-12s", "")));
     for (const v1::AdaptLinkRequest& rival : RivalsOf(request)) {
-      const std::string name = absl::StrFormat("%-9s", SchemeOf(rival));
+      const std::string name = absl::StrFormat("%-12s", SchemeOf(rival));
       Json& row = report.json["comparison"].emplace_back(Json{{"method", SchemeOf(rival)}});
       const auto answer = service.Call(rival);
       // The request itself was taken, so these are about the rival: an array without a panel, say.
@@ -155,7 +154,7 @@ class Adapt final : public Command {
       report.AddLine("", McsTableRow(answer->response.choice(), name));
       ASSIGN_OR_RETURN(const std::string simulated,
                        Simulate(rival, answer->response, service, row));
-      if (frames_) report.AddLine("", absl::StrFormat("%-9s%s", "", simulated));
+      if (frames_) report.AddLine("", absl::StrFormat("%-12s%s", "", simulated));
     }
     return absl::OkStatus();
   }

@@ -53,16 +53,27 @@ export function plotPoints(id, points, reach, noise) {
 }
 
 /**
+ * Whether a curve has gaps on both sides of this point, so that no line would show it.
+ * @param {Point[]} data
+ * @param {number} at
+ */
+function isAlone(data, at) {
+  return [at - 1, at + 1].every((beside) => !Number.isFinite(data[beside]?.y));
+}
+
+/**
  * @param {string} id
  * @param {{label: string, data: Point[]}[]} curves
  * @param {{x: string, y?: string, min: number, max: number, mark?: number}} axes Their titles, the
  *     ends of x, and where to draw a vertical line.
  */
 export function plotCurves(id, curves, { x, y, min, max, mark }) {
-  const line = { showLine: true, pointRadius: 0, pointHitRadius: 8 };
+  const line = { showLine: true, pointHitRadius: 8 };
   const datasets = curves.map((curve, k) => ({
     ...curve,
     ...line,
+    pointRadius: curve.data.map((_, at) => (isAlone(curve.data, at) ? 3 : 0)),
+    backgroundColor: COLOURS[k],
     borderColor: COLOURS[k],
     borderDash: DASHES[k],
     borderWidth: k === 0 ? 3 : 2,
@@ -70,7 +81,8 @@ export function plotCurves(id, curves, { x, y, min, max, mark }) {
   if (mark !== undefined) {
     const top = Math.max(...curves.flatMap(({ data }) => data.map((point) => point.y)));
     const data = [0, top].map((height) => ({ x: mark, y: height }));
-    datasets.push({ ...line, label: "", data, borderColor: GREY, borderDash: [], borderWidth: 1 });
+    const style = { backgroundColor: GREY, borderColor: GREY, borderDash: [], borderWidth: 1 };
+    datasets.push({ ...line, ...style, label: "", data, pointRadius: [0, 0] });
   }
   plot(id, datasets, {
     plugins: {

@@ -26,7 +26,7 @@ TEST_F(Cli, AdaptsComparesAndSimulatesOverASweep) {
     EXPECT_LE(rival["throughput"].get<double>(), 1.01 * high["throughput"].get<double>());
     EXPECT_GT(rival["simulated_throughput"].get<double>(), 0.7 * rival["throughput"].get<double>());
   }
-  EXPECT_THAT(rivals, ElementsAre("svd", "codebook", "none"));
+  EXPECT_THAT(rivals, ElementsAre("diagonalize", "codebook", "none"));
   EXPECT_THAT(ReadText("t.svg"), HasSubstr("Simulated throughput"));
 }
 
