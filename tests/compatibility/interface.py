@@ -167,7 +167,9 @@ def arguments(function):
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for position, parameter in enumerate(parameters):
         name = parameter.name
-        if parameter.kind is parameter.VAR_KEYWORD:
+        if parameter.kind is parameter.VAR_KEYWORD and parameter.annotation is typing.Any:
+            facts.add("**")
+        elif parameter.kind is parameter.VAR_KEYWORD:
             (options,) = typing.get_args(parameter.annotation)
             for key, hint in typing.get_type_hints(options).items():
                 facts |= {key} | literals(key, hint)
@@ -193,7 +195,7 @@ def describe_class(name, kind):
         facts |= {f".{field.name}" for field in dataclasses.fields(kind)}
     public = {*precoder.__all__, "Exception", "ValueError", "Sequence"}
     facts |= {f"<{base.__name__}" for base in kind.__mro__[1:] if base.__name__ in public}
-    if issubclass(kind, Exception):
+    if issubclass(kind, precoder.PrecoderError):
         facts.add(f"code={kind.code.name}")
     # Results are only read, so they may gain fields that have no default.
     if kind.__name__ in ("AsyncClient", "Client", "Coding", "Tls"):

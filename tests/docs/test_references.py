@@ -9,7 +9,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 SOURCE_FOLDERS = ["client/cli", "client/cpp", "core", "proto", "server", "tests"]
 
-# Those of Docker, CMake, pip and precoder.figures.
+# Those of Docker, CMake, curl, pip and precoder.figures.
 OTHER_PROGRAMS_FLAGS = {
     "--build-arg",
     "--install",
@@ -18,6 +18,7 @@ OTHER_PROGRAMS_FLAGS = {
     "--only",
     "--help",
     "--no-deps",
+    "--retry",
 }
 
 
@@ -41,8 +42,8 @@ def test_flags_and_tasks_exist(page):
     known = flags_of("precoderd").union(*(flags_of(*words) for words in commands("precoder")))
     prose = re.sub(r"`\./dev [^`]*`", "", FENCE.sub("", text))
     assert set(re.findall(r"(?<![-\w])--[a-z][a-z-]+", prose)) <= known | OTHER_PROGRAMS_FLAGS
-    tasks = re.findall(r"^task_([a-z-]+)\(\)", (ROOT / "dev").read_text(), re.M)
-    assert set(re.findall(r"\./dev ([a-z-]+)", text)) <= {*tasks, "help"}
+    tasks = re.findall(r"^task_([\w-]+)\(\)", (ROOT / "dev").read_text(), re.M)
+    assert set(re.findall(r"\./dev ([a-z][\w-]*)", text)) <= {*tasks, "help"}
 
 
 @each_page

@@ -22,7 +22,7 @@ from precoder._fields import exactly_one, fill
 from precoder._readable import readable
 from precoder._responses import DesignParser
 from precoder.calls.adaptation import McsChoice
-from precoder.calls.simulation_options import CodeOptions, fill_levels, finish
+from precoder.calls.simulation_options import BinaryCodeOptions, fill_levels, finish
 from precoder.calls.transport import fill_transport
 from precoder.channels import skip_missing
 from precoder.error_rates import Simulation
@@ -69,7 +69,7 @@ class DownlinkOptions(TypedDict, total=False):
     unused: ArrayLike | None
 
 
-class SimulatedDownlinkOptions(DownlinkOptions, CodeOptions, total=False):
+class SimulatedDownlinkOptions(DownlinkOptions, BinaryCodeOptions, total=False):
     """The downlink, its users' code, and when to stop."""
 
 
@@ -298,7 +298,7 @@ def simulate_mu_mimo(
     fill(request, precoders=shaped("precoders", precoders, *_PRECODER_LAYOUTS))
     fill(request, method=method, effort=effort, user_mcs=mcs)
     fill_transport(request.transport, mcs_table, mcs_rows, code_standard, block_bits)
-    return finish(request, rest, CodeOptions)
+    return finish(request, rest, BinaryCodeOptions)
 
 
 def _stack_users(channel: ArrayLike) -> NDArray[Any] | None:

@@ -14,25 +14,33 @@ from precoder.options import Code, Detector, Effort, Receiver, Scheme
 from precoder.v1 import link_pb2, simulation_pb2
 
 
-class RunOptions(TypedDict, total=False):
+class FrameOptions(TypedDict, total=False):
     """For every simulation.
 
     Attributes:
         length: A codeword's bits, or a scheme's real samples.
-        turbo_iterations: The most rounds of detecting and decoding.
         frames: The codewords of each user at each point. Default: 1000.
         frame_errors: Ends a point sooner. Default: 100, unless `frames` is given.
         seed: Chooses the messages and the noise. Default: 0.
     """
 
     length: int | None
-    turbo_iterations: int | None
     frames: int | None
     frame_errors: int | None
     seed: int | None
 
 
-class CodeOptions(RunOptions, total=False):
+class RunOptions(FrameOptions, total=False):
+    """For a receiver that iterates.
+
+    Attributes:
+        turbo_iterations: The most rounds of detecting and decoding.
+    """
+
+    turbo_iterations: int | None
+
+
+class BinaryCodeOptions(FrameOptions, total=False):
     """For a binary code.
 
     Attributes:
@@ -45,6 +53,10 @@ class CodeOptions(RunOptions, total=False):
     code: Code | None
     alist: str | None
     decoder_iterations: int | None
+
+
+class CodeOptions(BinaryCodeOptions, RunOptions, total=False):
+    """For a binary code, with a receiver that iterates."""
 
 
 class DetectedOptions(CodeOptions, total=False):
