@@ -126,6 +126,8 @@ def test_a_channel_reads_the_same_from_any_tool(page):
         ("<img/src=x>", 'has "<img/src=x>"'),
         ("1, 2\n3", "Row 2 of the channel has 1 entries"),
         ("0,5;1,5\n1;2", "could be decimal"),
+        ("#DIV/0!,1\n2,3", 'has "#DIV/0!"'),
+        ("1,(0.5)", "(0.5) could be negative"),
         ("1 " * 17, "up to 16 antennas"),
         ("0, 0", "channel"),
     ],

@@ -8,6 +8,8 @@ const MOST_ANTENNAS = 16;
 const LONGEST_TEXT = 20000;
 const NUMBER = String.raw`(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?`;
 const ENTRY = new RegExp(`^(?:([+-]?${NUMBER})(?=[+-]|$))?(?:([+-]?)(${NUMBER})?[ij])?$`, "i");
+// Not a spreadsheet's error, such as #DIV/0! or #N/A.
+const COMMENT = /(%|#(?![A-Z/0]+[!?]|N\/A|#+(?:[,;\t]|$))).*/gm;
 // The spaces within 1 + 2i and NumPy's 1. +2.j. In MATLAB's [1 +2i], they part two entries.
 const SPACED_SIGN = new RegExp(
   `(?<=[\\d.]) *([+-]) +(?=(?:${NUMBER})?[ij])|(?<=[\\d.]) +([+-])(?=${NUMBER} *j)`,
@@ -44,9 +46,12 @@ function splitRows(text) {
     .replaceAll("\u2212", "-")
     .replaceAll("\u00a0", " ")
     .replace(/\r\n?/g, "\n")
-    .replace(/[#%].*/g, "")
+    .replace(COMMENT, "")
     .trim()
     .replace(/^(\w+\s*=\s*)?(np\.)?(array)?|,\s*dtype=[\w.]+/g, "");
+  const [bracketed] = new RegExp(`\\(${NUMBER}\\)`, "i").exec(plain) ?? [];
+  if (bracketed)
+    throw new Error(`The channel's ${bracketed} could be negative. Write it without brackets.`);
   // NumPy wraps a long row, so only its brackets end one.
   if (/^\(?\[\s*\[/.test(plain)) return nonBlank(plain.replaceAll("\n", " ").split(/\]\s*,?/));
   // A spreadsheet parts its cells by these where commas are decimal.
