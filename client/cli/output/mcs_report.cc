@@ -69,6 +69,7 @@ Json ToJson(const v1::McsChoice& choice) {
   Json json = {{"streams", choice.streams()},
                {"mcs", choice.mcs()},
                {"modulation", ModulationOf(choice)},
+               {"bits_per_symbol", choice.bits_per_symbol()},
                {"code_rate", choice.code_rate()},
                {"block_bits", choice.block_bits()},
                {"efficiency", choice.efficiency()},
@@ -106,7 +107,8 @@ Outcome DescribeAdaptation(std::string input, const Answer<v1::AdaptLinkResponse
   Report& report = outcome.report;
   report.json = {{"shape", shape},
                  {"noise_variance", response.noise_variance()},
-                 {"groups", client::Unpack(response.groups())}};
+                 {"groups", client::Unpack(response.groups())},
+                 {"active_streams", client::Unpack(response.active_streams())}};
   report.AddCall(
       "Adapted",
       absl::StrFormat("%s of %d x %d", Counted(response.groups().sizes_size(), "precoder"),

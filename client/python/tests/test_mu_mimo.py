@@ -85,6 +85,13 @@ def test_the_cache_tells_users_from_antennas(client):
         assert len(client.mu_mimo_adapt(channel.reshape(shape), "wifi", noise=1).users) == shape[0]
 
 
+def test_adaptation_lists_the_streams_that_each_subband_has_on(client):
+    # Each user hears one subcarrier.
+    channel = np.eye(2).reshape(2, 2, 1, 1)
+    adapted = client.mu_mimo_adapt(channel, "nr-64qam", noise=0.01)
+    assert adapted.active_streams.tolist() == [[0], [1]]
+
+
 def test_the_dirty_paper_points_are_the_broadcast_region_s(client):
     channel = gaussian(2, 1, 3)
     region = client.mu_mimo_region(channel, "16qam", noise=0.2, points=5)

@@ -101,6 +101,8 @@ v1::AdaptLinkResponse StartAdaptation(const Band& band, const MatrixStack& preco
               [&](auto room) { std::ranges::copy(precoders.entries(), room.begin()); });
   WritePrecoderShape(band, precoders, *response.mutable_precoders());
   WriteGroups(band.precoder_groups(), *response.mutable_groups());
+  for (int group = 0; group < precoders.count(); ++group)
+    AddActiveStreams(precoders[group], *response.mutable_active_streams());
   response.set_noise_variance(band.noise_variance() * FromDb(options.offset_db));
   return response;
 }

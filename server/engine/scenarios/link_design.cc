@@ -29,7 +29,13 @@ absl::StatusOr<DesignJob> ReadLinkDesign(const v1::DesignPrecoderRequest& reques
                             "search.start_precoders", channel));
   input.spec.power_caps = ReadList(request.power_caps());
   if (!input.spec.streams) input.spec.streams = wire::StreamsOf(request.codebook());
+  const bool has_rank = input.spec.streams.has_value();
   ASSIGN_OR_RETURN(Band band, Band::Create(std::move(input.spec)));
+  // A codeword has all its streams on, so the default would send more than can be received.
+  if (request.has_codebook() && !has_rank && band.tx() > band.rx()) {
+    return BadInput("the codebook's rank is missing; give streams, up to the %d receive antennas",
+                    band.rx());
+  }
   const DesignOptions options = ReadOptions(request);
   std::optional<Codebook> codebook;
   if (request.has_codebook()) {

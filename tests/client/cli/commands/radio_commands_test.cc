@@ -41,6 +41,12 @@ TEST_F(Radio, ASubbandsPrecodersAreMeasuredAsDesigned) {
               HasSubstr("--subband-size cannot go with --group-size"));
 }
 
+TEST_F(Radio, ACodebookNeedsItsRankWhereTheDefaultCouldNotBeReceived) {
+  Run("channel --rx 2 --tx 4 --out wide.npy");
+  EXPECT_THAT(Run("design wide.npy --modulation qpsk --noise 1 --codebook nr-type1", 2),
+              HasSubstr("give --streams, up to the 2 receive antennas"));
+}
+
 TEST_F(Radio, TheSummaryCountsEachSubbandsStreams) {
   EXPECT_THAT(Run("design h.npy --modulation 16qam --snr-db -25 --subband-size 48 --receiver mmse"),
               HasSubstr("3 of 12 are on"));

@@ -133,6 +133,7 @@ class MuMimoAdaptation(UserRates):
         throughput: The sum of their predicted throughputs.
         precoders: As in `MuMimoDesign`.
         groups: The subcarriers of each subband.
+        active_streams: Each subband's streams that are on. The others must carry no data there.
         noise_variance: As in `MuMimoRegion`, without the offset.
         cached: Whether the answer came from the server's cache.
     """
@@ -141,6 +142,7 @@ class MuMimoAdaptation(UserRates):
     throughput: float
     precoders: Complexes
     groups: IndexLists
+    active_streams: IndexLists
     noise_variance: float
     cached: bool
 
@@ -390,6 +392,7 @@ def _parse_adaptation(response: adapt_pb2.AdaptLinkResponse) -> MuMimoAdaptation
         throughput=response.throughput,
         precoders=read_complexes(response.precoders),
         groups=IndexLists(response.groups),
+        active_streams=IndexLists(response.active_streams),
         noise_variance=response.noise_variance,
         cached=response.cached,
         **_user_rates(response.mu_mimo),
