@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PROGRAMS = ("precoder", "precoderd")
 # Compiled in, so that no library shows them.
 EMBEDDED_PACKAGES = (
-    *("grpc-proto", "libabsl-dev", "libboost-dev", "libcli11-dev", "libeigen3-dev", "libhwy-dev"),
+    *("libabsl-dev", "libboost-dev", "libcli11-dev", "libeigen3-dev", "libhwy-dev"),
     *("libjs-chart.js", "libxxhash-dev", "nlohmann-json3-dev"),
 )
 NOTICE = """\

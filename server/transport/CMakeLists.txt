@@ -1,13 +1,18 @@
 find_package(OpenSSL REQUIRED)
 
-# The messages of gRPC's standard services, from its own definitions.
-find_path(GRPC_PROTO_DIR grpc/reflection/v1/reflection.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
+# gRPC's standard services, under their usual paths. Debian 13 has no package that defines them.
+configure_file(standard/health.proto grpc/health/v1/health.proto COPYONLY)
+configure_file(standard/reflection.proto grpc/reflection/v1/reflection.proto COPYONLY)
+file(READ standard/reflection.proto reflection)
+string(REPLACE "reflection.v1;" "reflection.v1alpha;" reflection "${reflection}")
+file(CONFIGURE OUTPUT grpc/reflection/v1alpha/reflection.proto CONTENT "${reflection}")
 set(standard grpc/health/v1/health grpc/reflection/v1/reflection grpc/reflection/v1alpha/reflection)
 list(TRANSFORM standard APPEND .proto OUTPUT_VARIABLE protos)
 list(TRANSFORM standard APPEND .pb.h OUTPUT_VARIABLE headers)
 list(TRANSFORM standard APPEND .pb.cc OUTPUT_VARIABLE sources)
 add_custom_command(OUTPUT ${headers} ${sources}
-  COMMAND protobuf::protoc --proto_path=${GRPC_PROTO_DIR} --cpp_out=. ${protos})
+  COMMAND protobuf::protoc --cpp_out=. ${protos}
+  DEPENDS standard/health.proto standard/reflection.proto)
 add_library(precoder_standard_protos STATIC ${headers} ${sources})
 target_link_libraries(precoder_standard_protos PUBLIC protobuf::libprotobuf)
 target_include_directories(precoder_standard_protos SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
