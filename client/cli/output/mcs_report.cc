@@ -66,17 +66,13 @@ void AverageSnapshots(Json& level) {
 
 Json ToJson(const v1::McsChoice& choice) {
   if (choice.streams() == 0) return {{"streams", 0}, {"throughput", 0.0}};
-  Json json = {{"streams", choice.streams()},
-               {"mcs", choice.mcs()},
-               {"modulation", ModulationOf(choice)},
-               {"bits_per_symbol", choice.bits_per_symbol()},
-               {"code_rate", choice.code_rate()},
-               {"block_bits", choice.block_bits()},
-               {"efficiency", choice.efficiency()},
-               {"bler", choice.bler()},
-               {"throughput", choice.throughput()},
-               {"rate", choice.rate()},
-               {"meets_target", choice.meets_target()}};
+  Json json = {
+      {"streams", choice.streams()},          {"mcs", choice.mcs()},
+      {"modulation", ModulationOf(choice)},   {"bits_per_symbol", choice.bits_per_symbol()},
+      {"code_rate", choice.code_rate()},      {"block_bits", choice.block_bits()},
+      {"efficiency", choice.efficiency()},    {"bler", choice.bler()},
+      {"throughput", choice.throughput()},    {"rate", choice.rate()},
+      {"meets_target", choice.meets_target()}};
   if (choice.has_cqi()) json["cqi"] = choice.cqi();
   if (choice.estimated()) json["estimated"] = true;
   return json;

@@ -38,7 +38,8 @@ herr_t KeepString(hid_t from, hid_t to, H5T_cdata_t* step, size_t /*count*/, siz
 
 absl::StatusOr<File> Open(const std::string& path) {
   H5Tregister(H5T_PERS_SOFT, "keep strings", H5T_C_S1, H5T_C_S1, KeepString);
-  Mat_LogInitFunc("precoder", [](int level, char* message) {
+  // Later versions of matio make the message const.
+  Mat_LogInitFunc("precoder", [](int level, auto* message) {
     if (level <= (MATIO_LOG_LEVEL_CRITICAL)) LastError() = message;
   });
   File file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
