@@ -9,5 +9,5 @@ target_link_libraries(precoderd PRIVATE
   precoder::server)
 target_include_directories(precoderd PRIVATE ${PROJECT_SOURCE_DIR})
 set_source_files_properties(flags.cc PROPERTIES COMPILE_DEFINITIONS PRECODER_VERSION="${PROJECT_VERSION}")
-# Only reflection uses the service's descriptor, by name, so the linker would leave it out.
+# Reflection and the HTTP port find the service's descriptor by name, so the linker would leave it out.
 set_property(TARGET precoderd PROPERTY LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE,precoder_proto")

@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <string>
@@ -45,7 +46,12 @@ std::string WithHeaders(int rpc, std::string_view body) {
 std::string AnswerTo(std::string_view request, bool is_complete) {
   static const auto* const address = server::Resolve(absl::StrCat("127.0.0.1:", Port())).release();
   const int connection = socket(address->ai_family, SOCK_STREAM, 0);
-  if (connect(connection, address->ai_addr, address->ai_addrlen) != 0) std::abort();
+  // libFuzzer's own timer interrupts system calls.
+  if (TEMP_FAILURE_RETRY(connect(connection, address->ai_addr, address->ai_addrlen)) != 0 &&
+      errno != EISCONN) {
+    std::perror("connect");
+    std::abort();
+  }
   send(connection, request.data(), request.size(), MSG_NOSIGNAL);
   if (!is_complete) {
     pollfd answer = {connection, POLLIN};
@@ -54,7 +60,7 @@ std::string AnswerTo(std::string_view request, bool is_complete) {
   }
   std::string answer;
   char part[4096];
-  for (ssize_t count = 0; (count = read(connection, part, sizeof part)) > 0;)
+  for (ssize_t count = 0; (count = TEMP_FAILURE_RETRY(read(connection, part, sizeof part))) > 0;)
     answer.append(part, count);
   close(connection);
   return answer;
