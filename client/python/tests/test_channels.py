@@ -75,6 +75,13 @@ def test_subcarriers_of_nan_are_unused_with_a_warning(client, rayleigh, name):
         assert np.array_equal(CALLS[name](client, band, unused=[0]).precoders, expected)
 
 
+@pytest.mark.filterwarnings("error")
+def test_looking_for_nan_is_silent_on_entries_that_overflow(rayleigh):
+    band = rayleigh(4, 2, 2) * 1e200
+    band[1:3, 0, 0] = np.inf, -np.inf
+    assert not precoder.calls.design(band, "qpsk", noise=1).request.link.band.unused
+
+
 def test_a_stray_nan_is_still_an_error(client, rayleigh):
     band = rayleigh(4, 2, 2)
     band[2, 0, 0] = np.nan

@@ -160,3 +160,27 @@ def test_a_channels_hash_is_the_same_in_every_form(address, channel):
         client.design(channel.astype(complex), **LINK)
         client.send(opened)
     assert [headers["precoder-channel-hash"] for _, headers in seen] == [expected] * 3
+
+
+def test_remembered_settings_follow_each_calls_values_and_types(channel):
+    def request(**options):
+        return calls.design(channel, "qpsk", noise=1, **options).request
+
+    caps = [1.0]
+    for _ in range(2):
+        assert request(seed=1, power_caps=caps).power_caps == caps
+        assert request(seed=2).seed == 2
+        assert not request().HasField("search")
+        with pytest.raises(precoder.InvalidArgumentError, match="seed is"):
+            request(seed=1.0)
+        caps[0] += 1
+
+
+def test_a_large_answers_lists_are_its_messages(client, channel):
+    call = calls.design(channel, **LINK, receiver="mmse", group_size=2, unused=[1])
+    message = client.send(dataclasses.replace(call, parse=lambda response: response))
+    design = pickle.loads(pickle.dumps(client.send(call)))
+    for name in ("groups", "active_streams"):
+        lists, expected = getattr(design, name), getattr(message, name)
+        assert [len(each) for each in lists] == expected.sizes
+        assert np.concatenate(lists).tolist() == expected.indices

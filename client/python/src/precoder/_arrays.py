@@ -4,6 +4,7 @@ Packed doubles lie on the wire as they do in memory, so they are copied in bulk.
 float of each would cost more than the server takes to design a band.
 """
 
+import functools
 import math
 from collections.abc import Collection
 from typing import Any
@@ -48,7 +49,7 @@ def shaped(name: str, value: ArrayLike | None, *layouts: str) -> NDArray[Any] | 
     if value is None:
         return None
     array = numbers(name, value)
-    if array.size == 0 or all(array.ndim != layout.count(",") + 1 for layout in layouts):
+    if array.size == 0 or array.ndim not in _axis_counts(layouts):
         wanted = " or ".join(f"({layout})" for layout in layouts)
         rule = f"it must be {wanted}" + (", and not empty" if array.size == 0 else "")
         raise InvalidArgumentError(f"{name} is shaped {array.shape}; {rule}")
@@ -100,6 +101,11 @@ def indices(values: Collection[int]) -> Indices:
     return np.array(values, dtype=np.int64)
 
 
+@functools.cache
+def _axis_counts(layouts: tuple[str, ...]) -> set[int]:
+    return {layout.count(",") + 1 for layout in layouts}
+
+
 def _read_values(
     message: array_pb2.ComplexArray | array_pb2.RealArray, dtype: np.dtype[Any]
 ) -> NDArray[Any]:
@@ -121,5 +127,5 @@ def _copy_entries(
     if len(entries) != math.prod(shape) * dtype.itemsize:
         raise PrecoderError(f"the server sent {len(entries)} bytes for {dtype} shaped {shape}")
     # As bytes, since NumPy copies numbers that are not aligned one at a time.
-    aligned = np.frombuffer(entries, np.uint8).copy().view(dtype)
-    return aligned.astype(dtype.newbyteorder("="), copy=False).reshape(shape)
+    aligned: NDArray[Any] = np.ndarray(shape, dtype, np.frombuffer(entries, np.uint8).copy())
+    return aligned if dtype.isnative else aligned.astype(dtype.newbyteorder("="))

@@ -1,6 +1,8 @@
 """A request that is ready to send, whichever client sends it."""
 
 import functools
+import math
+import struct
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 
 from precoder import _wire
 from precoder._arrays import read_complexes, write_doubles
+from precoder._fields import encode, field_at
 
 Result_co = TypeVar("Result_co", covariant=True)
 Metadata = tuple[tuple[str, str], ...]
@@ -62,9 +65,10 @@ class EncodedCall(Call[Result_co]):
         settings: Message,
         arrays: dict[str, NDArray[Any] | None],
         parse: Callable[[Any], Result_co],
+        more_settings: Sequence[bytes] = (),
     ) -> Self:
-        """Joins a request that lacks some arrays with them, by paths such as "link.channel"."""
-        pieces: list[Any] = []
+        """Joins a request with the arrays that it lacks, by paths such as "link.channel"."""
+        pieces: list[Any] = [settings.SerializeToString(), *more_settings]
         packed_paths = []
         channel_hash: Metadata = ()
         for path, array in arrays.items():
@@ -73,22 +77,18 @@ class EncodedCall(Call[Result_co]):
             # Doubles gain nothing from packing, and every release takes them in `values`.
             single = array.dtype.kind == "c" and array.itemsize == 8
             entries = np.ascontiguousarray(array, "<c8" if single else "<c16")
-            _array_at(settings, path).shape.extend(array.shape)
-            numbers = _field_numbers(
-                settings.DESCRIPTOR, path + (".complex64" if single else ".values")
-            )
-            pieces += [_wire.header(numbers, entries.nbytes), entries]
+            pieces += [_array_opening(type(settings), path, array.shape, single=single), entries]
             if single:
                 packed_paths.append(path)
             if path.startswith("link."):
-                parts = entries.reshape(-1).view("<f4" if single else "<f8")
-                channel_hash = _channel_hash(parts[:: _sample(parts.size).step])
+                parts = entries.data.cast("B").cast("f" if single else "d")
+                channel_hash = _channel_hash(parts[:: _sample(len(parts)).step].tolist())
         call = cls.__new__(cls)
         vars(call).update(
             rpc=rpc,
             parse=parse,
             _type=type(settings),
-            _bytes=b"".join([settings.SerializeToString(), *pieces]),
+            _bytes=b"".join(pieces),
             _packed_paths=packed_paths,
             _has_packing=bool(packed_paths) or _asks_for_packing(settings),
             _hash=channel_hash,
@@ -103,7 +103,7 @@ class EncodedCall(Call[Result_co]):
     def _parse_request(self) -> Message:
         request = self._type.FromString(self._bytes)
         for path in self._packed_paths:
-            array = _array_at(request, path)
+            array = field_at(request, path)
             entries = read_complexes(array)
             array.ClearField("packed")
             write_doubles(array, array.VALUES_FIELD_NUMBER, entries)
@@ -133,17 +133,15 @@ def _serialize(request: Message, *, packing: bool) -> bytes:
     return plain.SerializeToString()
 
 
-def _array_at(message: Message, path: str) -> Any:
-    return functools.reduce(getattr, path.split("."), message)
-
-
-@functools.cache
-def _field_numbers(descriptor: Any, path: str) -> tuple[int, ...]:
-    numbers = []
-    for name in path.split("."):
+@functools.lru_cache
+def _array_opening(kind: Any, path: str, shape: tuple[int, ...], *, single: bool) -> bytes:
+    """Returns the bytes that go before an array's entries."""
+    numbers, descriptor = [], kind.DESCRIPTOR
+    for name in [*path.split("."), "complex64" if single else "values"]:
         numbers.append(descriptor.fields_by_name[name].number)
         descriptor = descriptor.fields_by_name[name].message_type
-    return tuple(numbers)
+    size = math.prod(shape) * (8 if single else 16)
+    return encode(kind, path, shape=shape) + _wire.header(numbers, size)
 
 
 def _sample(count: int) -> range:
@@ -151,5 +149,6 @@ def _sample(count: int) -> range:
     return range(0, count, count // 64 | 1)
 
 
-def _channel_hash(sample: Sequence[float] | NDArray[Any]) -> Metadata:
-    return (("precoder-channel-hash", f"{zlib.crc32(np.array(sample, '<f8').data):08x}"),)
+def _channel_hash(sample: Sequence[float]) -> Metadata:
+    doubles = struct.pack(f"<{len(sample)}d", *sample)
+    return (("precoder-channel-hash", f"{zlib.crc32(doubles):08x}"),)

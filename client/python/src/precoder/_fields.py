@@ -18,6 +18,7 @@ from precoder.v1 import array_pb2, link_pb2
 _SIZE, _FAMILY = r"(?P<size>[0-9]{1,9})", "(?P<family>a?psk|pam|qam)"
 _MODULATION_SPELLINGS = (f"{_SIZE}[-_ ]?{_FAMILY}", f"{_FAMILY}[-_ ]?{_SIZE}")
 _MODULATION_ALIASES = {"bpsk": "2psk", "qpsk": "4qam"}
+_PLAIN_TYPES = (str, int, float, bool)
 
 
 def fill(message: Message, **values: Any) -> None:
@@ -25,6 +26,25 @@ def fill(message: Message, **values: Any) -> None:
     for name, value in values.items():
         if value is not None:
             _set(message, message.DESCRIPTOR.fields_by_name[name], value)
+
+
+def encode(kind: Any, path: str, **values: Any) -> bytes:
+    """Returns a message of this kind as bytes, with `fill` applied at a path such as "link.band".
+
+    Protobuf merges messages whose bytes are joined. A caller's settings seldom change from one call
+    to the next, so plain ones are converted only once.
+    """
+    encoded = b""
+    for name, value in values.items():
+        if value is not None:
+            convert = _encode_plain if type(value) in _PLAIN_TYPES else _encode_field
+            encoded += convert(kind, path, name, value)
+    return encoded
+
+
+def field_at(message: Message, path: str) -> Any:
+    """Follows a path such as "link.channel". An empty one gives the message itself."""
+    return functools.reduce(getattr, filter(None, path.split(".")), message)
 
 
 def fill_noise(message: link_pb2.Noise, noise: float | None, snr_db: float | None) -> None:
@@ -43,9 +63,7 @@ def exactly_one(**values: object) -> None:
 
 def enum_name(message: Message, field_name: str) -> str:
     """Returns an enum field's value as the command line spells it."""
-    number = getattr(message, field_name)
-    choices = _choices(message.DESCRIPTOR.fields_by_name[field_name])
-    return next((name for name, value in choices.items() if value == number), "unspecified")
+    return _enum_names(type(message), field_name).get(getattr(message, field_name), "unspecified")
 
 
 def modulation_message(modulation: Modulation) -> link_pb2.Modulation:
@@ -70,6 +88,15 @@ def _parse_modulation(name: str) -> tuple[str, int] | None:
     size_first, size_last = _MODULATION_SPELLINGS
     match = re.fullmatch(size_first, name) or re.fullmatch(size_last, name)
     return (match["family"], int(match["size"])) if match else None
+
+
+def _encode_field(kind: Any, path: str, name: str, value: Any) -> bytes:
+    message: Message = kind()
+    fill(field_at(message, path), **{name: value})
+    return message.SerializeToString()
+
+
+_encode_plain = functools.lru_cache(maxsize=256, typed=True)(_encode_field)
 
 
 def _set(message: Message, field: Any, value: Any) -> None:
@@ -145,6 +172,12 @@ def _enum_number(field: Any, value: object) -> int:
             f"{field.name} is {value!r}; it must be one of {', '.join(choices)}"
         )
     return choices[value]
+
+
+@functools.cache
+def _enum_names(kind: Any, field_name: str) -> dict[int, str]:
+    choices = _choices(kind.DESCRIPTOR.fields_by_name[field_name])
+    return {number: name for name, number in choices.items()}
 
 
 @functools.cache

@@ -4,7 +4,7 @@ An array's entries lie on the wire as they do in memory, but a message copies th
 each way. So requests are joined from pieces, which protobuf merges, and responses are cut up.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 _VARINT, _FIXED64, _LENGTH_DELIMITED, _FIXED32 = 0, 1, 2, 5
 
@@ -24,37 +24,34 @@ def cut(message: memoryview, *numbers: int) -> tuple[bytes, dict[int, memoryview
         ValueError: The message is malformed, or has one of those fields in several pieces.
     """
     rest, found = [], {}
-    for number, start, contents, end in _fields(message):
-        if number not in numbers:
-            rest.append(message[start:end])
-        elif number in found or contents is None:
-            raise ValueError(f"field {number} is not in one piece")
-        else:
-            found[number] = message[contents:end]
-    return b"".join(rest), found
-
-
-def _fields(message: memoryview) -> Iterator[tuple[int, int, int | None, int]]:
-    """Yields each field's number, start, contents' start if it has a length, and end."""
-    end = 0
+    kept_from = end = 0
     while end < len(message):
-        start, contents = end, None
-        tag, end = _read_varint(message, start)
-        if tag & 7 == _LENGTH_DELIMITED:
+        start = end
+        tag, end = _read_varint(message, end)
+        number, wire_type = tag >> 3, tag & 7
+        if wire_type == _LENGTH_DELIMITED:
             length, contents = _read_varint(message, end)
             end = contents + length
-        elif tag & 7 == _VARINT:
+        elif wire_type == _VARINT:
             _, end = _read_varint(message, end)
-        elif tag & 7 in (_FIXED64, _FIXED32):
-            end += 8 if tag & 7 == _FIXED64 else 4
+        elif wire_type in (_FIXED64, _FIXED32):
+            end += 8 if wire_type == _FIXED64 else 4
         else:
-            raise ValueError(f"wire type {tag & 7} is not in use")
-        if end > len(message):
-            raise ValueError("the message is cut short")
-        yield tag >> 3, start, contents, end
+            raise ValueError(f"wire type {wire_type} is not in use")
+        if number in numbers:
+            if number in found or wire_type != _LENGTH_DELIMITED:
+                raise ValueError(f"field {number} is not in one piece")
+            found[number] = message[contents:end]
+            rest.append(message[kept_from:start])
+            kept_from = end
+    if end > len(message):
+        raise ValueError("the message is cut short")
+    return b"".join([*rest, message[kept_from:]]), found
 
 
 def _read_varint(message: memoryview, at: int) -> tuple[int, int]:
+    if at < len(message) and message[at] < 0x80:
+        return message[at], at + 1
     value = shift = 0
     for byte in message[at : at + 10]:
         value |= (byte & 0x7F) << shift

@@ -1,5 +1,6 @@
 """Channels as other tools hold them: their axes, and the gaps in them."""
 
+import cmath
 import warnings
 from typing import Any, Literal
 
@@ -73,9 +74,12 @@ def only_snapshot(array: ArrayLike, axes: str) -> NDArray[Any]:
 
 def skip_missing(message: Any, *bands: NDArray[Any]) -> None:
     """Adds the subcarriers that are NaN in all the bands to `unused`, with a warning."""
-    # One entry of each is enough to clear the usual band.
-    suspects = np.flatnonzero(np.isnan(bands[0][(slice(None),) + (0,) * (bands[0].ndim - 1)]))
-    listed = set(message.unused) if suspects.size else set()
+    # One entry of each is enough to clear the usual band, and their energy tells if any is NaN.
+    firsts = bands[0][(slice(None),) + (0,) * (bands[0].ndim - 1)]
+    if not cmath.isnan(np.vdot(firsts, firsts)):
+        return
+    suspects = np.flatnonzero(np.isnan(firsts))
+    listed = set(message.unused)
     missing = [
         k
         for k in suspects.tolist()

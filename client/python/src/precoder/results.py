@@ -16,10 +16,13 @@ from precoder.v1 import array_pb2, codebook_pb2, design_pb2, information_pb2, po
 class IndexLists(Sequence[Indices]):
     """Lists of indices, which may differ in length. If they do not, `np.array` stacks them."""
 
-    def __init__(self, message: array_pb2.IndexLists) -> None:
+    def __init__(self, message: array_pb2.IndexLists | bytes) -> None:
         # Converted at the first use: few callers look, and it would add 5% to a band's time.
-        self._message = array_pb2.IndexLists()
-        self._message.CopyFrom(message)
+        self._encoded = message if isinstance(message, bytes) else message.SerializeToString()
+
+    @functools.cached_property
+    def _message(self) -> array_pb2.IndexLists:
+        return array_pb2.IndexLists.FromString(self._encoded)
 
     @functools.cached_property
     def _indices(self) -> Indices:
@@ -170,9 +173,10 @@ class Design:
             details["codewords"] = Codewords.from_message(response.codebook)
         if "precoders" not in details:
             details["precoders"] = read_complexes(response.precoders)
+        for name in ("groups", "active_streams"):
+            if name not in details:
+                details[name] = IndexLists(getattr(response, name))
         return cls(
-            groups=IndexLists(response.groups),
-            active_streams=IndexLists(response.active_streams),
             rate=Rate.from_message(response.rate) if response.HasField("rate") else None,
             noise_variance=response.noise_variance,
             block_size=response.block_size,

@@ -1,12 +1,13 @@
 """Precoders and rates for one matrix or an OFDM band."""
 
+import functools
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
 from precoder._arrays import shaped
 from precoder._call import Call, EncodedCall
-from precoder._fields import fill, fill_noise
+from precoder._fields import encode, exactly_one, fill, fill_noise
 from precoder._responses import DesignParser
 from precoder.channels import only_snapshot, skip_missing
 from precoder.errors import InvalidArgumentError
@@ -117,32 +118,29 @@ def design(
         precoder_dtype: The precoders' type. Default: complex128, whatever the channel's type is.
     """
     request = design_pb2.DesignPrecoderRequest()
-    link = request.link
-    arrays = channel_arrays(link, channel, fft_size, unused, axes)
-    fill_noise(link.noise, noise, snr_db)
-    fill(link, modulations=modulation, power=power, streams=streams)
-    fill(link, antenna_power=antenna_power)
-    fill(link.band, group_size=group_size, grouping=grouping, subband_size=subband_size)
-    fill(link.band, cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers)
-    fill(request, method=method, effort=effort, receiver=receiver)
-    fill(request, block_size=block_size, max_block_bits=max_block_bits)
-    fill(request, power_scope=power_scope, power_caps=power_caps, align_phases=align_phases)
-    fill(request, same_rank=same_rank)
+    arrays = channel_arrays(request.link, channel, fft_size, unused, axes)
+    exactly_one(noise=noise, snr_db=snr_db)
+    at = functools.partial(encode, type(request))
+    settings = [
+        at("link.noise", variance=noise, snr_db=snr_db),
+        at("link", modulations=modulation, power=power, streams=streams),
+        at("link", antenna_power=antenna_power),
+        at("link.band", group_size=group_size, grouping=grouping, subband_size=subband_size),
+        at("link.band", cyclic_shifts=cyclic_shifts, subcarrier_numbers=subcarrier_numbers),
+        at("", method=method, effort=effort, receiver=receiver, same_rank=same_rank),
+        at("", block_size=block_size, max_block_bits=max_block_bits),
+        at("", power_scope=power_scope, power_caps=power_caps, align_phases=align_phases),
+        at("", evaluate=evaluate, tolerance=tolerance, seed=seed),
+        at("search", grid_levels=grid_levels, restarts=restarts, max_iterations=max_iterations),
+        at("search", samples=samples, time_budget_seconds=time_budget_seconds),
+    ]
+    fill(request, precoder_dtype=precoder_dtype)
     fill_codebook(request.codebook, codebook, codewords, panel, restriction, coherence)
-    fill(request, evaluate=evaluate, tolerance=tolerance, seed=seed, precoder_dtype=precoder_dtype)
-    fill(
-        request.search,
-        grid_levels=grid_levels,
-        restarts=restarts,
-        max_iterations=max_iterations,
-        samples=samples,
-        time_budget_seconds=time_budget_seconds,
-    )
     arrays["search.start_precoders"] = shaped(
         "start_precoders", start_precoders, *_PRECODER_LAYOUTS
     )
     parser = DesignParser(precoder_dtype, Design.from_message)
-    return EncodedCall.of("DesignPrecoder", request, arrays, parser)
+    return EncodedCall.of("DesignPrecoder", request, arrays, parser, settings)
 
 
 def mutual_information(
