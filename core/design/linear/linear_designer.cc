@@ -131,10 +131,16 @@ BlockDesign LinearDesigner::Solve(const RealVector& gains, std::span<const doubl
     }
     sinrs[mses.streams[column]] = gain / mse;
   }
+  double level = 0;
+  double shortfall = 0;
   for (int stream = 0; stream < size; ++stream) {
     const ScalarCurve& curve = rates_[stream]->curve();
-    const double level = curve.curve.At(sinrs[stream]).level;
-    const double shortfall = ShortfallAtLevel(level);
+    // A pool's streams mostly have one SINR, up to rounding.
+    if (stream == 0 || rates_[stream] != rates_[stream - 1] ||
+        std::abs(sinrs[stream] - sinrs[stream - 1]) > 1e-13 * sinrs[stream]) {
+      level = curve.curve.At(sinrs[stream]).level;
+      shortfall = ShortfallAtLevel(level);
+    }
     design.bits += curve.total_bits * (shortfall < 0.5 ? 1 - shortfall : ShareAtLevel(level));
     design.shortfall += curve.total_bits * shortfall;
     design.standard_error += curve.standard_error;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <utility>
+#include <variant>
 
 #include "core/design/linear/pool_screen.h"
 
@@ -330,16 +331,13 @@ PerStream<Stream> WaterFilledStreams(std::span<const double> h,
 // Deep in saturation the shortfalls all round to 0, and the largest pool, which has the lowest
 // worst MSE, must win: so it comes first.
 void AddStarts(std::span<const double> inverse_gains, std::span<const StreamRate* const> rates,
-               PerStream<MseAscent>& ascents) {
-  if (std::ranges::count(rates, rates[0]) == rates.size()) {
-    for (const PoolStart& start : ScreenPools(inverse_gains, *rates[0])) {
-      start.sinrs.empty()
-          ? ascents.emplace_back(inverse_gains, WaterFilledStreams(inverse_gains, rates),
-                                 start.pooled)
-          : ascents.emplace_back(inverse_gains, rates[0], start.sinrs);
-    }
-    if (!ascents.empty()) return;
+               const PoolStarts& screened, PerStream<MseAscent>& ascents) {
+  for (const PoolStart& start : screened) {
+    start.sinrs.empty() ? ascents.emplace_back(
+                              inverse_gains, WaterFilledStreams(inverse_gains, rates), start.pooled)
+                        : ascents.emplace_back(inverse_gains, rates[0], start.sinrs);
   }
+  if (!ascents.empty()) return;
   const PerStream<Stream> water_filled = WaterFilledStreams(inverse_gains, rates);
   for (int pooled = static_cast<int>(rates.size()); pooled >= 1; --pooled)
     ascents.emplace_back(inverse_gains, water_filled, pooled);
@@ -357,12 +355,10 @@ void AddStarts(std::span<const double> inverse_gains, std::span<const StreamRate
   }
 }
 
-}  // namespace
-
-MseAllocation AllocateMses(std::span<const double> inverse_gains,
-                           std::span<const StreamRate* const> rates) {
+MseAllocation RaceStarts(std::span<const double> inverse_gains,
+                         std::span<const StreamRate* const> rates, const PoolStarts& screened) {
   PerStream<MseAscent> ascents;
-  AddStarts(inverse_gains, rates, ascents);
+  AddStarts(inverse_gains, rates, screened, ascents);
   // Shortfall, and place in `ascents`.
   using Entry = std::pair<double, int>;
   PerStream<Entry> ranking;
@@ -399,6 +395,17 @@ MseAllocation AllocateMses(std::span<const double> inverse_gains,
   ranking.resize(std::min<size_t>(kFinalists, ranking.size()));
   ranking.size() > 1 ? climb(kMostSteps) : ascents[ranking[0].second].Climb(kMostSteps);
   return ascents[ranking[0].second].Result();
+}
+
+}  // namespace
+
+MseAllocation AllocateMses(std::span<const double> inverse_gains,
+                           std::span<const StreamRate* const> rates) {
+  if (std::ranges::count(rates, rates[0]) < rates.size())
+    return RaceStarts(inverse_gains, rates, {});
+  auto screened = ScreenPools(inverse_gains, *rates[0]);
+  if (auto* settled = std::get_if<MseAllocation>(&screened)) return std::move(*settled);
+  return RaceStarts(inverse_gains, rates, std::get<PoolStarts>(screened));
 }
 
 }  // namespace precoder

@@ -45,7 +45,8 @@ void StreamRate::TabulateDemands() {
     const double sinr = std::lerp(sinr_at(step), sinr_at(step + 1), part);
     const double shortfall = total_nats() * ShortfallAtLevel(curve_->curve.At(sinr).level);
     if (!demands_.empty()) demands_.back().slope = (sinr - demands_.back().sinr) * kPricesPerNat;
-    demands_.push_back({sinr, 0, sinr + shortfall * std::exp(-log_price)});
+    demands_.push_back(
+        {sinr, 0, sinr + shortfall * std::exp(-log_price), points_[step].saturation});
   }
 }
 

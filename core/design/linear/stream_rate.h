@@ -52,15 +52,17 @@ class StreamRate {
     double slope;
     // The SINR, plus the shortfall over the price.
     double cost;
+    // As in Point, at that SINR.
+    double saturation;
   };
   Demand DemandAt(double log_price) const {
     const double position = (log_first_price_ - log_price) * kPricesPerNat;
-    if (position <= 0) return {};
+    if (position <= 0) return {.saturation = points_[0].saturation};
     const int step = static_cast<int>(std::min<double>(position, kPrices - 1));
     const Demand& low = demands_[step];
     const double past = position - step;
     return {low.sinr + past * low.slope / kPricesPerNat, low.slope,
-            low.cost + past * (demands_[step + 1].cost - low.cost)};
+            low.cost + past * (demands_[step + 1].cost - low.cost), low.saturation};
   }
 
   const ScalarCurve& curve() const { return *curve_; }
