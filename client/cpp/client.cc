@@ -18,6 +18,7 @@
 #include "proto/wire/links.h"
 #include "proto/wire/packing.h"
 #include "proto/wire/parse.h"
+#include "proto/wire/serialize.h"
 
 namespace precoder::client {
 namespace {
@@ -72,10 +73,14 @@ absl::StatusOr<Response> Exchange(const char* rpc, Attempt& attempt, const Reque
     if (request.has_link()) context.AddMetadata("precoder-channel-hash", HashOf(request.link()));
   }
   const std::string method = absl::StrCat("/", v1::PrecoderService::service_full_name(), "/", rpc);
+  grpc::ByteBuffer bytes = wire::Serialize(request);
+  if (!bytes.Valid())
+    return absl::OutOfRangeError("the request is past protobuf's limit of 2 GiB; send it in parts");
   grpc::CompletionQueue queue;
-  const auto call = grpc::TemplatedGenericStub<Request, grpc::ByteBuffer>(attempt.route->channel)
-                        .PrepareUnaryCall(&context, method, request, &queue);
-  grpc::ByteBuffer bytes;
+  const auto call =
+      grpc::GenericStub(attempt.route->channel).PrepareUnaryCall(&context, method, bytes, &queue);
+  // The call frees the request as it is sent, and the answer takes its place.
+  bytes.Clear();
   grpc::Status status;
   call->StartCall();
   call->Finish(&bytes, &status, /*tag=*/&status);

@@ -5,11 +5,13 @@
 #include <numeric>
 #include <utility>
 
+#include "client/cli/files/array.h"
 #include "client/cli/files/input_file.h"
 #include "client/cli/files/text.h"
 #include "client/cli/flags/user_channels.h"
 #include "core/runtime/errors.h"
 #include "core/runtime/status_macros.h"
+#include "proto/wire/packing.h"
 
 namespace precoder::cli {
 namespace {
@@ -52,6 +54,8 @@ absl::Status MuMimoInput::SetSnapshot(int snapshot, v1::MuMimo& target) const {
   all.Clear();
   if (each[0].shape_size() == 3) all.add_shape(subcarriers);
   for (const uint32_t length : {static_cast<uint32_t>(users.size()), rx, tx}) all.add_shape(length);
+  ASSIGN_OR_RETURN(const size_t entries, CountEntries(ShapeOf(all)));
+  wire::Reserve(all, v1::ComplexArray::kValuesFieldNumber, entries * sizeof(std::complex<double>));
   for (int64_t k = 0; k < subcarriers; ++k) {
     for (const v1::ComplexArray& own : each) {
       const int64_t parts = own.values_size() / subcarriers;

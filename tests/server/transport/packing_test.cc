@@ -8,6 +8,7 @@
 #include "precoder/engine.h"
 #include "precoder/v1/service.grpc.pb.h"
 #include "proto/wire/parse.h"
+#include "proto/wire/serialize.h"
 #include "tests/support/requests.h"
 #include "tests/support/scenarios.h"
 #include "tests/support/service.h"
@@ -170,6 +171,16 @@ TEST(WireParse, AgreesWithProtobufOnMergedAndDamagedMessages) {
   }
   EXPECT_GT(parsed, 200);
   EXPECT_LT(parsed, 350);
+}
+
+TEST(WireSerialize, GivesProtobufsBytesAtAnySize) {
+  for (const v1::DesignPrecoderRequest& request :
+       {v1::DesignPrecoderRequest(), With(v1::DesignPrecoderRequest(), "seed: 3"),
+        BandRequest(2000, "qpsk", v1::METHOD_GRID)}) {
+    grpc::Slice bytes;
+    ASSERT_TRUE(wire::Serialize(request).DumpToSingleSlice(&bytes).ok());
+    EXPECT_EQ(std::string(bytes.begin(), bytes.end()), request.SerializeAsString());
+  }
 }
 
 }  // namespace
