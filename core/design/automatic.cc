@@ -38,7 +38,8 @@ Matrix StartFor(const Link& link, const PlannedBlock& block, const Matrix& preco
   if (precoder.size() == 0) return {};
   const Matrix received = link.Precoded(precoder(Eigen::all, block.streams));
   if (LargestPart(received) == 0) return {};
-  return Shape::Of(received).Mixing(block.problem.gains);
+  const Shape shape = Shape::Of(received);
+  return shape.Mixing(shape.ScalesFor(block.problem.gains));
 }
 
 bool Refines(BlockSource source, int streams, const DesignOptions& options) {
@@ -154,6 +155,13 @@ absl::StatusOr<AutoDesigner> AutoDesigner::Create(const Link& like, const Design
                      EigenmodeRivals::Create(like.alphabet, options.receiver, cancellation));
   }
   return designer;
+}
+
+const PlannedBlock* AutoDesigner::lone_block() const {
+  const PlannedBlock& first = planner_.blocks()[0];
+  const bool is_lone =
+      planner_.blocks().size() == 1 && !Refines(first.source, first.problem.size(), options_);
+  return is_lone ? &first : nullptr;
 }
 
 absl::Status AutoDesigner::Finish(const Link& link, BlockPlan& plan, const DesignContext& context,

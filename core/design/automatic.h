@@ -33,6 +33,10 @@ class AutoDesigner {
                                              const Cancellation& cancellation);
 
   const BlockPlanner& planner() const { return planner_; }
+  // Absent where the simple precoders are not tried.
+  const std::optional<EigenmodeRivals>& rivals() const { return eigenmodes_; }
+  // The planner's block, if it has only one and that takes no search; or else null.
+  const PlannedBlock* lone_block() const;
 
   // Designs the blocks of the planner's plan for this link, and sets `design` to the whole.
   absl::Status Finish(const Link& link, BlockPlan& plan, const DesignContext& context,
@@ -44,7 +48,6 @@ class AutoDesigner {
 
   DesignOptions options_;
   BlockPlanner planner_;
-  // Absent where the simple precoders are not tried.
   std::optional<EigenmodeRivals> eigenmodes_;
 };
 

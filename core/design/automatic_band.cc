@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/design/one_block.h"
 #include "core/design/search/share_power.h"
+#include "core/information/estimators/gains.h"
 #include "core/runtime/pool.h"
 
 namespace precoder {
@@ -102,6 +104,17 @@ absl::Status AutoBand::DesignBatch(
     RETURN_IF_ERROR(take(group, link, design));
   }
   return absl::OkStatus();
+}
+
+std::optional<DesignTally> AutoBand::TryShortcut(GroupBatch batch, MatrixStack& precoders) const {
+  const AutoDesigner& designer = DesignerOf(batch.begin);
+  // Only a plan moderates gains. No gain passes the band's largest amplitude, but by rounding.
+  if (designer.lone_block() == nullptr || !shared_plans_.empty() || !band_.power_caps().empty() ||
+      band_.largest_amplitude() > kMaxGain / 2) {
+    return std::nullopt;
+  }
+  const ModeStack modes = Decompose(batch, designer.lone_block()->problem.size());
+  return DesignAsOneBlock(band_, batch, modes, designer, precoders);
 }
 
 }  // namespace precoder

@@ -5,12 +5,14 @@
 // SIMD lanes, and its groups use one plan's memory in turn. Each group gets the bits that
 // DesignAutomatically would give it alone, unless the band shares its power.
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/design/automatic.h"
+#include "core/design/design_tally.h"
 #include "core/model/band.h"
 
 namespace precoder {
@@ -28,6 +30,9 @@ class AutoBand {
   absl::Status DesignBatch(
       GroupBatch batch, absl::FunctionRef<DesignContext(int group)> context_of,
       absl::FunctionRef<absl::Status(int group, const Link& link, Design& design)> take);
+
+  // Does the same by one_block.h's shortcut, into the band's `precoders`, if the batch allows that.
+  std::optional<DesignTally> TryShortcut(GroupBatch batch, MatrixStack& precoders) const;
 
  private:
   explicit AutoBand(const Band& band) : band_(band) {}

@@ -25,7 +25,7 @@ namespace {
 // In terms, about a tenth of a millisecond. A batch of this much work outweighs setting it up, and
 // a band of a few hundred subcarriers still has enough batches for every thread.
 constexpr double kBatchWork = 3e5;
-constexpr int kMostBatchedGroups = 32;
+constexpr int kMostBatchedGroups = 64;
 // The lanes of the widest SIMD target's decomposition.
 constexpr int kLeastBatchedGroups = 8;
 
@@ -222,21 +222,29 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation, Prog
   }
 
   MatrixStack precoders = EmptyPrecoders(memory);
-  // Without their precoders.
-  std::vector<Design> designs(groups);
+  std::vector<DesignTally> tallies(batches.size());
   const auto context_of = [&](int group) {
     return DesignContext{cancellation, StartOf(group), time.NextStop()};
   };
-  const auto take = [&](int group, const Link& link, Design& design) {
-    RETURN_IF_ERROR(Evaluate(link, cancellation, design));
-    precoders.SetCorner(group, design.precoder, band_.precoder_scale());
-    designs[group] = {{}, design.rate, design.iterations, design.converged, design.fell_back};
-    if (progress != nullptr) progress->StepOf(groups);
-    return absl::OkStatus();
-  };
   const auto design_batch = [&](int index) -> absl::Status {
-    if (automatic) return automatic->DesignBatch(batches[index], context_of, take);
-    for (int group = batches[index].begin; group < batches[index].end; ++group) {
+    const GroupBatch batch = batches[index];
+    if (auto tally = automatic && !options_.evaluate ? automatic->TryShortcut(batch, precoders)
+                                                     : std::nullopt) {
+      tallies[index] = *std::move(tally);
+      for (int step = 0; progress != nullptr && step < batch.size(); ++step)
+        progress->StepOf(groups);
+      return absl::OkStatus();
+    }
+    tallies[index].rates.reserve(batch.size());
+    const auto take = [&](int group, const Link& link, Design& design) {
+      RETURN_IF_ERROR(Evaluate(link, cancellation, design));
+      precoders.SetCorner(group, design.precoder, band_.precoder_scale());
+      tallies[index].Add(design);
+      if (progress != nullptr) progress->StepOf(groups);
+      return absl::OkStatus();
+    };
+    if (automatic) return automatic->DesignBatch(batch, context_of, take);
+    for (int group = batch.begin; group < batch.end; ++group) {
       const Link link = band_.link(group);
       ASSIGN_OR_RETURN(Design design,
                        InfoOf(options_.method).design(link, options_, context_of(group)));
@@ -245,34 +253,41 @@ absl::StatusOr<BandDesign> DesignJob::Run(const Cancellation& cancellation, Prog
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(TryParallelFor(static_cast<int>(batches.size()), cancellation, design_batch));
-  return Summarise(std::move(precoders), designs, cancellation);
+  return Summarise(std::move(precoders), tallies, cancellation);
 }
 
 absl::StatusOr<BandDesign> DesignJob::Join(const std::vector<Design>& designs,
                                            const Cancellation& cancellation,
                                            Complex* memory) const {
   MatrixStack precoders = EmptyPrecoders(memory);
-  for (int group = 0; group < precoders.count(); ++group)
+  DesignTally tally;
+  for (int group = 0; group < precoders.count(); ++group) {
     precoders.SetCorner(group, designs[group].precoder, band_.precoder_scale());
-  return Summarise(std::move(precoders), designs, cancellation);
+    tally.Add(designs[group]);
+  }
+  return Summarise(std::move(precoders), {&tally, 1}, cancellation);
 }
 
 absl::StatusOr<BandDesign> DesignJob::Summarise(MatrixStack precoders,
-                                                const std::vector<Design>& designs,
+                                                std::span<const DesignTally> tallies,
                                                 const Cancellation& cancellation) const {
   BandDesign band{std::move(precoders)};
-  for (const Design& each : designs) {
+  const int count = band.precoders.count();
+  std::vector<const Rate*> rates;
+  rates.reserve(count);
+  for (const DesignTally& each : tallies) {
+    for (const Rate& rate : each.rates) rates.push_back(&rate);
     band.iterations += each.iterations;
     band.converged &= each.converged;
     band.fell_back |= each.fell_back;
   }
-  if (designs[0].rate) {
+  if (rates.size() == count) {
     band.rate = AverageOverBand(band_.precoder_groups(),
-                                [&](int group) -> const Rate& { return *designs[group].rate; });
+                                [&](int group) -> const Rate& { return *rates[group]; });
   }
   if (options_.align_phases) RETURN_IF_ERROR(AlignPhases(band_, band.precoders, cancellation));
   // A group's design is for what it sends, and a subband's already for what it loads.
-  for (int group = 0; band_.cyclic_shifts() && !is_by_subbands_ && group < designs.size(); ++group)
+  for (int group = 0; band_.cyclic_shifts() && !is_by_subbands_ && group < count; ++group)
     band.precoders[group] = band_.BeforeShifts(band.precoders[group], band_.groups()[group][0]);
   return band;
 }

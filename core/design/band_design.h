@@ -3,10 +3,12 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/design/design.h"
+#include "core/design/design_tally.h"
 #include "core/information/band_rate.h"
 #include "core/information/estimators/mutual_information.h"
 #include "core/model/band.h"
@@ -85,7 +87,7 @@ class DesignJob {
   int GroupsPerBatch() const;
   // Only the smaller groups' are cleared, since a full group's design writes every entry.
   MatrixStack EmptyPrecoders(Complex* memory = nullptr) const;
-  absl::StatusOr<BandDesign> Summarise(MatrixStack precoders, const std::vector<Design>& designs,
+  absl::StatusOr<BandDesign> Summarise(MatrixStack precoders, std::span<const DesignTally> tallies,
                                        const Cancellation& cancellation) const;
 
   Band band_;

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "absl/container/inlined_vector.h"
+#include "absl/container/fixed_array.h"
 #include "core/design/search/superposition.h"
 #include "core/information/estimators/closed_forms.h"
 #include "core/information/estimators/mutual_information.h"
@@ -40,28 +40,39 @@ absl::StatusOr<EigenmodeRivals> EigenmodeRivals::Create(const Alphabet& alphabet
   return rivals;
 }
 
-void EigenmodeRivals::Try(const Link& link, const Modes& modes, Design& design) const {
-  const auto gains = modes.gains.head(link.streams);
-  const int live = static_cast<int>((gains.array() > 0).count());
-  if (live == 0) return;
-  absl::InlinedVector<double, 16> memory(live);
+std::optional<EigenmodeRivals::Rival> EigenmodeRivals::Beating(double bits,
+                                                               std::span<const double> gains,
+                                                               double power) const {
+  const auto live = std::ranges::count_if(gains, [](double gain) { return gain > 0; });
+  std::optional<Rival> best;
+  if (live == 0) return best;
+  absl::FixedArray<double, 16> memory(live);
   auto powers = RealVector::Map(memory.data(), live);
   for (const bool water_filled : {true, false}) {
-    water_filled ? WaterFill(gains.head(live), link.power, powers)
-                 : void(powers.setConstant(link.power / live));
-    Rate rate;
+    water_filled ? WaterFill(RealVector::Map(gains.data(), live), power, powers)
+                 : void(powers.setConstant(power / live));
+    double rate = 0;
+    double error = 0;
     for (int stream = 0; stream < live && powers[stream] > 0; ++stream) {
       const double snr = gains[stream] * powers[stream] * gains[stream];
       // The table's flat end would turn an SNR that has overflowed into NaN.
-      rate.bits += curves_[stream]->bits_at_snr.At(std::min(snr, 1e300));
-      rate.unseen_error += curves_[stream]->standard_error;
+      rate += curves_[stream]->bits_at_snr.At(std::min(snr, 1e300));
+      error += curves_[stream]->standard_error;
     }
-    if (!(rate.bits - kLeastWin * std::min(1.0, rate.bits) > design.rate->bits)) continue;
-    design.precoder.setZero();
-    for (int stream = 0; stream < live; ++stream)
-      design.precoder.col(stream) = std::sqrt(powers[stream]) * modes.vectors.col(stream);
-    design.rate = rate;
+    if (rate - kLeastWin * std::min(1.0, rate) > (best ? best->bits : bits))
+      best = {{memory.begin(), memory.end()}, rate, error};
   }
+  return best;
+}
+
+void EigenmodeRivals::Try(const Link& link, const Modes& modes, Design& design) const {
+  const std::optional<Rival> rival =
+      Beating(design.rate->bits, std::span(modes.gains.data(), link.streams), link.power);
+  if (!rival) return;
+  design.precoder.setZero();
+  for (int stream = 0; stream < rival->powers.size(); ++stream)
+    design.precoder.col(stream) = std::sqrt(rival->powers[stream]) * modes.vectors.col(stream);
+  design.rate = Rate{.bits = rival->bits, .unseen_error = rival->standard_error};
 }
 
 absl::Status TryWithoutBlocks(const Link& link, const Modes& modes, const DesignOptions& options,

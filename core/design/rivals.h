@@ -5,6 +5,8 @@
 // a rate, if it beats it. The link has no caps, and `modes` are its own.
 
 #include <memory>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -22,6 +24,15 @@ class EigenmodeRivals {
   // Fails only when cancelled.
   static absl::StatusOr<EigenmodeRivals> Create(const Alphabet& alphabet, Receiver receiver,
                                                 const Cancellation& cancellation);
+
+  struct Rival {
+    // On the modes that have gain.
+    std::vector<double> powers;
+    double bits = 0;
+    double standard_error = 0;
+  };
+  // The better one, if it beats `bits`. There is a gain for each stream.
+  std::optional<Rival> Beating(double bits, std::span<const double> gains, double power) const;
 
   void Try(const Link& link, const Modes& modes, Design& design) const;
 

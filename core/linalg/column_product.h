@@ -20,6 +20,21 @@ struct Columns {
 void AddProduct(Columns<const std::complex<double>> factors, const std::complex<double>* mixing,
                 int rows, Columns<std::complex<double>> sum);
 
+// The top left corner of a row-major matrix.
+struct RowMajorCorner {
+  std::complex<double>* matrix;
+  int rows;
+  int cols;
+  int stride;
+};
+
+// product = scale * factors * mixing, with the bits that AddProduct and then scaling would give.
+// `factors` is column-major. Its columns go with some of the rows of `mixing`, which is row-major,
+// and so is given as its transpose.
+void SetRowsToProduct(const std::complex<double>* factors,
+                      Columns<const std::complex<double>> mixing, double scale,
+                      RowMajorCorner product);
+
 }  // namespace precoder
 
 #endif  // PRECODER_CORE_LINALG_COLUMN_PRODUCT_H_

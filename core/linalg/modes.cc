@@ -93,15 +93,8 @@ void ModeStack::Decompose(const MatrixStack& channels, int most) {
 }
 
 void ModeStack::Gather(int first, int count, int least, Modes& modes) const {
-  const int found = count * modes_each_;
-  const double* gains = &gains_[size_t{1} * first * modes_each_];
-  const Complex* vectors = &vectors_[size_t{1} * first * modes_each_ * tx_];
-  absl::InlinedVector<int, 64> order(found);
-  std::iota(order.begin(), order.end(), 0);
-  if (count > 1) {
-    std::sort(order.begin(), order.end(),
-              [&](int a, int b) { return std::pair(-gains[a], a) < std::pair(-gains[b], b); });
-  }
+  const std::span<const double> gains = GainsOf(first, count);
+  const int found = static_cast<int>(gains.size());
   const int size = std::max(found, least);
   modes.gains.resize(size);
   modes.vectors.resize(count * tx_, size);
@@ -109,10 +102,10 @@ void ModeStack::Gather(int first, int count, int least, Modes& modes) const {
     modes.gains.setZero();
     modes.vectors.setZero();
   }
-  for (int rank = 0; rank < found; ++rank) {
-    const int mode = order[rank];
+  for (int mode = 0; mode < found; ++mode) {
+    const int rank = count == 1 ? mode : RankOfMode(mode, gains);
     modes.gains[rank] = gains[mode];
-    std::copy_n(vectors + mode * tx_, tx_, &modes.vectors(mode / modes_each_ * tx_, rank));
+    std::copy_n(VectorsOf(first) + mode * tx_, tx_, &modes.vectors(mode / modes_each_ * tx_, rank));
   }
 }
 

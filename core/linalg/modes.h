@@ -41,12 +41,31 @@ class ModeStack {
   // on. There are at least `least`, and those without gain have zeros for vectors.
   void Gather(int first, int count, int least, Modes& modes) const;
 
+  // For a caller that reads them in place: the gains of `count` channels, one after the other, and
+  // one channel's vectors likewise.
+  int modes_each() const { return modes_each_; }
+  std::span<const double> GainsOf(int first, int count) const {
+    return std::span(gains_).subspan(size_t{1} * first * modes_each_, count * modes_each_);
+  }
+  const Complex* VectorsOf(int place) const {
+    return &vectors_[size_t{1} * place * modes_each_ * tx_];
+  }
+
  private:
   int tx_ = 0;
   int modes_each_ = 0;
   std::vector<double> gains_;     // [channel][mode]
   std::vector<Complex> vectors_;  // [channel][mode][antenna]
 };
+
+// A mode's place among these gains, from the strongest, and the first among equals. Counting has
+// none of a sort's unpredictable branches, and costs less than copying the mode's vector.
+inline int RankOfMode(int mode, std::span<const double> gains) {
+  int rank = 0;
+  for (int other = 0; other < gains.size(); ++other)
+    rank += (gains[other] > gains[mode]) + ((gains[other] == gains[mode]) & (other < mode));
+  return rank;
+}
 
 // Applies the phase rule of jacobi_svd.h.
 void FixPhase(Eigen::Ref<Eigen::VectorXcd> vector);

@@ -2,6 +2,7 @@
 #define PRECODER_CORE_DESIGN_ATLAS_CANDIDATE_SHAPES_H_
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "absl/container/inlined_vector.h"
@@ -24,7 +25,7 @@ class CandidateShapes {
     // The rate's derivative by the power, if that was `power` and no cap binds.
     Marginal MarginalAt(double power) const;
     // Scaled to just meet the limits of the problem.
-    Matrix Mixing(const BlockProblem& problem, Matrix spare = {}) const;
+    Matrix Mixing(const BlockProblem& problem) const;
     // The shape with its power allocation fitted to the problem (see mode_powers.h). The mixing
     // takes the memory of `spare`.
     BlockDesign Fit(const BlockProblem& problem, Matrix spare = {}) const;
@@ -37,13 +38,19 @@ class CandidateShapes {
   bool Covers(int streams) const { return !sets_.empty() && sets_.back()->streams() == streams; }
 
   // The shape with the highest rate, of those that fit the problem, with `power` in place of the
-  // problem's total. For `whole_curve`, see ShapeSet::Wanted.
-  Choice Best(const BlockProblem& problem, double power, bool whole_curve = false) const;
+  // problem's total. For `whole_curves`, see ShapeSet::Answer.
+  Choice Best(const BlockProblem& problem, double power, bool whole_curves = false) const;
+  // The same choices for many problems, in less time.
+  std::vector<Choice> BestOfEach(std::span<const ModeBudget> budgets) const;
 
   // The mixings of the best few shapes at the problem's own limits, best first.
   std::vector<Matrix> BestMixings(const BlockProblem& problem, int count) const;
 
  private:
+  // `choices` start empty.
+  void ChooseForEach(std::span<const ModeBudget> budgets, bool whole_curves,
+                     std::span<Choice> choices) const;
+
   absl::InlinedVector<std::shared_ptr<const ShapeSet>, 4> sets_;
 };
 

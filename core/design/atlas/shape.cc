@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/linalg/modes.h"
+#include "core/runtime/prefetch.h"
 
 namespace precoder {
 
@@ -16,15 +17,28 @@ Shape Shape::Of(const Matrix& a) {
   return {.amplitudes = amplitudes.normalized(), .rotation = modes.vectors.adjoint()};
 }
 
-Matrix Shape::Mixing(const RealVector& gains, Matrix spare) const {
+Shape::Scales Shape::ScalesFor(const RealVector& gains) const {
+  Scales scales(gains.size());
+  for (int mode = 0; mode < amplitudes.size() && gains[mode] > 0; ++mode)
+    scales[mode] = amplitudes[mode] * (gains[0] / gains[mode]);
+  return scales;
+}
+
+Matrix Shape::Mixing(const Scales& scales, Matrix spare) const {
   Matrix mixing = std::move(spare);
-  mixing.setZero(gains.size(), gains.size());
-  for (int mode = 0; mode < amplitudes.size() && gains[mode] > 0; ++mode) {
-    const double scale = amplitudes[mode] * (gains[0] / gains[mode]);
-    for (int stream = 0; stream < amplitudes.size(); ++stream)
-      mixing(mode, stream) = scale * rotation(mode, stream);
+  mixing.resize(std::ssize(scales), std::ssize(scales));
+  if (mixing.rows() > rotation.rows()) mixing.setZero();
+  for (int stream = 0; stream < rotation.cols(); ++stream) {
+    for (int mode = 0; mode < rotation.rows(); ++mode)
+      mixing(mode, stream) = scales[mode] * rotation(mode, stream);
   }
   return mixing;
+}
+
+void Shape::PrefetchMixing() const {
+  Prefetch(amplitudes.data());
+  for (int stream = 0; stream < rotation.cols(); ++stream) Prefetch(&rotation(0, stream));
+  Prefetch(rotation.data() + rotation.size() - 1);
 }
 
 }  // namespace precoder

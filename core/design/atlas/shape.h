@@ -1,6 +1,7 @@
 #ifndef PRECODER_CORE_DESIGN_ATLAS_SHAPE_H_
 #define PRECODER_CORE_DESIGN_ATLAS_SHAPE_H_
 
+#include "absl/container/inlined_vector.h"
 #include "core/information/curves/measure_curve.h"
 #include "core/linalg/matrix.h"
 
@@ -27,10 +28,16 @@ struct Shape {
   // A at t = 1.
   Matrix Channel() const { return amplitudes.asDiagonal() * rotation; }
 
-  // B up to its scale, padded with zeros to the number of gains. Modes without gain get nothing.
-  // Only the gains' ratios count, which keeps it finite at any scale. It takes the memory of
-  // `spare`.
-  Matrix Mixing(const RealVector& gains, Matrix spare = {}) const;
+  // sqrt(t) d / s up to its scale, padded with zeros to the number of gains. Modes without gain get
+  // nothing. Only the gains' ratios count, which keeps it finite at any scale.
+  using Scales = absl::InlinedVector<double, 4>;
+  Scales ScalesFor(const RealVector& gains) const;
+
+  // B = diag(scales) V, padded likewise. It takes the memory of `spare`.
+  Matrix Mixing(const Scales& scales, Matrix spare = {}) const;
+
+  // Starts to load what those two will read.
+  void PrefetchMixing() const;
 };
 
 }  // namespace precoder

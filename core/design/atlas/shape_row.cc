@@ -149,15 +149,18 @@ void ShapeRow::FillLastBatch() {
   }
 }
 
-int ShapeRow::Highest(std::span<const ModeCosts> costs, float power, bool whole_curves_only) const {
+const int& ShapeRow::Highest(std::span<const ModeCosts> costs, float power,
+                             bool whole_curves_only) const {
   const std::span batches(batches_.data(), whole_curves_only ? whole_batches_ : batches_.size());
-  return batches.empty() ? -1 : indices_[HWY_DYNAMIC_DISPATCH(HighestPlace)(batches, costs, power)];
+  return batches.empty() ? kFirstShape
+                         : indices_[HWY_DYNAMIC_DISPATCH(HighestPlace)(batches, costs, power)];
 }
 
-int ShapeRow::Scout(std::span<const ModeCosts> costs) const {
+const int& ShapeRow::Scout(std::span<const ModeCosts> costs) const {
   constexpr size_t kScoutBatches = 6;
   const std::span batches(batches_.data(), std::min(whole_batches_, kScoutBatches));
-  return batches.empty() ? -1 : indices_[HWY_DYNAMIC_DISPATCH(CheapestPlace)(batches, costs)];
+  return batches.empty() ? kFirstShape
+                         : indices_[HWY_DYNAMIC_DISPATCH(CheapestPlace)(batches, costs)];
 }
 
 }  // namespace precoder

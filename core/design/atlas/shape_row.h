@@ -23,7 +23,7 @@ namespace precoder {
 
 inline constexpr int kMaxAtlasStreams = 4;
 
-// For one power limit, what each mode's unit of received SNR takes of it. 0 past the last mode.
+// For one power limit, what each mode's unit of received SNR takes of it.
 using ModeCosts = std::array<float, kMaxAtlasStreams>;
 
 class ShapeRow {
@@ -43,15 +43,18 @@ class ShapeRow {
   // Takes the shapes whose curves span the levels from `level` to `level` + kReach.
   ShapeRow(double level, std::span<const Shape> shapes, std::span<const RateCurve> curves);
 
-  // The index of the shape with the highest level at this power, or -1 if the row has none. It is
-  // reliable if that level lies within the row's reach.
-  int Highest(std::span<const ModeCosts> costs, float power, bool whole_curves_only) const;
+  // The index of the shape with the highest level at this power, or 0 if the row has none. It is
+  // reliable if that level lies within the row's reach. It is a reference, so that the caller
+  // can put off the cache miss.
+  const int& Highest(std::span<const ModeCosts> costs, float power, bool whole_curves_only) const;
 
-  // Of the first hundred or so shapes with whole curves, the one that needs the least power, or -1.
+  // Of the first hundred or so shapes with whole curves, the one that needs the least power, or 0.
   // They were the first to be grown, so they cover the channels coarsely.
-  int Scout(std::span<const ModeCosts> costs) const;
+  const int& Scout(std::span<const ModeCosts> costs) const;
 
  private:
+  static constexpr int kFirstShape = 0;
+
   void Append(int index, const RealVector& amplitudes, const RateCurve& curve, double level);
   void FillLastBatch();
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
+#include "core/runtime/prefetch.h"
 
 namespace precoder {
 namespace {
@@ -24,51 +25,27 @@ int RowNumber(double level) {
 
 double RowLevel(int number) { return kFirstRowLevel + number * kRowStep; }
 
+// Moves the items that pass a test to the front, and returns them.
+auto Those(auto& items, auto test) {
+  return std::span(items.begin(), std::partition(items.begin(), items.end(), test));
+}
+
 }  // namespace
 
-// A problem's limits, as what each mode's received SNR costs. All is relative to the tightest limit
-// on the strongest mode, so that it fits a float.
-class ShapeSet::Budget {
- public:
-  Budget(const BlockProblem& problem, int modes, double power) {
-    // The cost of a mode without gain: more than any other, yet finite in float.
-    constexpr double kDeadCost = 1e30;
-    const Eigen::MatrixXd& caps = problem.limits.caps;
-    const double unit = caps.rows() == 0 ? 1 : std::max(1.0, caps.col(0).maxCoeff() * power);
-    snr = problem.gains[0] * problem.gains[0] * power / unit;
-    // Limit -1 is the total power, and the others are the caps.
-    for (int limit = -1; limit < caps.rows(); ++limit) {
-      ModeCosts& rounded = rounded_costs_.emplace_back();
-      for (int mode = 0; mode < modes; ++mode) {
-        const double ratio = std::min(problem.gains[0] / problem.gains[mode], 1e15);
-        const double weight = limit < 0 ? 1 : caps(limit, mode) * power;
-        costs_.push_back(std::min(weight / unit * ratio * ratio, kDeadCost));
-        // Only a searched shape has more modes, and it is alone in its set.
-        if (mode < kMaxAtlasStreams) rounded[mode] = static_cast<float>(costs_.back());
-      }
-    }
-  }
-
-  // The t at which a shape just meets the limits.
-  double GainFor(const RealVector& amplitudes) const {
-    double load = 0;
-    for (size_t limit = 0; limit < costs_.size(); limit += amplitudes.size()) {
-      double sum = 0;
-      for (int mode = 0; mode < amplitudes.size(); ++mode)
-        sum += amplitudes[mode] * amplitudes[mode] * costs_[limit + mode];
-      load = std::max(load, sum);
-    }
-    return snr / load;
-  }
-
-  std::span<const ModeCosts> rounded_costs() const { return rounded_costs_; }
-
-  // The strongest mode's, if it had all the power that it may.
+// A query on its way. Each step of a look-up waits for a division, a logarithm or a cache miss in
+// the one before it, so all the queries take one step before any takes the next. The processor then
+// overlaps their waits.
+struct ShapeSet::Climb {
+  // Its pick is the best so far.
+  Query* query;
+  // The SNR that the shapes are ranked at.
   double snr;
-
- private:
-  absl::InlinedVector<double, kMaxAtlasStreams> costs_;  // [limit][mode]
-  absl::InlinedVector<ModeCosts, 1> rounded_costs_;
+  int row = 0;
+  // The row's offer, and that shape's index.
+  const int* offer = nullptr;
+  int candidate = 0;
+  double gain = 0;
+  double log_gain = 0;
 };
 
 ShapeSet::ShapeSet(int streams, double total_bits, double standard_error, std::vector<Shape> shapes)
@@ -79,6 +56,7 @@ ShapeSet::ShapeSet(int streams, double total_bits, double standard_error, std::v
       rows_(size() > 1 ? kShapeRows : 0) {
   curves_.reserve(shapes_.size());
   for (const Shape& shape : shapes_) curves_.push_back(shape.curve.Interpolate());
+  for (int index = 0; index < size(); ++index) NoteEnergies(index);
 }
 
 ShapeSet::ShapeSet(const ScalarCurve& scalar)
@@ -86,7 +64,8 @@ ShapeSet::ShapeSet(const ScalarCurve& scalar)
       total_bits_(scalar.total_bits),
       standard_error_(scalar.standard_error),
       shapes_{{RealVector::Ones(1), Matrix::Ones(1, 1)}},
-      curves_{scalar.curve} {}
+      curves_{scalar.curve},
+      energies_{1} {}
 
 void ShapeSet::Put(int index, Shape shape) {
   if (index == size()) {
@@ -96,7 +75,13 @@ void ShapeSet::Put(int index, Shape shape) {
     curves_[index] = shape.curve.Interpolate();
     shapes_[index] = std::move(shape);
   }
+  NoteEnergies(index);
   rows_ = std::vector<LazyRow>(kShapeRows);
+}
+
+void ShapeSet::NoteEnergies(int index) {
+  energies_.resize(shapes_.size() * streams_);
+  RealVector::Map(&energies_[index * streams_], streams_) = shapes_[index].amplitudes.cwiseAbs2();
 }
 
 const ShapeRow& ShapeSet::Row(int number) const {
@@ -105,50 +90,90 @@ const ShapeRow& ShapeSet::Row(int number) const {
   return lazy.row;
 }
 
-ShapeSet::Pick ShapeSet::Try(int index, const Budget& budget) const {
-  const double gain = budget.GainFor(shapes_[index].amplitudes);
+ShapeSet::Pick ShapeSet::Try(int index, const ModeBudget& budget) const {
+  const double gain = budget.snr() / budget.LoadOf(EnergiesOf(index));
   const auto [level, slope] = curves_[index].At(gain);
   return {index, gain, level, slope};
 }
 
 ShapeSet::Pick ShapeSet::Try(int index, const BlockProblem& problem, double power) const {
-  return Try(index, Budget(problem, streams_, power));
+  return Try(index, ModeBudget(problem, power));
 }
 
-// Climbs the rows. Each gives a shape, whose true level tells the next row to try.
-ShapeSet::Pick ShapeSet::Search(const Budget& budget, const Wanted& wanted) const {
-  Pick best{.index = -1, .level = -INFINITY};
-  const auto improves = [&](int index) {
-    if (index < 0 || index == best.index) return false;
-    const Pick pick = Try(index, budget);
-    if (!(pick.level > best.level)) return false;
-    best = pick;
-    return true;
-  };
-  if (wanted.least_level == -INFINITY) {
-    // The first guess is the level of 63% of the bits. If that is far out, it guesses again.
-    improves(Row(RowNumber(0)).Scout(budget.rounded_costs()));
-    if (std::abs(best.level) > 0.25)
-      improves(Row(RowNumber(best.level)).Scout(budget.rounded_costs()));
+void ShapeSet::TryCandidates(std::span<Climb> climbs) const {
+  for (Climb& climb : climbs) climb.candidate = *climb.offer;
+  for (Climb& climb : climbs) {
+    Prefetch(&curves_[climb.candidate]);
+    climb.gain = climb.snr / climb.query->budget->LoadOf(EnergiesOf(climb.candidate));
   }
-  for (int number = RowNumber(std::max(best.level, wanted.least_level));;) {
-    improves(Row(number).Highest(budget.rounded_costs(), static_cast<float>(budget.snr),
-                                 wanted.whole_curve));
-    const int reached = RowNumber(best.level);
-    if (best.level <= RowLevel(number) + ShapeRow::kReach || reached == number) break;
-    number = reached;
+  for (Climb& climb : climbs) {
+    climb.log_gain = std::log(climb.gain);
+    curves_[climb.candidate].PrefetchAtLog(climb.log_gain);
   }
-  return best.index < 0 ? Try(0, budget) : best;
+  for (const Climb& climb : climbs) {
+    const auto [level, slope] = curves_[climb.candidate].AtLog(climb.log_gain);
+    Pick& best = climb.query->pick;
+    if (level > best.level) best = {climb.candidate, climb.gain, level, slope};
+  }
 }
 
-ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power,
-                              const Wanted& wanted) const {
-  const Budget budget(problem, streams_, power);
-  if (size() == 1) return Try(0, budget);
-  if (budget.snr >= kLeastRankedSnr) return Search(budget, wanted);
-  Budget raised = budget;
-  raised.snr = kLeastRankedSnr;
-  return Try(Search(raised, {.whole_curve = wanted.whole_curve}).index, budget);
+// The first guess is the level of 63% of the bits. Those for which that is far out guess again.
+void ShapeSet::Scout(std::span<Climb> climbs) const {
+  for (const bool is_first : {true, false}) {
+    for (Climb& climb : climbs) {
+      const ShapeRow& row = Row(RowNumber(is_first ? 0 : climb.query->pick.level));
+      climb.offer = &row.Scout(climb.query->budget->rounded_costs());
+    }
+    TryCandidates(climbs);
+    climbs =
+        Those(climbs, [](const Climb& climb) { return std::abs(climb.query->pick.level) > 0.25; });
+  }
+}
+
+// Each row gives a shape, whose true level tells the next row to try.
+void ShapeSet::ClimbRows(std::span<Climb> climbs, bool whole_curves) const {
+  while (!climbs.empty()) {
+    // A row just fits the first-level cache.
+    std::ranges::sort(climbs, {}, &Climb::row);
+    for (Climb& climb : climbs) {
+      climb.offer = &Row(climb.row).Highest(climb.query->budget->rounded_costs(),
+                                            static_cast<float>(climb.snr), whole_curves);
+    }
+    TryCandidates(climbs);
+    climbs = Those(climbs, [](const Climb& climb) {
+      const double level = climb.query->pick.level;
+      return level > RowLevel(climb.row) + ShapeRow::kReach && RowNumber(level) != climb.row;
+    });
+    for (Climb& climb : climbs) climb.row = RowNumber(climb.query->pick.level);
+  }
+}
+
+void ShapeSet::Answer(std::span<Query> queries, bool whole_curves) const {
+  if (size() == 1) {
+    for (Query& query : queries) query.pick = Try(0, *query.budget);
+    return;
+  }
+  absl::InlinedVector<Climb, 1> climbs;
+  climbs.reserve(queries.size());
+  for (Query& query : queries) {
+    query.pick = {.level = -INFINITY};
+    if (query.budget->snr() < kLeastRankedSnr) query.least_level = -INFINITY;
+    climbs.push_back({&query, std::max(query.budget->snr(), kLeastRankedSnr)});
+  }
+  Scout(Those(climbs, [](const Climb& climb) { return climb.query->least_level == -INFINITY; }));
+  for (Climb& climb : climbs)
+    climb.row = RowNumber(std::max(climb.query->pick.level, climb.query->least_level));
+  ClimbRows(climbs, whole_curves);
+  for (Query& query : queries) {
+    if (query.budget->snr() < kLeastRankedSnr) query.pick = Try(query.pick.index, *query.budget);
+  }
+}
+
+ShapeSet::Pick ShapeSet::Best(const BlockProblem& problem, double power, bool whole_curves) const {
+  const ModeBudget budget(problem, power);
+  Query query{&budget};
+  Answer({&query, 1}, whole_curves);
+  return query.pick;
 }
 
 }  // namespace precoder

@@ -3,8 +3,10 @@
 
 #include <cmath>
 #include <mutex>
+#include <span>
 #include <vector>
 
+#include "core/design/atlas/mode_budget.h"
 #include "core/design/atlas/shape.h"
 #include "core/design/atlas/shape_row.h"
 #include "core/design/search/block_problem.h"
@@ -27,11 +29,14 @@ class ShapeSet {
     double slope = 0;  // The level's, by ln t.
   };
 
-  struct Wanted {
+  // One channel's look-up.
+  struct Query {
+    // Not idle.
+    const ModeBudget* budget;
     // If the best is below this level, any shape will do. That spares a part of the search.
     double least_level = -INFINITY;
-    // For a caller that will use the curve far from the pick's SNR.
-    bool whole_curve = false;
+    // The answer.
+    Pick pick;
   };
 
   // The first shape must have a whole curve.
@@ -48,10 +53,12 @@ class ShapeSet {
   double total_bits() const { return total_bits_; }
   double standard_error() const { return standard_error_; }
 
-  // The shape with the highest rate, or a given one, with `power` in place of the problem's total.
-  // The set must not be empty.
-  Pick Best(const BlockProblem& problem, double power) const { return Best(problem, power, {}); }
-  Pick Best(const BlockProblem& problem, double power, const Wanted& wanted) const;
+  // Finds each query's shape with the highest rate. Many are quicker together, and get the picks
+  // that they would alone. `whole_curves` is for a caller that will use a curve far from its pick's
+  // SNR. The set must not be empty.
+  void Answer(std::span<Query> queries, bool whole_curves = false) const;
+  // The same for one problem, with `power` in place of its total; and what a given shape achieves.
+  Pick Best(const BlockProblem& problem, double power, bool whole_curves = false) const;
   Pick Try(int index, const BlockProblem& problem, double power) const;
 
   // The rate of a pick at `ratio` times its SNR.
@@ -60,14 +67,20 @@ class ShapeSet {
   }
 
  private:
-  class Budget;
+  struct Climb;
   struct LazyRow {
     std::once_flag built;
     ShapeRow row;
   };
 
-  Pick Try(int index, const Budget& budget) const;
-  Pick Search(const Budget& budget, const Wanted& wanted) const;
+  std::span<const double> EnergiesOf(int index) const {
+    return std::span(energies_).subspan(index * streams_, streams_);
+  }
+  void NoteEnergies(int index);
+  Pick Try(int index, const ModeBudget& budget) const;
+  void TryCandidates(std::span<Climb> climbs) const;
+  void Scout(std::span<Climb> climbs) const;
+  void ClimbRows(std::span<Climb> climbs, bool whole_curves) const;
   // A row is built when a look-up first needs it, so a process pays only for the rates it meets.
   const ShapeRow& Row(int number) const;
 
@@ -76,6 +89,8 @@ class ShapeSet {
   double standard_error_;
   std::vector<Shape> shapes_;
   std::vector<RateCurve> curves_;
+  // The shapes' squared amplitudes, side by side for the look-up: [shape][mode].
+  std::vector<double> energies_;
   // Empty for one shape.
   mutable std::vector<LazyRow> rows_;
 };

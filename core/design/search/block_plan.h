@@ -42,6 +42,9 @@ class BlockPlanner {
   absl::Status Plan(const Link& link, bool shared_over_band, const Cancellation& cancellation,
                     BlockPlan& plan) const;
 
+  // With all that does not depend on the channel.
+  const std::vector<PlannedBlock>& blocks() const { return blocks_; }
+
  private:
   BlockPlanner(Groups ranks, uint64_t seed) : ranks_(std::move(ranks)), seed_(seed) {}
 
@@ -53,7 +56,6 @@ class BlockPlanner {
 
   Groups ranks_;
   uint64_t seed_;
-  // With all that does not depend on the channel.
   std::vector<PlannedBlock> blocks_;
 };
 

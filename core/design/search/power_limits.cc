@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace precoder {
 
 double PowerLimits::Load(const Eigen::Ref<const RealVector>& powers) const {
-  double load = powers.sum() / total;
+  // Not Eigen's sum, whose wide loads would wait for entries that were only just written.
+  double load = std::accumulate(powers.begin(), powers.end(), 0.0) / total;
   for (int cap = 0; cap < caps.rows(); ++cap) load = std::max(load, caps.row(cap).dot(powers));
   return load;
 }

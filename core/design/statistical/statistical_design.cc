@@ -74,7 +74,7 @@ struct Stages {
 
 // The shape is used as it is, without fitting its powers, because its curve must hold at any gamma.
 CandidateShapes::Choice ChoiceFor(const PlannedBlock& block) {
-  return block.candidates.Best(block.problem, block.problem.limits.total, /*whole_curve=*/true);
+  return block.candidates.Best(block.problem, block.problem.limits.total, /*whole_curves=*/true);
 }
 
 // The atlas's design for one gamma.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/runtime/prefetch.h"
+
 namespace precoder {
 namespace {
 
@@ -53,7 +55,7 @@ RateCurve::Point RateCurve::Between(int knot, double x) const {
 
 RateCurve::Point RateCurve::AtLog(double log_gain) const {
   const int last = static_cast<int>(knots_.size()) - 1;
-  const double position = (log_gain - first_log_gain_) * knots_per_neper_;
+  const double position = Position(log_gain);
   if (position <= 0) return {knots_[0].level + (log_gain - first_log_gain_), 1};
   if (position >= last) {
     if (ends_early_) return {knots_[last].level, 0};
@@ -63,6 +65,12 @@ RateCurve::Point RateCurve::AtLog(double log_gain) const {
   const int knot = static_cast<int>(position);
   const auto [level, slope] = Between(knot, position - knot);
   return {level, slope * knots_per_neper_};
+}
+
+void RateCurve::PrefetchAtLog(double log_gain) const {
+  const int knot = static_cast<int>(std::clamp(Position(log_gain), 0.0, knots_.size() - 2.0));
+  Prefetch(&knots_[knot]);
+  Prefetch(&knots_[knot + 1]);
 }
 
 double RateCurve::LastLogGain() const {

@@ -69,6 +69,8 @@ class RateCurve {
   // promises no more than was measured. t = 0 has the level -infinity.
   Point At(double gain) const { return AtLog(std::log(gain)); }
   Point AtLog(double log_gain) const;
+  // Starts to load what that will read.
+  void PrefetchAtLog(double log_gain) const;
 
   // The t at which the curve has a level: the inverse of At. Infinite if it never gets there.
   double GainAt(double level) const { return std::exp(LogGainAt(level)); }
@@ -83,6 +85,8 @@ class RateCurve {
   double LastLogGain() const;
 
  private:
+  // Among this curve's own knots.
+  double Position(double log_gain) const { return (log_gain - first_log_gain_) * knots_per_neper_; }
   // At the fraction x of the way to the next knot. Slopes are per knot here, as in `knots_`.
   Point Between(int knot, double x) const;
 

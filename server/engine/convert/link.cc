@@ -6,6 +6,7 @@
 #include "core/model/taps.h"
 #include "core/runtime/checks.h"
 #include "core/runtime/errors.h"
+#include "core/runtime/prefetch.h"
 #include "server/engine/convert/arrays.h"
 #include "server/engine/convert/fields.h"
 
@@ -142,8 +143,16 @@ void DescribePrecoders(const Band& band, const MatrixStack& precoders,
   v1::IndexLists& active = *response.mutable_active_streams();
   active.mutable_sizes()->Reserve(precoders.count());
   active.mutable_indices()->Reserve(precoders.count() * precoders.cols());
-  for (int group = 0; group < precoders.count(); ++group)
+  // Other cores wrote most of the precoders, so each is fetched well before it is read.
+  constexpr int kAhead = 16;
+  for (int group = 0; group < precoders.count(); ++group) {
+    if (group + kAhead < precoders.count()) {
+      const auto first_row = precoders[group + kAhead].row(0);
+      Prefetch(first_row.data());
+      Prefetch(first_row.data() + first_row.size() - 1);
+    }
     AddActiveStreams(precoders[group], active);
+  }
   response.set_noise_variance(band.noise_variance());
 }
 

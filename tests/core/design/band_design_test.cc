@@ -7,6 +7,7 @@
 #include "core/model/decibels.h"
 #include "core/runtime/pool.h"
 #include "tests/support/links.h"
+#include "tests/support/simd_targets.h"
 #include "tests/support/status.h"
 
 namespace precoder::testing {
@@ -92,10 +93,13 @@ TEST(BandDesign, AGroupGetsTheSameBitsAloneAndASmallOneIsPadded) {
   }
 }
 
-TEST(BandDesign, BatchesGiveEveryGroupTheBitsThatItGetsAlone) {
+using BandBatches = EverySimdTarget;
+INSTANTIATE_FOR_EVERY_SIMD_TARGET(BandBatches);
+
+TEST_P(BandBatches, GiveEveryGroupTheBitsThatItGetsAlone) {
   Random random(8);
   const auto below = [&](int count) { return static_cast<int>(count * random.Uniform()); };
-  for (int draw = 0; draw < 60; ++draw) {
+  for (int draw = 0; draw < 120; ++draw) {
     const int rx = 1 + below(6);
     const int tx = draw % 5 == 0 ? 16 : 1 + below(6);
     BandSpec spec{.channel = RandomStack(41, rx, tx, draw),
@@ -107,8 +111,12 @@ TEST(BandDesign, BatchesGiveEveryGroupTheBitsThatItGetsAlone) {
     spec.channel[3].setZero();
     spec.channel[5].rowwise() = spec.channel[5].row(0).eval();
     if (draw % 7 == 0) spec.power_caps = {0.5 * tx};
+    // Near and past the gains that must be moderated, and below the SNR that shapes are ranked at.
+    if (draw % 4 == 0) spec.noise = NoiseVariance{FromDb(std::array{-60, -110, 40}[below(3)])};
     DesignOptions options{
         .receiver = std::array{Receiver::kJoint, Receiver::kBicm, Receiver::kMmse}[draw % 3]};
+    for (int stream = 1; draw % 6 == 2 && stream < *spec.streams; ++stream)
+      spec.modulations.push_back(std::array{Qpsk(), Qam(16), Qam(256)}[below(3)]);
     // That spares larger groups the sampling of their rivals.
     if (*spec.streams * spec.group_size > 4) options.block_size = 2 + below(3);
     const DesignJob job = *JobFor(spec, options);
@@ -120,6 +128,7 @@ TEST(BandDesign, BatchesGiveEveryGroupTheBitsThatItGetsAlone) {
     ASSERT_TRUE(std::ranges::equal(batched.precoders.entries(), joined.precoders.entries()))
         << draw;
     ASSERT_EQ(batched.rate->group_rates, joined.rate->group_rates);
+    ASSERT_EQ(batched.rate->group_standard_errors, joined.rate->group_standard_errors);
   }
 }
 

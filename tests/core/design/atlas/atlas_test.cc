@@ -111,7 +111,7 @@ TEST(Atlas, OffersOnlyWholeCurvesToACallerThatNeedsThem) {
   for (int draw = 0; draw < 300; ++draw) {
     const BlockProblem problem{DrawGains(4, 32, random)};
     const ShapeSet::Pick any = shapes->Best(problem, 1);
-    const ShapeSet::Pick whole = shapes->Best(problem, 1, {.whole_curve = true});
+    const ShapeSet::Pick whole = shapes->Best(problem, 1, /*whole_curves=*/true);
     ASSERT_TRUE((*shapes)[whole.index].curve.whole());
     ASSERT_GT(ShareAtLevel(any.level), ShareAtLevel(whole.level) - 3e-4);
     parts += !(*shapes)[any.index].curve.whole();
