@@ -108,12 +108,12 @@ absl::Status AutoBand::DesignBatch(
 
 std::optional<DesignTally> AutoBand::TryShortcut(GroupBatch batch, MatrixStack& precoders) const {
   const AutoDesigner& designer = DesignerOf(batch.begin);
-  // Only a plan moderates gains. No gain passes the band's largest amplitude, but by rounding.
-  if (designer.lone_block() == nullptr || !shared_plans_.empty() || !band_.power_caps().empty() ||
-      band_.largest_amplitude() > kMaxGain / 2) {
+  if (designer.lone_block() == nullptr || !shared_plans_.empty() || !band_.power_caps().empty())
     return std::nullopt;
-  }
   const ModeStack modes = Decompose(batch, designer.lone_block()->problem.size());
+  // The shortcut does not scale down the gains that are too large for the tables.
+  const auto subcarriers = static_cast<int>(batch.size() * band_.groups()[batch.begin].size());
+  if (std::ranges::max(modes.GainsOf(0, subcarriers)) > kMaxGain) return std::nullopt;
   return DesignAsOneBlock(band_, batch, modes, designer, precoders);
 }
 

@@ -2,8 +2,9 @@
 #define PRECODER_CORE_DESIGN_AUTOMATIC_BAND_H_
 
 // The default design over a band, a batch of groups at a time. A batch is decomposed together, in
-// SIMD lanes, and its groups use one plan's memory in turn. Each group gets the bits that
-// DesignAutomatically would give it alone, unless the band shares its power.
+// SIMD lanes. Then it takes one_block.h's shortcut, or its groups use one plan's memory in turn.
+// Each group gets the bits that DesignAutomatically would give it alone, unless the band shares its
+// power.
 
 #include <optional>
 #include <span>

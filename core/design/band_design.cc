@@ -24,7 +24,7 @@ namespace {
 
 // In terms, about a tenth of a millisecond. A batch of this much work outweighs setting it up, and
 // a band of a few hundred subcarriers still has enough batches for every thread.
-constexpr double kBatchWork = 3e5;
+constexpr double kBatchWork = 4e5;
 constexpr int kMostBatchedGroups = 64;
 // The lanes of the widest SIMD target's decomposition.
 constexpr int kLeastBatchedGroups = 8;
@@ -118,7 +118,7 @@ absl::Status DesignJob::EstimateGroupsWork() {
   }
   const MethodInfo& method = InfoOf(options_.method);
   block_size_ = method.coupled_streams(first, options_);
-  is_quick_ = !options_.evaluate && work_ / groups.count() < 4 * kBatchWork &&
+  is_quick_ = !options_.evaluate && work_ / groups.count() < 3 * kBatchWork &&
               (automatic ? IsLookedUp(first, options_) : method.work == nullptr);
   return absl::OkStatus();
 }
@@ -170,7 +170,8 @@ absl::StatusOr<Design> DesignJob::RunGroup(int group, const Cancellation& cancel
 int DesignJob::GroupsPerBatch() const {
   if (!is_quick_) return 1;
   const double affordable = kBatchWork * band_.groups().count() / work_;
-  return affordable >= kMostBatchedGroups ? kMostBatchedGroups : kLeastBatchedGroups;
+  const auto groups = std::clamp<double>(affordable, kLeastBatchedGroups, kMostBatchedGroups);
+  return static_cast<int>(groups) / kLeastBatchedGroups * kLeastBatchedGroups;
 }
 
 MatrixStack DesignJob::EmptyPrecoders(Complex* memory) const {

@@ -50,7 +50,7 @@ class OneBlockBatch {
     rate.bits = design.bits;
     rate.unseen_error = design.standard_error;
     if (!rivals_) return;
-    if (const auto rival = rivals_->Beating(design.bits, GainsOf(place), power)) {
+    if (const auto rival = rivals_->FindBetterThan(design.bits, GainsOf(place), power)) {
       rows_.setZero();
       for (int stream = 0; stream < rival->powers.size(); ++stream)
         rows_(stream, stream) = std::sqrt(rival->powers[stream]);

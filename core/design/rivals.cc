@@ -40,9 +40,9 @@ absl::StatusOr<EigenmodeRivals> EigenmodeRivals::Create(const Alphabet& alphabet
   return rivals;
 }
 
-std::optional<EigenmodeRivals::Rival> EigenmodeRivals::Beating(double bits,
-                                                               std::span<const double> gains,
-                                                               double power) const {
+std::optional<EigenmodeRivals::Rival> EigenmodeRivals::FindBetterThan(double bits,
+                                                                      std::span<const double> gains,
+                                                                      double power) const {
   const auto live = std::ranges::count_if(gains, [](double gain) { return gain > 0; });
   std::optional<Rival> best;
   if (live == 0) return best;
@@ -67,11 +67,12 @@ std::optional<EigenmodeRivals::Rival> EigenmodeRivals::Beating(double bits,
 
 void EigenmodeRivals::Try(const Link& link, const Modes& modes, Design& design) const {
   const std::optional<Rival> rival =
-      Beating(design.rate->bits, std::span(modes.gains.data(), link.streams), link.power);
+      FindBetterThan(design.rate->bits, std::span(modes.gains.data(), link.streams), link.power);
   if (!rival) return;
+  // Added to zeros, as a mixing's columns are, so that no entry is -0.
   design.precoder.setZero();
   for (int stream = 0; stream < rival->powers.size(); ++stream)
-    design.precoder.col(stream) = std::sqrt(rival->powers[stream]) * modes.vectors.col(stream);
+    design.precoder.col(stream) += std::sqrt(rival->powers[stream]) * modes.vectors.col(stream);
   design.rate = Rate{.bits = rival->bits, .unseen_error = rival->standard_error};
 }
 

@@ -32,7 +32,8 @@ class EigenmodeRivals {
     double standard_error = 0;
   };
   // The better one, if it beats `bits`. There is a gain for each stream.
-  std::optional<Rival> Beating(double bits, std::span<const double> gains, double power) const;
+  std::optional<Rival> FindBetterThan(double bits, std::span<const double> gains,
+                                      double power) const;
 
   void Try(const Link& link, const Modes& modes, Design& design) const;
 

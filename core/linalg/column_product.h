@@ -29,8 +29,8 @@ struct RowMajorCorner {
 };
 
 // product = scale * factors * mixing, with the bits that AddProduct and then scaling would give.
-// `factors` is column-major. Its columns go with some of the rows of `mixing`, which is row-major,
-// and so is given as its transpose.
+// `factors` is column-major. `mixing` is row-major, so its "columns" here are rows: one for each
+// column of `factors`.
 void SetRowsToProduct(const std::complex<double>* factors,
                       Columns<const std::complex<double>> mixing, double scale,
                       RowMajorCorner product);

@@ -12,7 +12,8 @@ namespace precoder::wire {
 grpc::ByteBuffer Serialize(const google::protobuf::Message& message) {
   const size_t size = message.ByteSizeLong();
   if (size > INT_MAX) return {};
-  const grpc::Slice slice(size);
+  // NOLINTNEXTLINE(misc-const-correctness): a short slice holds the bytes that are written below.
+  grpc::Slice slice(size);
   auto* bytes = const_cast<uint8_t*>(slice.begin());
   Prefault(bytes, size);
   message.SerializeWithCachedSizesToArray(bytes);

@@ -36,7 +36,7 @@ struct Shape {
   // B = diag(scales) V, padded likewise. It takes the memory of `spare`.
   Matrix Mixing(const Scales& scales, Matrix spare = {}) const;
 
-  // Starts to load what those two will read.
+  // Starts to load what ScalesFor and Mixing will read.
   void PrefetchMixing() const;
 };
 

@@ -26,7 +26,7 @@ int RowNumber(double level) {
 double RowLevel(int number) { return kFirstRowLevel + number * kRowStep; }
 
 // Moves the items that pass a test to the front, and returns them.
-auto Those(auto& items, auto test) {
+auto KeepIf(auto& items, auto test) {
   return std::span(items.begin(), std::partition(items.begin(), items.end(), test));
 }
 
@@ -126,7 +126,7 @@ void ShapeSet::Scout(std::span<Climb> climbs) const {
     }
     TryCandidates(climbs);
     climbs =
-        Those(climbs, [](const Climb& climb) { return std::abs(climb.query->pick.level) > 0.25; });
+        KeepIf(climbs, [](const Climb& climb) { return std::abs(climb.query->pick.level) > 0.25; });
   }
 }
 
@@ -140,7 +140,7 @@ void ShapeSet::ClimbRows(std::span<Climb> climbs, bool whole_curves) const {
                                             static_cast<float>(climb.snr), whole_curves);
     }
     TryCandidates(climbs);
-    climbs = Those(climbs, [](const Climb& climb) {
+    climbs = KeepIf(climbs, [](const Climb& climb) {
       const double level = climb.query->pick.level;
       return level > RowLevel(climb.row) + ShapeRow::kReach && RowNumber(level) != climb.row;
     });
@@ -160,7 +160,7 @@ void ShapeSet::Answer(std::span<Query> queries, bool whole_curves) const {
     if (query.budget->snr() < kLeastRankedSnr) query.least_level = -INFINITY;
     climbs.push_back({&query, std::max(query.budget->snr(), kLeastRankedSnr)});
   }
-  Scout(Those(climbs, [](const Climb& climb) { return climb.query->least_level == -INFINITY; }));
+  Scout(KeepIf(climbs, [](const Climb& climb) { return climb.query->least_level == -INFINITY; }));
   for (Climb& climb : climbs)
     climb.row = RowNumber(std::max(climb.query->pick.level, climb.query->least_level));
   ClimbRows(climbs, whole_curves);

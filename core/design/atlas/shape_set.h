@@ -58,6 +58,7 @@ class ShapeSet {
   // SNR. The set must not be empty.
   void Answer(std::span<Query> queries, bool whole_curves = false) const;
   // The same for one problem, with `power` in place of its total; and what a given shape achieves.
+  // The problem must have gain and power.
   Pick Best(const BlockProblem& problem, double power, bool whole_curves = false) const;
   Pick Try(int index, const BlockProblem& problem, double power) const;
 

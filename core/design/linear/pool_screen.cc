@@ -19,7 +19,7 @@ constexpr double kTieStep = 0.2;
 // better with unequal MSEs, which the ascent from the next smaller pool finds: but only if the
 // stream that it leaves out starts where the rate is not concave.
 constexpr double kFirmSaturation = 1;
-// Above this one, that ascent gains under 0.001 bit on a solution that is locally optimal.
+// Above this saturation, equal MSEs that are a local optimum are taken for the global one.
 constexpr double kClearSaturation = 0.2;
 // Streams gain from crowding onto the live modes only once those carry this share of their bits.
 constexpr double kNearlyFull = 0.7;
@@ -124,8 +124,9 @@ class PoolScreen {
                                 kNearlyFull * rate_.curve().total_bits;
   }
 
-  // Whether this pool's solution also meets the optimality conditions of the whole problem: its
-  // rate is concave, and no weaker stream would pay more for a lower MSE than the one before.
+  // Whether this pool's solution is a local optimum of the whole problem, by its KKT conditions:
+  // the pool's rate is concave, and no weaker stream would pay more for a lower MSE than the one
+  // before.
   bool IsOptimal(int k) const {
     if (k > 1 && ranks_[k - 1].pooled.demand.saturation < kClearSaturation) return false;
     double root_price = ranks_[k - 1].pooled.root_price();

@@ -125,7 +125,8 @@ TEST_P(BandBatches, GiveEveryGroupTheBitsThatItGetsAlone) {
       alone.push_back(*job.RunGroup(group, Cancellation::Never()));
     const BandDesign joined = *job.Join(alone, Cancellation::Never());
     const BandDesign batched = *job.Run();
-    ASSERT_TRUE(std::ranges::equal(batched.precoders.entries(), joined.precoders.entries()))
+    ASSERT_TRUE(std::ranges::equal(std::as_bytes(batched.precoders.entries()),
+                                   std::as_bytes(joined.precoders.entries())))
         << draw;
     ASSERT_EQ(batched.rate->group_rates, joined.rate->group_rates);
     ASSERT_EQ(batched.rate->group_standard_errors, joined.rate->group_standard_errors);

@@ -67,7 +67,10 @@ class EncodedCall(Call[Result_co]):
         parse: Callable[[Any], Result_co],
         more_settings: Sequence[bytes] = (),
     ) -> Self:
-        """Joins a request with the arrays that it lacks, by paths such as "link.channel"."""
+        """Joins a request with the arrays that it lacks, by paths such as "link.channel".
+
+        `more_settings` are parts of the request that are encoded already.
+        """
         pieces: list[Any] = [settings.SerializeToString(), *more_settings]
         packed_paths = []
         channel_hash: Metadata = ()

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any, Self, overload
 
 import numpy as np
+from google.protobuf.message import DecodeError
 
 from precoder._arrays import Complexes, Indices, Reals, indices, read_complexes, read_reals, reals
 from precoder._fields import enum_name
 from precoder._readable import readable
+from precoder.errors import PrecoderError
 from precoder.v1 import array_pb2, codebook_pb2, design_pb2, information_pb2, power_pb2, region_pb2
 
 
@@ -22,7 +24,10 @@ class IndexLists(Sequence[Indices]):
 
     @functools.cached_property
     def _message(self) -> array_pb2.IndexLists:
-        return array_pb2.IndexLists.FromString(self._encoded)
+        try:
+            return array_pb2.IndexLists.FromString(self._encoded)
+        except DecodeError as error:
+            raise PrecoderError(f"the server's answer does not parse: {error}") from None
 
     @functools.cached_property
     def _indices(self) -> Indices:
