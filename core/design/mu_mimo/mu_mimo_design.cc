@@ -1,8 +1,10 @@
 #include "core/design/mu_mimo/mu_mimo_design.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 #include "core/design/mu_mimo/baselines.h"
 #include "core/design/mu_mimo/max_min.h"
@@ -15,6 +17,21 @@ namespace {
 
 bool RunsInLanes(Method method) {
   return method == Method::kAuto || method == Method::kWmmse || method == Method::kRzf;
+}
+
+bool IsFair(const DesignOptions& options) {
+  return options.method == Method::kAuto && options.objective == Objective::kMaxMin;
+}
+
+// Those that could give a fairer design than the search. It starts from RZF itself, but only within
+// the range of single precision.
+std::vector<Method> FairnessBaselines(const MuMimoBand& downlink) {
+  std::vector<Method> methods = {Method::kMatchedFilter, Method::kRzf, Method::kWmmse};
+  if (!CheckServes(Method::kZf, downlink).ok()) return methods;
+  methods.push_back(Method::kZf);
+  // For users of one antenna, block diagonalisation is zero-forcing.
+  if (downlink.rx() > 1) methods.push_back(Method::kBd);
+  return methods;
 }
 
 double DownlinkWork(const MuMimoBand& downlink, const DesignOptions& options) {
@@ -102,9 +119,35 @@ absl::StatusOr<BatchSummary> DesignDownlinkBatch(const DownlinkTask& task, Group
   return summary;
 }
 
-absl::Status DesignFairly(const DownlinkTask& task, std::span<const GroupBatch> cuts,
-                          MuMimoDesign& design) {
+// The precoders are a view of `memory`, unless that is null.
+MuMimoDesign EmptyDesign(const MuMimoBand& downlink, Complex* memory = nullptr) {
+  const int count = downlink.subbands().count();
+  return {memory != nullptr ? MatrixStack::View(count, downlink.tx(), downlink.streams(), memory)
+                            : MatrixStack::Uninitialized(count, downlink.tx(), downlink.streams()),
+          Eigen::MatrixXd(count, downlink.user_count())};
+}
+
+absl::Status DesignEachSubband(const DownlinkTask& task, Progress* progress, MuMimoDesign& design) {
+  const std::vector<GroupBatch> cuts =
+      CutIntoBatches(task.downlink.subbands(), RunsInLanes(task.options.method) ? LaneCount() : 1);
+  const auto design_batch = [&](int index) {
+    absl::StatusOr<BatchSummary> summary = DesignDownlinkBatch(task, cuts[index], design);
+    if (progress != nullptr) progress->StepOf(static_cast<int>(cuts.size()));
+    return summary;
+  };
+  ASSIGN_OR_RETURN(const std::vector<BatchSummary> summaries,
+                   ParallelMap<BatchSummary>(static_cast<int>(cuts.size()),
+                                             task.context.cancellation, design_batch));
+  for (const BatchSummary& summary : summaries) {
+    design.iterations += summary.steps;
+    design.converged &= summary.converged;
+  }
+  return task.context.cancellation.status();
+}
+
+absl::Status SearchFairly(const DownlinkTask& task, MuMimoDesign& design) {
   const Cancellation& cancellation = task.context.cancellation;
+  const std::vector<GroupBatch> cuts = CutIntoBatches(task.downlink.subbands(), LaneCount());
   const int count = static_cast<int>(cuts.size());
   std::vector<std::optional<DownlinkBatch>> loaded(count);
   RETURN_IF_ERROR(TryParallelFor(count, cancellation, [&](int index) {
@@ -120,6 +163,47 @@ absl::Status DesignFairly(const DownlinkTask& task, std::span<const GroupBatch> 
   });
 }
 
+// The max-min objective: the least of the users' rates over their weights.
+double WeakestLevel(const MuMimoBand& downlink, const MuMimoDesign& design) {
+  const RealVector means = MeanOverSubbands(downlink.subbands(), design.rates);
+  double least = INFINITY;
+  for (int u = 0; u < downlink.user_count(); ++u) {
+    const double weight = downlink.users()[u].weight;
+    if (weight > 0) least = std::min(least, means[u] / weight);
+  }
+  return least;
+}
+
+// The search is local, so on a few channels it ends below a baseline. It then starts again there.
+absl::Status DesignFairly(const DownlinkTask& task, MuMimoDesign& design) {
+  const MuMimoBand& downlink = task.downlink;
+  const auto keep_if_fairer = [&](const MuMimoDesign& other) {
+    // The margin is for rounding, and for a user whom no signal reaches.
+    if (WeakestLevel(downlink, other) <= 1.0001 * WeakestLevel(downlink, design) + 1e-9)
+      return false;
+    std::ranges::copy(other.precoders.entries(), design.precoders.entries().begin());
+    design.rates = other.rates;
+    return true;
+  };
+  RETURN_IF_ERROR(SearchFairly(task, design));
+  MuMimoDesign other = EmptyDesign(downlink);
+  bool was_beaten = false;
+  for (const Method method : FairnessBaselines(downlink)) {
+    const absl::Status status = DesignEachSubband(
+        {downlink, {.method = method}, std::nullopt, task.rates, task.tables, task.context},
+        /*progress=*/nullptr, other);
+    // It cannot separate these users.
+    if (absl::IsInvalidArgument(status)) continue;
+    RETURN_IF_ERROR(status);
+    was_beaten |= keep_if_fairer(other);
+  }
+  if (!was_beaten) return absl::OkStatus();
+  RETURN_IF_ERROR(SearchFairly(
+      {downlink, task.options, design.precoders, task.rates, task.tables, task.context}, other));
+  keep_if_fairer(other);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<MuMimoJob> MuMimoJob::Create(MuMimoBand downlink, std::optional<MatrixStack> starts,
@@ -131,6 +215,10 @@ absl::StatusOr<MuMimoJob> MuMimoJob::Create(MuMimoBand downlink, std::optional<M
   MuMimoJob job(std::move(downlink), std::move(starts), options);
   job.work_ = DownlinkWork(job.downlink_, options) +
               ScalarCurve::Work(job.downlink_.modulations(), /*bitwise=*/true);
+  if (IsFair(options)) {
+    for (const Method method : FairnessBaselines(job.downlink_))
+      job.work_ += DownlinkWork(job.downlink_, {.method = method});
+  }
   RETURN_IF_ERROR(CheckWork(NameOf(options.method), job.work_, max_work,
                             "Use the fast effort or fewer streams, or send the band in parts"));
   return job;
@@ -142,31 +230,9 @@ absl::StatusOr<MuMimoDesign> MuMimoJob::Run(const Cancellation& cancellation, Pr
   ASSIGN_OR_RETURN(StreamTables tables, TabulateStreams(downlink_.modulations(), cancellation));
   tables.resize(downlink_.user_count(), GaussianStreamBits());
   const DownlinkTask task{downlink_, options_, starts_, rates, std::move(tables), {cancellation}};
-
-  const int count = downlink_.subbands().count();
-  MuMimoDesign design{memory != nullptr
-                          ? MatrixStack::View(count, downlink_.tx(), downlink_.streams(), memory)
-                          : MatrixStack::Uninitialized(count, downlink_.tx(), downlink_.streams()),
-                      Eigen::MatrixXd(count, downlink_.user_count())};
-  const std::vector<GroupBatch> cuts =
-      CutIntoBatches(downlink_.subbands(), RunsInLanes(options_.method) ? LaneCount() : 1);
-  if (options_.method == Method::kAuto && options_.objective == Objective::kMaxMin) {
-    RETURN_IF_ERROR(DesignFairly(task, cuts, design));
-    return design;
-  }
-  const auto design_batch = [&](int index) {
-    absl::StatusOr<BatchSummary> summary = DesignDownlinkBatch(task, cuts[index], design);
-    if (progress != nullptr) progress->StepOf(static_cast<int>(cuts.size()));
-    return summary;
-  };
-  ASSIGN_OR_RETURN(
-      const std::vector<BatchSummary> summaries,
-      ParallelMap<BatchSummary>(static_cast<int>(cuts.size()), cancellation, design_batch));
-  RETURN_IF_ERROR(cancellation.status());
-  for (const BatchSummary& summary : summaries) {
-    design.iterations += summary.steps;
-    design.converged &= summary.converged;
-  }
+  MuMimoDesign design = EmptyDesign(downlink_, memory);
+  RETURN_IF_ERROR(IsFair(options_) ? DesignFairly(task, design)
+                                   : DesignEachSubband(task, progress, design));
   return design;
 }
 

@@ -165,6 +165,39 @@ TEST(MuMimo, MaxMinFollowsTheWeightsAndSchedulesOverABand) {
   for (int u = 0; u < 5; ++u) EXPECT_NEAR(rates[u], spec.weights[u] * rates[0], 0.03 * rates[u]);
 }
 
+// Too many users at a low SNR, and an SNR past single precision, are where a search falls short.
+TEST(MuMimo, NeitherWeightedObjectiveFallsBelowABaseline) {
+  Random random(5);
+  for (int draw = 0; draw < 150; ++draw) {
+    const int users = 2 + draw % 6;
+    MuMimoSpec spec = Downlink(1 + draw % 2, users, 1 + draw % 3 / 2, draw % 4 == 0 ? 8 : 2,
+                               std::array{-10, -10, 20, 60, 90}[draw % 5], draw);
+    for (int u = 0; u < users; ++u) spec.weights.push_back(0.2 + 3 * random.Uniform());
+    const Eigen::ArrayXd weights = Eigen::ArrayXd::Map(spec.weights.data(), users);
+    const auto means = [](const MuMimoDesign& design) -> Eigen::ArrayXd {
+      return design.rates.colwise().mean();
+    };
+    const Eigen::ArrayXd greedy = means(TryDownlink(spec).value());
+    const MuMimoDesign fair = TryDownlink(spec, {.objective = Objective::kMaxMin}).value();
+    ASSERT_LT((fair.rates - DownlinkRates(spec, fair.precoders)).cwiseAbs().maxCoeff(), 1e-3);
+    for (const Method method : kBaselines) {
+      const auto theirs = TryDownlink(spec, {.method = method});
+      if (!theirs.ok()) continue;
+      SCOPED_TRACE(::testing::Message() << draw << " by " << NameOf(method));
+      ASSERT_GE((means(fair) / weights).minCoeff(), 0.999 * (means(*theirs) / weights).minCoeff());
+      ASSERT_GE((greedy * weights).sum(), 0.999 * (means(*theirs) * weights).sum());
+    }
+  }
+}
+
+TEST(MuMimo, DesignsThirtyTwoStreamsOnTheLargestArray) {
+  const MuMimoSpec spec = Downlink(1, 16, 2, MuMimoBand::kMaxTx, 10);
+  const MuMimoDesign design = TryDownlink(spec).value();
+  EXPECT_NEAR(design.precoders[0].squaredNorm(), MuMimoBand::kMaxTx, 1e-3);
+  EXPECT_GT(DownlinkRates(spec, design.precoders).sum(),
+            TryDownlink(spec, {.method = Method::kRzf}).value().rates.sum());
+}
+
 TEST(MuMimo, TheNullingBaselinesLeaveNoInterference) {
   const MuMimoSpec spec = Downlink(1, 3, 2, 7, 10);
   const auto received = [&](Method method) -> Matrix {
