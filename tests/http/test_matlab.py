@@ -117,6 +117,11 @@ def test_the_general_call_water_fills(server):
         ("client.design(1, 'qpsk', 'Noise', -1)", "INVALID_ARGUMENT", "variance"),
         ("client.design(1, 'qpsk', 'Snr', 1)", "INVALID_ARGUMENT", "Snr is unknown"),
         ("client.design(ones(2, 2, 2), 'qpsk', 'SnrDb', 1)", "INVALID_ARGUMENT", "needs Axes"),
+        (
+            "client.design({[1 0], [1 0]}, 'qpsk', 'Noise', 1, 'Method', 'zf')",
+            "INVALID_ARGUMENT",
+            "counts from 0",
+        ),
         ("client.design(1, 'qpsk', 'Unused', 0)", "INVALID_ARGUMENT", "count from 1"),
         ("client.call('$(touch ran)\"', struct())", "NOT_FOUND|precoder:UNAVAILABLE", ""),
     ],

@@ -75,6 +75,14 @@ def test_subcarriers_of_nan_are_unused_with_a_warning(client, rayleigh, name):
         assert np.array_equal(CALLS[name](client, band, unused=[0]).precoders, expected)
 
 
+def test_a_simulated_downlink_skips_them_too(rayleigh):
+    band = rayleigh(4, 2, 1, 2)
+    band[2] = np.nan
+    with pytest.warns(precoder.ChannelWarning, match="unused: 2$"):
+        call = precoder.calls.simulate_mu_mimo(band, "qpsk", noise=1)
+    assert call.request.mu_mimo.band.unused == [2]
+
+
 @pytest.mark.filterwarnings("error")
 def test_looking_for_nan_is_silent_on_entries_that_overflow(rayleigh):
     band = rayleigh(4, 2, 2) * 1e200

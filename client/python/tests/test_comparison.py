@@ -27,6 +27,17 @@ def test_rivals_have_the_command_lines_rates_and_gains(client, tmp_path, receive
         assert rival.snr_gain_db == pytest.approx(each["snr_gain_db"] or np.inf, abs=0.15)
 
 
+def test_adaptive_svd_tries_the_designs_own_constellation_in_any_form(client):
+    def rival(modulation):
+        comparison = client.compare([[1.0]], modulation, snr_db=45)
+        return comparison.rivals["adaptive-svd"]
+
+    levels = np.arange(-31, 32, 2)
+    assert rival(["1024qam"]).modulation == "1024qam"
+    points = rival((levels[::2, None] + 1j * levels).ravel())
+    assert (points.modulation, points.bits) == ("custom", pytest.approx(9, abs=0.01))
+
+
 def test_the_asyncio_client_compares_alike(client, address):
     async def compare():
         async with precoder.AsyncClient(address) as own:

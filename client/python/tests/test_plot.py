@@ -30,6 +30,13 @@ def test_a_region_is_its_points_hull_closed_to_the_axes():
     assert_allclose(figure.axes[0].lines[0].get_xydata(), [[0, 3], [1, 3], [3, 1], [3, 0]])
 
 
+def test_a_downlinks_region_is_drawn_inside_its_bound(client):
+    region = client.mu_mimo_region([[[1, 0.5]], [[0.3, 1]]], "qpsk", noise=0.1)
+    ours, bound = plot.capacity_regions({"a": region}).axes[0].lines
+    assert_allclose(ours.get_xydata().max(axis=0), region.rates.max(axis=0))
+    assert_allclose(bound.get_xydata().max(axis=0), region.dirty_paper_rates.max(axis=0))
+
+
 def test_each_stream_has_its_own_powers(tmp_path):
     figure = plot.power_per_subcarrier([[1, 2], [3, 4], [5, 6]], tmp_path / "power.PNG")
     assert_allclose(figure.axes[0].lines[1].get_ydata()[:3], [2, 4, 6])

@@ -65,7 +65,7 @@ function responses = read_responses(text, code, url)
     if is_ours
         failure = jsondecode(lines{end});
         message = failure.error.message;
-        if ~isempty(regexp(message, '\[\d+\]', 'once'))
+        if ~isempty(regexp(message, '\[\d+\]|(user|stream|subcarrier|subband|antenna|group) \d', 'once'))
             message = [message, ' (The server counts from 0, in the API''s axes.)'];
         end
         error(['precoder:', failure.error.status], '%s', message);

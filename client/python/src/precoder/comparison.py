@@ -42,7 +42,7 @@ class Rival:
         snr_gain_db: How much more SNR it needs, designed afresh, to reach the design's rate.
             Infinite if 40 dB do not get there, and None if the design's rate is saturated.
         streams: For "adaptive-svd", the rank that it chose.
-        modulation: For "adaptive-svd", the modulation that it chose.
+        modulation: For "adaptive-svd", the modulation that it chose; "custom" for your points.
     """
 
     method: str
@@ -137,20 +137,26 @@ def _score(link: dict[str, Any], method: str, extra_db: float) -> Steps[Rival]:
 def _choose_svd(link: dict[str, Any], extra_db: float) -> Steps[Rival]:
     """The rate rises and then falls with the rank, and with the size of the radio's QAM."""
     own = link["modulation"]
-    extra = [own] if isinstance(own, str) and own not in _RADIO_MODULATIONS else []
+    if not isinstance(own, str | np.ndarray) and own is not None and len(own) == 1:
+        (own,) = own
+    # The design's own comes first, if all its streams have one.
+    is_points = isinstance(own, np.ndarray) and own.dtype.kind != "U"
+    is_other = is_points or (isinstance(own, str) and own not in _RADIO_MODULATIONS)
+    extra = [own] if is_other else []
     best = Rival("adaptive-svd")
     for streams in range(1, min(*np.shape(link["channel"])[-2:], _MOST_RADIO_STREAMS) + 1):
         last = 0.0
-        for name in (*extra, *_RADIO_MODULATIONS):
-            plain = {"streams": streams, "modulation": name, "group_size": None, "grouping": None}
+        for each in (*extra, *_RADIO_MODULATIONS):
+            plain = {"streams": streams, "modulation": each, "group_size": None, "grouping": None}
             bits = (yield from _score({**link, **plain}, "diagonalize", extra_db)).bits
             if bits is None:
                 continue
             if best.bits is None or bits > best.bits:
+                name = each if isinstance(each, str) else "custom"
                 best = Rival(best.method, bits, streams=streams, modulation=name)
             if bits < last:
                 break
-            last = 0.0 if name in extra else bits
+            last = 0.0 if is_other and each is own else bits
         if best.streams != streams:
             break
     return best

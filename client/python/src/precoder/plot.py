@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from precoder._arrays import Reals, flat, numbers, shaped
 from precoder.calls.broadcast import OutageCurve
 from precoder.calls.equalizer import ExitChart
+from precoder.calls.mu_mimo import MuMimoRegion
 from precoder.error_rates import ExitTrajectory, Simulation
 from precoder.errors import InvalidArgumentError
 from precoder.results import Region
@@ -76,8 +77,17 @@ def rate_against_delay(
 def capacity_regions(
     regions: Mapping[str, Region | ArrayLike], path: FilePath | None = None, *, title: str = ""
 ) -> Figure:
-    """Draws two users' regions, each given as a result or as rates shaped (points, 2)."""
+    """Draws two users' regions, each given as a result or as rates shaped (points, 2).
+
+    A multi-user downlink's comes with the dirty-paper region around it.
+    """
     figure, axes = _canvas(title, "Rate of user 0 (bits)", "Rate of user 1 (bits)")
+    bounds = {
+        f"{label}: dirty paper": region.dirty_paper_rates
+        for label, region in regions.items()
+        if isinstance(region, MuMimoRegion)
+    }
+    regions = {**regions, **bounds}
     for (label, region), marker in zip(regions.items(), itertools.cycle(_MARKERS)):
         points = numbers(label, region.rates if isinstance(region, Region) else region)
         if points.shape[1:] != (2,) or points.size == 0:

@@ -77,6 +77,10 @@ TEST_F(Formats, ReadsStructsAndCellsInEveryMatVersion) {
     EXPECT_THAT(cli::LoadArray(path + ":H"), IsBadInput("run.est"));
   }
   EXPECT_EQ(Json("mac design 7.mat --variable users --noise 1 --method none")["rates"].size(), 2);
+  const std::string downlink = " --noise 0.1 --modulation 16qam";
+  const auto rates = Json("mu-mimo design 73.mat --variable users" + downlink)["rates"];
+  EXPECT_EQ(rates.size(), 2);
+  EXPECT_EQ(rates, Json("mu-mimo design 5.mat:users{1} 5.mat:users{2}" + downlink)["rates"]);
 }
 
 TEST_F(Formats, TextGoesByItsHeadingsAndSkipsComments) {

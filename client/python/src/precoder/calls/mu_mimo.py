@@ -290,7 +290,7 @@ def simulate_mu_mimo(
     system = request.mu_mimo
     rest: dict[str, Any] = dict(options)
     _fill_options(system, {name: rest.pop(name, None) for name in DownlinkOptions.__annotations__})
-    fill(system, channel=_stack_users(channel), modulations=modulation, weights=weights)
+    fill(system, channel=_read_users(system, channel), modulations=modulation, weights=weights)
     if noise is None:
         fill_levels(request, system.noise, None, snr_db)
         fill(system.noise, snr_db=design_snr_db)
@@ -301,6 +301,16 @@ def simulate_mu_mimo(
     fill(request, method=method, effort=effort, user_mcs=mcs)
     fill_transport(request.transport, mcs_table, mcs_rows, code_standard, block_bits)
     return finish(request, rest, BinaryCodeOptions)
+
+
+def _read_users(system: mu_mimo_pb2.MuMimo, channel: ArrayLike) -> NDArray[Any] | None:
+    """Returns the request's array, and notes the subcarriers that are NaN as unused."""
+    users = _stack_users(channel)
+    if users is not None and users.ndim == 4:
+        # Without the zeros that pad a list's smaller users.
+        bands = map(np.asarray, channel) if isinstance(channel, list | tuple) else [users]
+        skip_missing(system.band, *bands)
+    return users
 
 
 def _stack_users(channel: ArrayLike) -> NDArray[Any] | None:
@@ -336,12 +346,7 @@ def _fill_downlink(
     if noise is not None:
         _fill_variances(system, noise)
     _fill_options(system, dict(options))
-    users = _stack_users(channel)
-    if users is not None and users.ndim == 4:
-        # Without the zeros that pad a list's smaller users.
-        bands = map(np.asarray, channel) if isinstance(channel, list | tuple) else [users]
-        skip_missing(system.band, *bands)
-    return {"mu_mimo.channel": users}
+    return {"mu_mimo.channel": _read_users(system, channel)}
 
 
 def _fill_variances(system: mu_mimo_pb2.MuMimo, noise: ArrayLike) -> None:
