@@ -7,6 +7,7 @@
 #include <fstream>
 #include <iostream>
 
+#include "absl/synchronization/mutex.h"
 #include "precoder/v1/service.grpc.pb.h"
 
 namespace {
@@ -30,6 +31,8 @@ struct Echo final : v1::PrecoderService::CallbackService {
 
 int main(int argc, char** argv) {
   if (argc != 2) return 2;
+  // As in precoderd, or Debian's debugging of locks would slow only the baseline.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   Echo echo;
   std::ifstream file(argv[1], std::ios::binary);
   if (!echo.ready.ParseFromIstream(&file)) return 1;
