@@ -71,6 +71,7 @@ class EncodedCall(Call[Result_co]):
 
         `more_settings` are parts of the request that are encoded already.
         """
+        kind: Any = type(settings)  # Mypy does not take a class for hashable.
         pieces: list[Any] = [settings.SerializeToString(), *more_settings]
         packed_paths = []
         channel_hash: Metadata = ()
@@ -80,7 +81,7 @@ class EncodedCall(Call[Result_co]):
             # Doubles gain nothing from packing, and every release takes them in `values`.
             single = array.dtype.kind == "c" and array.itemsize == 8
             entries = np.ascontiguousarray(array, "<c8" if single else "<c16")
-            pieces += [_array_opening(type(settings), path, array.shape, single=single), entries]
+            pieces += [_array_opening(kind, path, array.shape, single=single), entries]
             if single:
                 packed_paths.append(path)
             if path.startswith("link."):
@@ -90,7 +91,7 @@ class EncodedCall(Call[Result_co]):
         vars(call).update(
             rpc=rpc,
             parse=parse,
-            _type=type(settings),
+            _type=kind,
             _bytes=b"".join(pieces),
             _packed_paths=packed_paths,
             _has_packing=bool(packed_paths) or _asks_for_packing(settings),

@@ -63,7 +63,8 @@ def exactly_one(**values: object) -> None:
 
 def enum_name(message: Message, field_name: str) -> str:
     """Returns an enum field's value as the command line spells it."""
-    return _enum_names(type(message), field_name).get(getattr(message, field_name), "unspecified")
+    kind: Any = type(message)  # Mypy does not take a class for hashable.
+    return _enum_names(kind, field_name).get(getattr(message, field_name), "unspecified")
 
 
 def modulation_message(modulation: Modulation) -> link_pb2.Modulation:
